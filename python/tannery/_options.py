@@ -1,0 +1,134 @@
+"""Checks on options, and the text form of them: ``"name:key=value,key=value"``."""
+
+import dataclasses
+import difflib
+import inspect
+import math
+import numbers
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+
+_Built = TypeVar("_Built")
+
+
+def integer(name: str, value: object, low: int = 0, high: int = 2**63 - 1) -> int:
+    """A whole number from ``low`` to ``high``. A float such as 1e6 counts if it is whole."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not isinstance(value, numbers.Integral) and not float(value).is_integer():
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    whole = math.floor(value) if not isinstance(value, numbers.Integral) else int(value)
+    if whole < low:
+        raise ValueError(f"{name} must be at least {low}, not {whole}")
+    if whole > high:
+        raise ValueError(f"{name} must be at most {high}, not {whole}")
+    return whole
+
+
+def real(
+    name: str, value: object, low: float = -math.inf, high: float = math.inf, *, above: bool = False
+) -> float:
+    """A finite number from ``low`` to ``high``; with ``above``, ``low`` itself is refused."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {value!r}")
+    number = float(value)
+    if not math.isfinite(number):
+        raise ValueError(f"{name} must be finite, not {number}")
+    if number < low or (above and number == low):
+        raise ValueError(f"{name} must be {'above' if above else 'at least'} {low:g}, not {number:g}")
+    if number > high:
+        raise ValueError(f"{name} must be at most {high:g}, not {number:g}")
+    return number
+
+
+def flag(name: str, value: object) -> bool:
+    """True or False, for which 1 and 0 may stand."""
+    if isinstance(value, np.bool_ | numbers.Integral) and value in (0, 1):
+        return bool(value)
+    raise TypeError(f"{name} must be True or False, not {value!r}")
+
+
+def choice(name: str, value: object, choices: Iterable[str]) -> str:
+    """One of ``choices``. The error names the nearest."""
+    known = list(choices)
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be one of {', '.join(known)}, not {value!r}")
+    if value not in known:
+        nearest = difflib.get_close_matches(value.lower(), known, n=1)
+        hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
+        raise ValueError(f"unknown {name} {value!r}{hint}; use one of: {', '.join(known) or 'none'}")
+    return str(value)
+
+
+def settle(instance: object, **fields: object) -> None:
+    """Store checked values in a frozen dataclass, from its ``__post_init__``."""
+    for name, value in fields.items():
+        object.__setattr__(instance, name, value)
+
+
+def describe(option: object) -> object:
+    """An option as plain lists, dictionaries and numbers, for hashing into an identity."""
+    if dataclasses.is_dataclass(option):
+        fields = (field.name for field in dataclasses.fields(option) if field.compare)
+        return {type(option).__name__: {name: describe(getattr(option, name)) for name in fields}}
+    if isinstance(option, tuple | list):
+        return [describe(item) for item in option]
+    return option
+
+
+def parse_value(text: str) -> object:
+    """A truth value or a number if the text is one, and otherwise the text."""
+    text = text.strip()
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    for convert in (int, float):
+        try:
+            return convert(text)
+        except ValueError:
+            continue
+    return text
+
+
+def parse(text: str) -> tuple[str, dict[str, object]]:
+    """Split ``"name:key=value,key=value"`` into the name and its options."""
+    name, _, rest = text.partition(":")
+    options: dict[str, object] = {}
+    for item in filter(str.strip, rest.split(",")):
+        key, equals, value = item.partition("=")
+        key = key.strip().replace("-", "_")
+        if not equals or not key:
+            raise ValueError(f"cannot read {item!r} in {text!r}; write options as name:key=value,key=value")
+        if key in options:
+            raise ValueError(f"{key} is given twice in {text!r}")
+        options[key] = parse_value(value)
+    return name.strip(), options
+
+
+def split_list(text: str) -> list[str]:
+    """Split at commas. An item that is only ``key=value`` belongs to the name before it."""
+    items: list[str] = []
+    for item in filter(None, map(str.strip, text.split(","))):
+        if items and "=" in item and ":" not in item.partition("=")[0]:
+            items[-1] += ("," if ":" in items[-1] else ":") + item
+        else:
+            items.append(item)
+    return items
+
+
+def build(kind: str, text: str, factories: Mapping[str, Callable[..., _Built]]) -> _Built:
+    """Make the object that a name stands for, with the options that follow the name."""
+    name, options = parse(text)
+    factory = factories[choice(kind, name, factories)]
+    parameters: Mapping[str, Any] = inspect.signature(factory).parameters
+    for key in options:
+        choice(f"option of {name}", key, parameters)
+    missing = [
+        key for key, known in parameters.items() if known.default is known.empty and key not in options
+    ]
+    if missing:
+        raise ValueError(
+            f"{name} needs {', '.join(missing)}; write {name}:{','.join(f'{key}=...' for key in missing)}"
+        )
+    return factory(**options)

@@ -1,0 +1,77 @@
+"""The ``tannery`` command. Each subcommand is the ``command`` of the module with its name."""
+
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+import click
+
+from tannery import __version__
+
+# The summaries stand here so that `tannery --help` need not import the commands.
+_COMMANDS = {
+    "simulate": "Measure the error rates of decoders.",
+    "run": "Run a campaign described in a TOML file.",
+    "plot": "Plot or export stored results.",
+    "merge": "Join stores of results.",
+    "encode": "Encode a file or pipe of message bits.",
+    "decode": "Decode a file or pipe of LLRs.",
+    "info": "Show a code's size, rank, degrees and girth.",
+    "codes": "List the built-in codes.",
+    "convert": "Write a code in another file format.",
+    "construct": "Build a new code.",
+    "reproduce": "Repeat an experiment from one of the papers.",
+}
+
+
+class _LazyGroup(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        command: click.Command = import_module(f"tannery.cli.{cmd_name}").command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+
+@click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tannery")
+def _tannery() -> None:
+    """Simulate, encode, decode, analyse and construct LDPC codes."""
+
+
+def _complain(cause: str) -> int:
+    line = " ".join(cause.splitlines())
+    printable = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
+    click.echo(f"tannery: error: {printable}", err=True)
+    return 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line and return its exit status. A user's mistake is one line and status 2."""
+    try:
+        return _tannery.main(arguments, prog_name="tannery", standalone_mode=False) or 0
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.ClickException as error:
+        return _complain(error.format_message())
+    except (click.Abort, KeyboardInterrupt):
+        click.echo("tannery: interrupted", err=True)
+        return 130
+    except BrokenPipeError:
+        # Python flushes standard output as it exits, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        return _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        return _complain("there is not enough memory for this")
+    except (ValueError, TypeError) as error:
+        return _complain(str(error))

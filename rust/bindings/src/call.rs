@@ -1,0 +1,30 @@
+//! Calls into the core: without the GIL, open to Ctrl-C, and with errors as exceptions.
+
+use std::sync::OnceLock;
+
+use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::prelude::*;
+use tannery_core::{Error, Interrupt, Result};
+
+pub fn raise(error: Error) -> PyErr {
+    match error {
+        Error::Invalid(cause) => PyValueError::new_err(cause),
+        Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+    }
+}
+
+/// Runs `work` with the GIL released. If a signal handler raises, the work is interrupted and
+/// that exception is the result.
+pub fn detached<T: Send>(
+    py: Python<'_>,
+    work: impl FnOnce(&Interrupt) -> Result<T> + Send,
+) -> PyResult<T> {
+    let exception = OnceLock::new();
+    let signalled =
+        || Python::attach(|py| py.check_signals().map_err(|error| exception.set(error)).is_err());
+    let outcome = py.detach(|| work(&Interrupt::polling(&signalled)));
+    match exception.into_inner() {
+        Some(exception) => Err(exception),
+        None => outcome.map_err(raise),
+    }
+}

@@ -1,0 +1,7 @@
+//! The submodule `tannery._core.channel`.
+
+use pyo3::prelude::*;
+
+pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
+    Ok(())
+}

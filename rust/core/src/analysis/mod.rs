@@ -1,0 +1,1 @@
+//! Cycles, stopping sets and asymptotic analysis.

@@ -1,0 +1,248 @@
+//! A decoder's input: rows of samples, and how they become the LLRs of the columns.
+
+use std::ops::{Add, Mul, Neg, Range};
+
+use crate::{Code, Result, require};
+
+/// Finite LLRs are held within this, so that sums of them stay finite in `f32`.
+pub const LARGEST_FINITE: f64 = 1e30;
+
+/// `f32` or `f64`.
+pub trait Real:
+    Copy + Default + PartialOrd + Add<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
+{
+    fn narrow(value: f64) -> Self;
+    fn widen(self) -> f64;
+    fn is_nan(self) -> bool;
+    fn abs(self) -> Self;
+}
+
+macro_rules! real {
+    ($($type:ty),+) => {$(
+        impl Real for $type {
+            #[inline(always)]
+            fn narrow(value: f64) -> Self {
+                value as Self
+            }
+            #[inline(always)]
+            fn widen(self) -> f64 {
+                self.into()
+            }
+            #[inline(always)]
+            fn is_nan(self) -> bool {
+                self.is_nan()
+            }
+            #[inline(always)]
+            fn abs(self) -> Self {
+                self.abs()
+            }
+        }
+    )+};
+}
+real!(f32, f64);
+
+#[derive(Debug, Clone, Copy)]
+pub enum Samples<'a> {
+    F64(&'a [f64]),
+    F32(&'a [f32]),
+    I16(&'a [i16]),
+    I8(&'a [i8]),
+}
+
+macro_rules! with_samples {
+    ($samples:expr, $values:ident => $body:expr) => {
+        match $samples {
+            Samples::F64($values) => $body,
+            Samples::F32($values) => $body,
+            Samples::I16($values) => $body,
+            Samples::I8($values) => $body,
+        }
+    };
+}
+
+impl Samples<'_> {
+    fn len(self) -> usize {
+        with_samples!(self, values => values.len())
+    }
+
+    fn slice(self, range: Range<usize>) -> Self {
+        match self {
+            Self::F64(values) => Self::F64(&values[range]),
+            Self::F32(values) => Self::F32(&values[range]),
+            Self::I16(values) => Self::I16(&values[range]),
+            Self::I8(values) => Self::I8(&values[range]),
+        }
+    }
+}
+
+/// A batch of frames to decode, or a selection from one.
+#[derive(Debug, Clone, Copy)]
+pub struct Frames<'a> {
+    samples: Samples<'a>,
+    scale: f64,
+    width: usize,
+    /// 0 where one row serves every frame.
+    stride: usize,
+    by_column: bool,
+    syndromes: Option<(&'a [u8], usize)>,
+    picked: Option<&'a [usize]>,
+    first: usize,
+    count: usize,
+}
+
+impl<'a> Frames<'a> {
+    /// Rows with one sample for each sent bit. The LLR is the sample times `scale`.
+    pub fn sent(code: &Code, samples: Samples<'a>, scale: f64) -> Self {
+        Self::new(samples, scale, code.sent().len(), false)
+    }
+
+    /// Rows with one LLR for each column of H, as [`read`](Self::read) gives them.
+    pub fn columns(code: &Code, samples: Samples<'a>) -> Self {
+        Self::new(samples, 1.0, code.graph().bits(), true)
+    }
+
+    fn new(samples: Samples<'a>, scale: f64, width: usize, by_column: bool) -> Self {
+        let count = samples.len().checked_div(width).unwrap_or(0);
+        let (syndromes, picked) = (None, None);
+        Self { samples, scale, width, stride: width, by_column, syndromes, picked, first: 0, count }
+    }
+
+    /// Adds rows with one byte, 0 or 1, for each check. One row of samples may serve them all.
+    pub fn with_syndromes(self, code: &Code, syndromes: &'a [u8]) -> Result<Self> {
+        let checks = code.graph().checks();
+        let count = syndromes.len().checked_div(checks).unwrap_or(self.count);
+        require!(
+            self.count == count || self.count == 1,
+            "there are {} rows of LLRs for {count} syndromes; give one row, or one for each",
+            self.count
+        );
+        let stride = if self.count == 1 { 0 } else { self.stride };
+        Ok(Self { syndromes: Some((syndromes, checks)), stride, count, ..self })
+    }
+
+    pub fn count(&self) -> usize {
+        self.count
+    }
+
+    pub fn scale(&self) -> f64 {
+        self.scale
+    }
+
+    /// The row of the whole batch that a frame of this selection is.
+    pub fn row(&self, frame: usize) -> usize {
+        self.picked.map_or(self.first + frame, |rows| rows[self.first + frame])
+    }
+
+    #[must_use]
+    pub fn slice(self, frames: Range<usize>) -> Self {
+        Self { first: self.first + frames.start, count: frames.len(), ..self }
+    }
+
+    /// Selects rows of the whole batch, numbered as [`row`](Self::row) does.
+    #[must_use]
+    pub fn pick(self, rows: &'a [usize]) -> Self {
+        Self { picked: Some(rows), first: 0, count: rows.len(), ..self }
+    }
+
+    pub fn has_syndromes(&self) -> bool {
+        self.syndromes.is_some()
+    }
+
+    pub fn syndrome(&self, frame: usize) -> Option<&'a [u8]> {
+        self.syndromes.map(|(rows, checks)| &rows[self.row(frame) * checks..][..checks])
+    }
+
+    fn samples(&self, frame: usize) -> Samples<'a> {
+        let start = self.row(frame) * self.stride;
+        self.samples.slice(start..start + self.width)
+    }
+
+    /// A frame's samples, if they need no rearranging to be those of the columns.
+    pub fn direct(&self, code: &Code, frame: usize) -> Option<Samples<'a>> {
+        (self.by_column || code.working().direct).then(|| self.samples(frame))
+    }
+
+    /// Gives the LLR of each column: the sum over the bits that carried it, 0 if none did, and
+    /// plus infinity if it is shortened. NaN is refused, and opposite infinities cancel.
+    #[inline(always)]
+    pub fn read<T: Real>(&self, code: &Code, frame: usize, columns: &mut [T]) -> Result<()> {
+        self.read_with(code, frame, columns, |llr| llr)
+    }
+
+    /// As [`read`](Self::read), but each LLR passes through `convert` before it is added.
+    #[inline(always)]
+    pub fn read_with<T: Real>(
+        &self,
+        code: &Code,
+        frame: usize,
+        columns: &mut [T],
+        convert: impl Fn(T) -> T + Copy,
+    ) -> Result<()> {
+        let (scale, narrow_scale) = (self.scale, T::narrow(self.scale));
+        let clean = match self.samples(frame) {
+            // The product is limited before it is narrowed, or a large one would become certain.
+            Samples::F64(row) => {
+                self.place(code, row, columns, convert, |sample| T::narrow(scaled(sample, scale)))
+            }
+            Samples::F32(row) => self.place(code, row, columns, convert, |sample| {
+                scaled(T::narrow(sample.into()), narrow_scale)
+            }),
+            Samples::I16(row) => self.place(code, row, columns, convert, |sample| {
+                scaled(T::narrow(sample.into()), narrow_scale)
+            }),
+            Samples::I8(row) => self.place(code, row, columns, convert, |sample| {
+                scaled(T::narrow(sample.into()), narrow_scale)
+            }),
+        };
+        require!(clean, "the LLRs hold a NaN; use 0 for a bit about which nothing is known");
+        Ok(())
+    }
+
+    /// Returns whether no sample was NaN.
+    #[inline(always)]
+    fn place<Sample: Copy, T: Real>(
+        &self,
+        code: &Code,
+        row: &[Sample],
+        columns: &mut [T],
+        convert: impl Fn(T) -> T,
+        to_llr: impl Fn(Sample) -> T,
+    ) -> bool {
+        let working = code.working();
+        let whole =
+            [super::working::Run { position: 0, column: 0, length: row.len(), repeat: false }];
+        let runs = if self.by_column || working.direct {
+            &whole[..]
+        } else {
+            columns.fill(T::default());
+            &working.runs
+        };
+        let mut spoiled = false;
+        for run in runs {
+            let samples = &row[run.position..][..run.length];
+            for (column, &sample) in columns[run.column..][..run.length].iter_mut().zip(samples) {
+                let llr = to_llr(sample);
+                spoiled |= llr.is_nan();
+                *column = if run.repeat {
+                    let sum = *column + convert(llr);
+                    if sum.is_nan() { T::default() } else { sum }
+                } else {
+                    convert(llr)
+                };
+            }
+        }
+        for &column in code.shortened() {
+            columns[column as usize] = T::narrow(f64::INFINITY);
+        }
+        !spoiled
+    }
+}
+
+/// `sample * scale`, infinite only if the sample is.
+#[inline(always)]
+fn scaled<T: Real>(sample: T, scale: T) -> T {
+    let (product, limit) = (sample * scale, T::narrow(LARGEST_FINITE));
+    let below = if product > limit { limit } else { product };
+    let within = if below < -limit { -limit } else { below };
+    if sample.abs() == T::narrow(f64::INFINITY) { sample } else { within }
+}

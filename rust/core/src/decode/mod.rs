@@ -1,0 +1,34 @@
+//! What every decoder has in common: its input, its output and the graph that it works on.
+
+mod frames;
+mod output;
+mod trace;
+mod working;
+
+use std::sync::Arc;
+
+pub use frames::{Frames, Real, Samples};
+pub use output::{Decisions, Output, Report, Soft, bit, pack};
+pub use trace::Trace;
+pub use working::Working;
+
+use crate::{Code, Error, Interrupt, Result};
+
+/// A decoder. A frame's result depends on that frame alone.
+pub trait Decode: Send + Sync {
+    fn code(&self) -> &Arc<Code>;
+
+    /// Decodes on the calling thread, and overwrites the whole of each frame's output. The columns
+    /// that [`Working::fill`] sets may be left with any value.
+    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()>;
+
+    /// The fewest frames that a call needs to run at full speed.
+    fn batch(&self) -> usize {
+        1
+    }
+
+    /// Decodes the first frame, and records the state after each iteration.
+    fn trace(&self, _frames: Frames, _interrupt: &Interrupt) -> Result<Trace> {
+        Err(Error::Invalid("this decoder passes no messages to trace; use tn.Decoder".into()))
+    }
+}

@@ -1,0 +1,190 @@
+//! A decoder's output: packed hard decisions, posteriors if wanted, and a report for each frame.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::Real;
+use crate::Code;
+
+/// What happened to one frame. The fields are all `i64`, so that a batch is one integer table.
+#[repr(C)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
+pub struct Report {
+    /// 1 if every check holds and no bit is undecided.
+    pub converged: i64,
+    /// 1 if the first stage failed and the frame went to a fallback.
+    pub fallback_used: i64,
+    pub iterations: i64,
+    /// The check-to-bit messages that a serial decoder computes.
+    pub work: i64,
+    /// Selections made by a residual schedule.
+    pub steps: i64,
+    /// 1 if a residual schedule reached a fixed point.
+    pub stalled: i64,
+    /// Check-to-bit messages that a residual schedule stored.
+    pub writes: i64,
+    /// Bit-to-check messages that a residual schedule brought up to date.
+    pub refreshes: i64,
+    /// 1 if a stopping criterion gave the frame up before the limit.
+    pub stopped: i64,
+    /// Second-stage trials, counted as if they ran in order.
+    pub trials: i64,
+    /// The column that the successful trial pinned, or -1.
+    pub pinned: i64,
+}
+
+impl Report {
+    /// The names of the fields, in order.
+    pub const FIELDS: [&str; size_of::<Self>() / size_of::<i64>()] = [
+        "converged",
+        "fallback_used",
+        "iterations",
+        "work",
+        "steps",
+        "stalled",
+        "writes",
+        "refreshes",
+        "stopped",
+        "trials",
+        "pinned",
+    ];
+}
+
+impl Default for Report {
+    fn default() -> Self {
+        Self { pinned: -1, ..Self::zeroed() }
+    }
+}
+
+/// Where posteriors go, one for each column of each frame.
+pub enum Soft<'a> {
+    Off,
+    F32(&'a mut [f32]),
+    F64(&'a mut [f64]),
+}
+
+/// Bit `index` of a packed word: the lowest bit of the first `u64` comes first.
+#[inline]
+pub fn bit(word: &[u64], index: usize) -> bool {
+    word[index / 64] >> (index % 64) & 1 != 0
+}
+
+/// Overwrites a packed word.
+#[inline]
+pub fn pack(word: &mut [u64], bits: impl IntoIterator<Item = bool>) {
+    let mut bits = bits.into_iter();
+    for part in word {
+        let next = bits.by_ref().take(64).enumerate();
+        *part = next.fold(0, |part, (place, bit)| part | u64::from(bit) << place);
+    }
+}
+
+/// Room for the results of some frames.
+pub struct Output<'a> {
+    columns: usize,
+    words: &'a mut [u64],
+    soft: Soft<'a>,
+    pub reports: &'a mut [Report],
+}
+
+impl<'a> Output<'a> {
+    /// A frame's hard decisions. The bits past the last column must be left at 0.
+    pub fn word(&mut self, frame: usize) -> &mut [u64] {
+        let width = self.columns.div_ceil(64);
+        &mut self.words[frame * width..][..width]
+    }
+
+    pub fn is_soft(&self) -> bool {
+        !matches!(self.soft, Soft::Off)
+    }
+
+    /// Stores a frame's posteriors if they are wanted. Infinite ones become the largest finite.
+    #[inline(always)]
+    pub fn set_posteriors(&mut self, frame: usize, posteriors: impl IntoIterator<Item = f64>) {
+        #[inline(always)]
+        fn store<T: Real>(row: &mut [T], posteriors: impl IntoIterator<Item = f64>) {
+            let limit = f64::from(f32::MAX);
+            for (slot, posterior) in row.iter_mut().zip(posteriors) {
+                *slot = T::narrow(posterior.clamp(-limit, limit));
+            }
+        }
+        let row = frame * self.columns..(frame + 1) * self.columns;
+        match &mut self.soft {
+            Soft::Off => {}
+            Soft::F32(rows) => store(&mut rows[row], posteriors),
+            Soft::F64(rows) => store(&mut rows[row], posteriors),
+        }
+    }
+
+    /// Stores a frame's posteriors, and their signs as its hard decisions.
+    pub fn decide(&mut self, frame: usize, posteriors: &[f64]) {
+        pack(self.word(frame), posteriors.iter().map(|&posterior| posterior < 0.0));
+        self.set_posteriors(frame, posteriors.iter().copied());
+    }
+
+    /// Takes a frame's word and posteriors, but not its report, from other results.
+    pub fn adopt(&mut self, frame: usize, source: &Decisions, source_frame: usize) {
+        self.word(frame).copy_from_slice(source.word(source_frame));
+        self.set_posteriors(frame, source.posteriors(source_frame).iter().copied());
+    }
+
+    /// Splits off the first `frames` frames, or all if there are fewer.
+    #[must_use]
+    pub fn take(&mut self, frames: usize) -> Output<'a> {
+        fn front<'a, T>(rows: &mut &'a mut [T], length: usize) -> &'a mut [T] {
+            let (front, rest) = std::mem::take(rows).split_at_mut(length);
+            *rows = rest;
+            front
+        }
+        let (columns, frames) = (self.columns, frames.min(self.reports.len()));
+        let soft = match &mut self.soft {
+            Soft::Off => Soft::Off,
+            Soft::F32(rows) => Soft::F32(front(rows, frames * columns)),
+            Soft::F64(rows) => Soft::F64(front(rows, frames * columns)),
+        };
+        let words = front(&mut self.words, frames * columns.div_ceil(64));
+        Output { columns, words, soft, reports: front(&mut self.reports, frames) }
+    }
+}
+
+/// Results that own their memory.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Decisions {
+    columns: usize,
+    pub words: Vec<u64>,
+    /// Empty unless posteriors were asked for.
+    pub posteriors: Vec<f64>,
+    pub reports: Vec<Report>,
+}
+
+impl Decisions {
+    pub fn new(code: &Code, frames: usize, soft: bool) -> Self {
+        let columns = code.graph().bits();
+        Self {
+            columns,
+            words: vec![0; frames * columns.div_ceil(64)],
+            posteriors: vec![0.0; if soft { frames * columns } else { 0 }],
+            reports: vec![Report::default(); frames],
+        }
+    }
+
+    pub fn output(&mut self) -> Output<'_> {
+        let wanted = !self.posteriors.is_empty();
+        let soft = if wanted { Soft::F64(&mut self.posteriors) } else { Soft::Off };
+        Output { columns: self.columns, words: &mut self.words, soft, reports: &mut self.reports }
+    }
+
+    /// As [`output`](Self::output), with the posteriors going to the caller's memory.
+    pub fn output_with<'a>(&'a mut self, soft: Soft<'a>) -> Output<'a> {
+        Output { columns: self.columns, words: &mut self.words, soft, reports: &mut self.reports }
+    }
+
+    pub fn word(&self, frame: usize) -> &[u64] {
+        let width = self.columns.div_ceil(64);
+        &self.words[frame * width..][..width]
+    }
+
+    /// A frame's posteriors, or nothing if none were asked for.
+    pub fn posteriors(&self, frame: usize) -> &[f64] {
+        self.posteriors.get(frame * self.columns..(frame + 1) * self.columns).unwrap_or_default()
+    }
+}

@@ -1,0 +1,35 @@
+//! The two ways in which a call can fail.
+
+use std::fmt;
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Error {
+    /// The caller's input is wrong. The text names the cause and the cure.
+    Invalid(String),
+    /// An [`Interrupt`](crate::Interrupt) ended the work.
+    Interrupted,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Invalid(cause) => formatter.write_str(cause),
+            Self::Interrupted => formatter.write_str("interrupted"),
+        }
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Returns [`Error::Invalid`] with the formatted text unless the condition holds.
+#[macro_export]
+macro_rules! require {
+    ($condition:expr, $($text:tt)+) => {
+        let holds: bool = $condition;
+        if !holds {
+            return Err($crate::Error::Invalid(format!($($text)+)).into());
+        }
+    };
+}

@@ -1,0 +1,1 @@
+//! The simulation loop: message, encode, noise, decode, count.

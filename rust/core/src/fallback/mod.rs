@@ -1,0 +1,1 @@
+//! What happens to a frame that the first decoder fails on.

@@ -1,0 +1,196 @@
+//! Finds the circulant blocks of a matrix.
+
+use super::Graph;
+
+/// A view of a graph as square blocks, each a sum of shifted identities.
+///
+/// Row `i` of a block with shift `s` has its one in column `(i + s) % size`. Every graph has the
+/// view with blocks of size 1.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Circulants {
+    pub size: usize,
+    /// The (block column, shift) pairs of each block row, in the order of its first row's bits.
+    pub rows: Vec<Vec<(u32, u32)>>,
+    /// The check at each place `block row * size + i`.
+    pub checks: Vec<u32>,
+    /// The bit at each place `block column * size + i`.
+    pub bits: Vec<u32>,
+}
+
+impl Circulants {
+    /// The largest blocks that the matrix has with its rows and columns as they stand. The view
+    /// holds exactly the edges of the graph.
+    pub fn in_order(graph: &Graph) -> Self {
+        sizes(graph)
+            .find_map(|size| Self::fit(graph, size, 0..graph.checks(), 0..graph.bits(), 0))
+            .unwrap_or_else(|| Self::single(graph))
+    }
+
+    /// As [`in_order`](Self::in_order), but also tries the order of DVB-S2, which deals the checks
+    /// and the staircase's bits to the blocks in turn. That view has one edge more than the graph:
+    /// the one that would close the staircase into a ring.
+    pub fn reordered(graph: &Graph) -> Self {
+        let plain = Self::in_order(graph);
+        let (checks, bits) = (graph.checks(), graph.bits());
+        let dealt = |size: usize| {
+            let data = bits.checked_sub(checks)?;
+            let deal = move |place| place / size + place % size * (checks / size);
+            let columns = (0..data).chain((0..checks).map(|place| data + deal(place)));
+            Self::fit(graph, size, (0..checks).map(deal), columns, 1)
+        };
+        sizes(graph).take_while(|&size| size > plain.size).find_map(dealt).unwrap_or(plain)
+    }
+
+    /// The view with blocks of size 1.
+    pub fn single(graph: &Graph) -> Self {
+        let row = |check| graph.check_bits(check).iter().map(|&bit| (bit, 0)).collect();
+        Self {
+            size: 1,
+            rows: (0..graph.checks()).map(row).collect(),
+            checks: (0..graph.checks() as u32).collect(),
+            bits: (0..graph.bits() as u32).collect(),
+        }
+    }
+
+    /// Whether the rows of each block row share no bit.
+    pub fn rows_are_disjoint(&self) -> bool {
+        self.overlaps().next().is_none()
+    }
+
+    /// The same graph in the largest blocks whose rows share no bit, made by dealing the rows and
+    /// columns of every block to several smaller ones.
+    #[must_use]
+    pub fn made_disjoint(self) -> Self {
+        let overlaps: Vec<_> = self.overlaps().collect();
+        let separates = |parts: &usize| overlaps.iter().all(|distance| distance % parts != 0);
+        let mut divisors = (1..self.size).filter(|&parts| self.size.is_multiple_of(parts));
+        let parts = divisors.find(separates).unwrap_or(self.size);
+        if parts == 1 {
+            return self;
+        }
+        let size = self.size / parts;
+        let deal = |nodes: &[u32]| -> Vec<u32> {
+            let part = |block: &[u32], part| -> Vec<u32> {
+                block[part..].iter().step_by(parts).copied().collect()
+            };
+            let blocks = nodes.chunks(self.size);
+            blocks.flat_map(|block| (0..parts).flat_map(move |index| part(block, index))).collect()
+        };
+        let split = |row: &[(u32, u32)], part: usize| {
+            let term = |&(column, shift): &(u32, u32)| {
+                let reach = part + shift as usize;
+                (column * parts as u32 + (reach % parts) as u32, (reach / parts % size) as u32)
+            };
+            row.iter().map(term).collect()
+        };
+        let rows = self.rows.iter().flat_map(|row| (0..parts).map(move |part| split(row, part)));
+        Self { size, rows: rows.collect(), checks: deal(&self.checks), bits: deal(&self.bits) }
+    }
+
+    /// The distances between two diagonals of one block.
+    fn overlaps(&self) -> impl Iterator<Item = usize> {
+        self.rows.iter().flat_map(|row| {
+            let mut row = row.clone();
+            row.sort_unstable();
+            let mut distances = Vec::new();
+            for block in row.chunk_by(|a, b| a.0 == b.0) {
+                for (index, first) in block.iter().enumerate() {
+                    distances.extend(block[index + 1..].iter().map(|b| (b.1 - first.1) as usize));
+                }
+            }
+            distances
+        })
+    }
+
+    /// The view with these orders, if the graph lacks at most `missing` of its edges.
+    fn fit(
+        graph: &Graph,
+        size: usize,
+        checks: impl Iterator<Item = usize>,
+        bits: impl Iterator<Item = usize>,
+        mut missing: usize,
+    ) -> Option<Self> {
+        let checks: Vec<u32> = checks.map(|check| check as u32).collect();
+        let bits: Vec<u32> = bits.map(|bit| bit as u32).collect();
+        let mut places = vec![0; bits.len()];
+        for (place, &bit) in bits.iter().enumerate() {
+            places[bit as usize] = place;
+        }
+        let terms = |block: &[u32], index: usize| -> Vec<(u32, u32)> {
+            let term = |&bit: &u32| {
+                let place = places[bit as usize];
+                ((place / size) as u32, ((place % size + size - index) % size) as u32)
+            };
+            graph.check_bits(block[index] as usize).iter().map(term).collect()
+        };
+        let mut rows = Vec::new();
+        for block in checks.chunks(size) {
+            let (first, second) = (terms(block, 0), terms(block, 1));
+            let row = if second.len() > first.len() { second } else { first };
+            let mut sorted = row.clone();
+            sorted.sort_unstable();
+            for index in 0..size {
+                let found = terms(block, index);
+                if found.iter().any(|term| sorted.binary_search(term).is_err()) {
+                    return None;
+                }
+                missing = missing.checked_sub(row.len() - found.len())?;
+            }
+            rows.push(row);
+        }
+        Some(Self { size, rows, checks, bits })
+    }
+}
+
+/// The block sizes above 1 that tile the matrix, largest first.
+fn sizes(graph: &Graph) -> impl Iterator<Item = usize> {
+    let (checks, bits) = (graph.checks(), graph.bits());
+    let tiles = move |&size: &usize| checks.is_multiple_of(size) && bits.is_multiple_of(size);
+    (2..=checks.min(bits)).rev().filter(tiles)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn expand(view: &Circulants) -> Graph {
+        let mut rows = vec![Vec::new(); view.checks.len()];
+        for (place, &check) in view.checks.iter().enumerate() {
+            for &(column, shift) in &view.rows[place / view.size] {
+                let within = (place + shift as usize) % view.size;
+                rows[check as usize].push(view.bits[column as usize * view.size + within]);
+            }
+        }
+        Graph::from_rows(view.bits.len(), rows).unwrap()
+    }
+
+    fn lifted(rows: Vec<Vec<(u32, u32)>>) -> Circulants {
+        Circulants { size: 12, rows, checks: (0..24).collect(), bits: (0..36).collect() }
+    }
+
+    #[test]
+    fn the_blocks_of_a_lifted_matrix_are_found() {
+        let view = lifted(vec![vec![(0, 3), (1, 7)], vec![(0, 1), (1, 0), (2, 5)]]);
+        assert_eq!(Circulants::in_order(&expand(&view)), view);
+    }
+
+    #[test]
+    fn overlapping_rows_are_dealt_apart() {
+        let view = lifted(vec![vec![(0, 3), (0, 5), (1, 7)], vec![(1, 0), (2, 5), (2, 8)]]);
+        let disjoint = view.clone().made_disjoint();
+        assert!(!view.rows_are_disjoint() && disjoint.rows_are_disjoint());
+        assert_eq!((disjoint.size, expand(&disjoint)), (3, expand(&view)));
+    }
+
+    #[test]
+    fn a_dealt_staircase_lacks_one_edge() {
+        let row = |check: u32| {
+            let data = (check / 3 + 2 * (check % 3)) % 5;
+            [Some(data), (check > 0).then(|| 4 + check), Some(5 + check)].into_iter().flatten()
+        };
+        let graph = Graph::from_rows(20, (0..15).map(row)).unwrap();
+        let view = Circulants::reordered(&graph);
+        assert_eq!((Circulants::in_order(&graph).size, view.size), (1, 5));
+        assert_eq!(expand(&view).edges(), graph.edges() + 1);
+    }
+}

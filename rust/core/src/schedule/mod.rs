@@ -1,0 +1,3 @@
+//! Who updates when.
+
+pub mod residual;

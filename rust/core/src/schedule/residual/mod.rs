@@ -1,0 +1,1 @@
+//! Schedules that always send the message that would change most.

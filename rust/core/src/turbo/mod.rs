@@ -1,0 +1,1 @@
+//! Convolutional and turbo codes.
