@@ -1,0 +1,156 @@
+//! Signal points, and the LLRs of the bits that a received sample carries.
+
+use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+
+use super::LANES;
+use crate::lanes::{self, exp, ln_ratio};
+use crate::{Result, require};
+
+const MAX_BITS: usize = 12;
+/// Matched samples are held within this, so that metrics stay finite in `f32`.
+const LARGEST: f64 = 1e30;
+
+/// Samples y = h x + noise after the matched filter: conj(h) y / N0, and |h|^2 / N0. The
+/// log-likelihood of a point x is then 2 Re(sample conj(x)) - power |x|^2, up to a constant.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Matched {
+    pub(super) real: [f32; LANES],
+    pub(super) imaginary: [f32; LANES],
+    pub(super) power: [f32; LANES],
+}
+
+impl Matched {
+    /// The number of symbols that one of these holds.
+    pub const SYMBOLS: usize = LANES;
+
+    /// `snr` is 1 / N0. Complex numbers are given as their two parts.
+    #[inline]
+    pub fn set(&mut self, symbol: usize, sample: [f64; 2], gain: [f64; 2], snr: f64) {
+        let narrow = |value: f64| (value * snr).clamp(-LARGEST, LARGEST) as f32;
+        self.real[symbol] = narrow(gain[0] * sample[0] + gain[1] * sample[1]);
+        self.imaginary[symbol] = narrow(gain[0] * sample[1] - gain[1] * sample[0]);
+        self.power[symbol] = narrow(gain[0] * gain[0] + gain[1] * gain[1]);
+    }
+}
+
+/// Some bits of a symbol that can be demapped without the others.
+struct Part {
+    /// The places of these bits in the symbol. The first is the lowest bit of an index of `points`.
+    places: Vec<usize>,
+    points: Vec<[f32; 2]>,
+}
+
+pub struct Constellation {
+    /// In the order of packed words: the symbol's first bit is the lowest bit of the index.
+    points: Vec<[f32; 2]>,
+    parts: Vec<Part>,
+    exact: bool,
+}
+
+impl Constellation {
+    /// Point i carries the bits of i, most significant first. Without `exact`, the demapper keeps
+    /// only the nearest point of each kind (max-log).
+    pub fn new(points: &[[f32; 2]], exact: bool) -> Result<Self> {
+        require!(
+            points.len().is_power_of_two() && (2..=1 << MAX_BITS).contains(&points.len()),
+            "a modulation needs 2, 4, 8, ... or {} points, not {}",
+            1 << MAX_BITS,
+            points.len()
+        );
+        let bits = points.len().ilog2();
+        let reversed = |index: usize| points[index.reverse_bits() >> (usize::BITS - bits)];
+        let points: Vec<_> = (0..points.len()).map(reversed).collect();
+        let whole = || vec![Part { places: (0..bits as usize).collect(), points: points.clone() }];
+        Ok(Self { parts: split_axes(&points).unwrap_or_else(whole), points, exact })
+    }
+
+    pub fn bits(&self) -> usize {
+        self.points.len().ilog2() as usize
+    }
+
+    /// The amplitude of each bit, if each has an axis to itself and is sent as plus or minus that.
+    pub(super) fn antipodal(&self) -> Option<f32> {
+        let size = self.points[0][0];
+        let binary = [[size, 0.0], [-size, 0.0]];
+        let quaternary = [[size, size], [-size, size], [size, -size], [-size, -size]];
+        (size > 0.0 && (self.points == binary || self.points == quaternary)).then_some(size)
+    }
+
+    /// The point of a symbol of a packed word. Bits past the end of the word count as 0.
+    #[inline(always)]
+    pub(super) fn point(&self, word: &[u64], symbol: usize) -> [f32; 2] {
+        let first = symbol * self.bits();
+        let part = |index: usize| u128::from(word.get(first / 64 + index).copied().unwrap_or(0));
+        self.points[((part(0) | part(1) << 64) >> (first % 64)) as usize & (self.points.len() - 1)]
+    }
+
+    /// Fills `llr`, which may end before the last symbols do.
+    pub fn demap(&self, samples: &[Matched], llr: &mut [f32]) {
+        self.demap_at(lanes::level(), samples, llr);
+    }
+
+    pub(super) fn demap_at(&self, level: Level, samples: &[Matched], llr: &mut [f32]) {
+        dispatch!(level, simd => self.demap_with(simd, samples, llr));
+    }
+
+    #[inline(always)]
+    fn demap_with<S: Simd>(&self, simd: S, samples: &[Matched], llr: &mut [f32]) {
+        let bits = self.bits();
+        let mut metrics = vec![f32x16::splat(simd, 0.0); self.parts[0].points.len()];
+        for (matched, symbols) in samples.iter().zip(llr.chunks_mut(LANES * bits)) {
+            let real = f32x16::load_array(simd, matched.real);
+            let imaginary = f32x16::load_array(simd, matched.imaginary);
+            let power = f32x16::load_array(simd, matched.power);
+            for part in &self.parts {
+                for (metric, &[x, y]) in metrics.iter_mut().zip(&part.points) {
+                    *metric = real * (2.0 * x) + imaginary * (2.0 * y) - power * (x * x + y * y);
+                }
+                for (bit, &place) in part.places.iter().enumerate() {
+                    let found = bit_llr(&metrics, bit, self.exact).to_array();
+                    for (symbol, value) in symbols.chunks_exact_mut(bits).zip(found) {
+                        symbol[place] = value;
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// The two axes of a constellation whose even bits set the real part and whose odd bits set the
+/// imaginary part. This takes 256-QAM from 256 points for each bit to 16.
+fn split_axes(points: &[[f32; 2]]) -> Option<Vec<Part>> {
+    const EVEN: usize = 0x555;
+    let bits = points.len().ilog2() as usize;
+    let on_grid =
+        |index: usize| points[index] == [points[index & EVEN][0], points[index & !EVEN][1]];
+    let axis = |axis: usize| {
+        let own = (0..points.len()).filter(|index| index & !(EVEN << axis) == 0);
+        let project = |index: usize| [[points[index][0], 0.0], [0.0, points[index][1]]][axis];
+        Part { places: (axis..bits).step_by(2).collect(), points: own.map(project).collect() }
+    };
+    (bits.is_multiple_of(2) && (0..points.len()).all(on_grid)).then(|| vec![axis(0), axis(1)])
+}
+
+/// Each sum is taken relative to its own largest term, so a large LLR is as exact as a small one.
+#[inline(always)]
+fn bit_llr<S: Simd>(metrics: &[f32x16<S>], bit: usize, exact: bool) -> f32x16<S> {
+    /// Terms this far below the largest are lost in rounding anyway.
+    const NEGLIGIBLE: f32 = -30.0;
+    let step = 1 << bit;
+    let (mut best_zero, mut best_one) = (metrics[0], metrics[step]);
+    let zeros = (0..metrics.len() / 2).map(|rank| rank + (rank & !(step - 1)));
+    for zero in zeros.clone() {
+        best_zero = best_zero.max(metrics[zero]);
+        best_one = best_one.max(metrics[zero + step]);
+    }
+    if !exact || metrics.len() == 2 {
+        return best_zero - best_one;
+    }
+    let mut sum_zero = f32x16::splat(best_zero.token(), 0.0);
+    let mut sum_one = sum_zero;
+    for zero in zeros {
+        sum_zero += exp((metrics[zero] - best_zero).max(NEGLIGIBLE));
+        sum_one += exp((metrics[zero + step] - best_one).max(NEGLIGIBLE));
+    }
+    best_zero - best_one + ln_ratio(sum_zero, sum_one)
+}

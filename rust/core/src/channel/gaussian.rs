@@ -1,0 +1,146 @@
+//! Additive white Gaussian noise, with or without Rayleigh fading.
+//!
+//! The noise has N0 = 1 throughout, and the signal's amplitude sets the SNR.
+
+use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
+use std::ops::Range;
+
+use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
+
+use super::random::Stream;
+use super::{Constellation, Key, LANES, Matched, store};
+
+pub struct Gaussian {
+    constellation: Constellation,
+    fading: bool,
+    /// The square root of Es/N0.
+    amplitude: f32,
+    /// The amplitudes of the first symbols, as far as any differs from `amplitude`.
+    leading: Vec<[f32; LANES]>,
+}
+
+impl Gaussian {
+    /// `snr` is Es/N0 as a ratio. `exceptions` gives ranges of symbols a ratio of their own. With
+    /// `fading`, each symbol has an independent gain that the receiver knows.
+    pub fn new(
+        constellation: Constellation,
+        snr: f64,
+        exceptions: &[(Range<usize>, f64)],
+        fading: bool,
+    ) -> Self {
+        let amplitude = snr.sqrt() as f32;
+        let end = exceptions.iter().map(|(symbols, _)| symbols.end).max().unwrap_or(0);
+        let mut leading = vec![[amplitude; LANES]; end.div_ceil(LANES)];
+        for (symbols, snr) in exceptions {
+            leading.as_flattened_mut()[symbols.clone()].fill(snr.sqrt() as f32);
+        }
+        Self { constellation, fading, amplitude, leading }
+    }
+
+    pub fn constellation(&self) -> &Constellation {
+        &self.constellation
+    }
+
+    pub fn bits_per_symbol(&self) -> usize {
+        self.constellation.bits()
+    }
+
+    /// Es/N0 of one symbol, before fading.
+    #[inline]
+    pub fn snr(&self, symbol: usize) -> f64 {
+        f64::from(*self.leading.as_flattened().get(symbol).unwrap_or(&self.amplitude)).powi(2)
+    }
+
+    pub(super) fn transmit(
+        &self,
+        level: Level,
+        key: Key,
+        frame: u64,
+        word: &[u64],
+        llr: &mut [f32],
+    ) {
+        let steady = !self.fading && self.leading.is_empty();
+        match self.constellation.antipodal() {
+            Some(size) if steady => dispatch!(level, simd => {
+                self.send_bits::<_, true>(simd, Stream::new(simd, key, frame), size, word, llr);
+            }),
+            Some(size) if self.bits_per_symbol() == 1 => dispatch!(level, simd => {
+                self.send_bits::<_, false>(simd, Stream::new(simd, key, frame), size, word, llr);
+            }),
+            _ => {
+                let symbols = llr.len() / self.bits_per_symbol();
+                let mut samples = vec![Matched::default(); symbols.div_ceil(LANES)];
+                dispatch!(level, simd => {
+                    self.send_symbols(simd, Stream::new(simd, key, frame), word, &mut samples);
+                });
+                self.constellation.demap_at(level, &samples, llr);
+            }
+        }
+    }
+
+    /// The amplitudes of a group of symbols. The receiver undoes a known phase, so none is drawn.
+    #[inline(always)]
+    fn amplitudes<S: Simd>(&self, simd: S, stream: &mut Stream<S>, group: usize) -> f32x16<S> {
+        let mean = match self.leading.get(group) {
+            Some(amplitudes) => f32x16::load_array_ref(simd, amplitudes),
+            None => f32x16::splat(simd, self.amplitude),
+        };
+        if self.fading { mean * stream.rayleigh() } else { mean }
+    }
+
+    /// A bit sent as plus or minus a has the LLR 4 a y, which needs no demapper.
+    #[inline(always)]
+    fn send_bits<S: Simd, const STEADY: bool>(
+        &self,
+        simd: S,
+        mut stream: Stream<S>,
+        size: f32,
+        word: &[u64],
+        llr: &mut [f32],
+    ) {
+        let steady = f32x16::splat(simd, self.amplitude);
+        let words = bytemuck::cast_slice::<_, [u16; 2]>(word);
+        for (pair, (chunk, bits)) in llr.chunks_mut(2 * LANES).zip(words).enumerate() {
+            let noise = stream.normals();
+            let mut values = [[0.0; LANES]; 2];
+            for half in 0..2 {
+                let gain = if STEADY {
+                    steady
+                } else {
+                    self.amplitudes(simd, &mut stream, 2 * pair + half)
+                };
+                let twice = gain * (2.0 * size);
+                let (mean, deviation) = (twice * twice, twice * SQRT_2);
+                let ones = mask32x16::from_bitmask(simd, bits[half].into());
+                values[half] = (ones.select(-mean, mean) + deviation * noise[half]).to_array();
+            }
+            store::<{ 2 * LANES }>(&bytemuck::cast(values), chunk);
+        }
+    }
+
+    #[inline(always)]
+    fn send_symbols<S: Simd>(
+        &self,
+        simd: S,
+        mut stream: Stream<S>,
+        word: &[u64],
+        samples: &mut [Matched],
+    ) {
+        for (group, matched) in samples.iter_mut().enumerate() {
+            for lane in 0..LANES {
+                [matched.real[lane], matched.imaginary[lane]] =
+                    self.constellation.point(word, group * LANES + lane);
+            }
+        }
+        for (group, matched) in samples.iter_mut().enumerate() {
+            let noise = stream.normals();
+            let gain = self.amplitudes(simd, &mut stream, group);
+            for (axis, noise) in [&mut matched.real, &mut matched.imaginary].into_iter().zip(noise)
+            {
+                let received = gain * f32x16::load_array(simd, *axis) + noise * FRAC_1_SQRT_2;
+                *axis = (gain * received).to_array();
+            }
+            matched.power = (gain * gain).to_array();
+        }
+    }
+}
