@@ -74,7 +74,8 @@ class Channel(ABC):
         elif isinstance(seed, np.random.Generator):
             seed = int.from_bytes(seed.bytes(8), "little")
         llr = np.empty(bits.shape, np.float32)
-        native.transmit(np.atleast_2d(bits), _options.integer("seed", seed, 0, MAX_SEED), np.atleast_2d(llr))
+        packed = np.packbits(np.atleast_2d(bits), axis=1, bitorder="little")
+        native.transmit(packed, _options.integer("seed", seed, 0, MAX_SEED), np.atleast_2d(llr))
         return llr
 
     @abstractmethod

@@ -115,7 +115,9 @@ class _Gaussian(Channel):
         if self.esn0 is not None:
             return _ratio(self.esn0)
         if self.ebn0 is None or rate is None:
-            raise ValueError("a channel given by ebn0 needs the code's rate; pass rate=code.rate, or use esn0")
+            raise ValueError(
+                "a channel given by ebn0 needs the code's rate; pass rate=code.rate, or use esn0"
+            )
         return _ratio(self.ebn0) * rate * self.bits_per_symbol
 
     def _build(self, n: int, rate: float | None) -> _native.Channel:
@@ -124,10 +126,13 @@ class _Gaussian(Channel):
             raise ValueError(f"offsets reach bit {self.offsets[-1][1] - 1}, but a frame has only {n} bits")
         snr, width = self._esn0(rate), self.bits_per_symbol
         exceptions = [
-            (start // width, stop // width, _held(snr * _ratio(offset))) for start, stop, offset in self.offsets
+            (start // width, stop // width, _held(snr * _ratio(offset)))
+            for start, stop, offset in self.offsets
         ]
         points = [(point.real, point.imag) for point in self._points]
-        return _native.Channel.gaussian(points, self.demapper == "exact", _held(snr), exceptions, self._FADING)
+        return _native.Channel.gaussian(
+            points, self.demapper == "exact", _held(snr), exceptions, self._FADING
+        )
 
     def _describe(self) -> dict[str, Any]:
         modulation = self.modulation
@@ -135,12 +140,15 @@ class _Gaussian(Channel):
             "kind": self._KIND,
             "ebn0": self.ebn0,
             "esn0": self.esn0,
-            "modulation": modulation if isinstance(modulation, str) else [[x.real, x.imag] for x in modulation],
+            "modulation": modulation
+            if isinstance(modulation, str)
+            else [[x.real, x.imag] for x in modulation],
             "demapper": self.demapper,
             "offsets": [list(offset) for offset in self.offsets],
         }
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class AWGN(_Gaussian):
     """Additive white Gaussian noise, of variance N0 / 2 on each axis.
 
@@ -155,6 +163,7 @@ class AWGN(_Gaussian):
     _FADING = False
 
 
+@dataclass(frozen=True, init=False, repr=False)
 class Rayleigh(_Gaussian):
     """Fast Rayleigh fading and then Gaussian noise, with the options of `AWGN`.
 

@@ -4,7 +4,6 @@ use numpy::ndarray::ArrayView2;
 use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tannery_core::channel::{self, Constellation, Discrete, Gaussian, Key, Matched};
-use tannery_core::decode::pack;
 use tannery_core::{Error, require};
 
 use crate::call::{detached, raise};
@@ -40,7 +39,7 @@ impl Channel {
         Self(channel::Channel::Discrete(Discrete::new(chance, spared, hit)))
     }
 
-    /// Sends row i of `words` as frame i.
+    /// Sends row i of `words` as frame i. They have eight bits to a byte, the lowest first.
     fn transmit(
         &self,
         py: Python<'_>,
@@ -48,16 +47,16 @@ impl Channel {
         seed: u64,
         mut llr: PyReadwriteArray2<f32>,
     ) -> PyResult<()> {
-        let length = words.shape()[1].max(1);
+        let (bytes, length) = (words.shape()[1].max(1), llr.shape()[1].max(1));
         let (words, llr) = (words.as_slice()?, llr.as_slice_mut()?);
         detached(py, |interrupt| {
-            let mut word = vec![0; length.div_ceil(64)];
-            for (frame, (bits, llr)) in words.chunks(length).zip(llr.chunks_mut(length)).enumerate()
+            let mut word = vec![0_u64; length.div_ceil(64)];
+            for (frame, (bits, llr)) in words.chunks(bytes).zip(llr.chunks_mut(length)).enumerate()
             {
                 if frame % (1 + (1 << 16) / length) == 0 {
                     interrupt.check()?;
                 }
-                pack(&mut word, bits.iter().map(|&bit| bit != 0));
+                bytemuck::cast_slice_mut(&mut word)[..bytes].copy_from_slice(bits);
                 self.0.transmit(Key::new(seed), frame as u64, &word, llr);
             }
             Ok(())

@@ -36,7 +36,8 @@ impl Discrete {
             let of_zero = stream.below(self.threshold).select(hit, spared);
             // A subtraction, because negation would leave the bit in the sign of an erasure.
             let of_one = f32x16::splat(simd, 0.0) - of_zero;
-            store(&mask32x16::from_bitmask(simd, bits.into()).select(of_one, of_zero), chunk);
+            let values = mask32x16::from_bitmask(simd, bits.into()).select(of_one, of_zero);
+            store(&values.to_array(), chunk);
         }
     }
 }

@@ -5,10 +5,14 @@ mod discrete;
 mod gaussian;
 mod random;
 
+use fearless_simd::Level;
+
 pub use constellation::{Constellation, Matched};
 pub use discrete::Discrete;
 pub use gaussian::Gaussian;
 pub use random::Key;
+
+use crate::lanes;
 
 pub enum Channel {
     Gaussian(Gaussian),
@@ -27,7 +31,10 @@ impl Channel {
     /// Sends the first `llr.len()` bits of `word`. The noise on a symbol depends only on `key`,
     /// `frame` and the symbol's place, and is the same on every CPU.
     pub fn transmit(&self, key: Key, frame: u64, word: &[u64], llr: &mut [f32]) {
-        let level = crate::lanes::level();
+        self.transmit_at(lanes::level(), key, frame, word, llr);
+    }
+
+    fn transmit_at(&self, level: Level, key: Key, frame: u64, word: &[u64], llr: &mut [f32]) {
         match self {
             Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr),
             Self::Discrete(channel) => channel.transmit(level, key, frame, word, llr),
@@ -44,5 +51,37 @@ fn store<const LENGTH: usize>(values: &[f32; LENGTH], destination: &mut [f32]) {
     match <&mut [f32; LENGTH]>::try_from(&mut *destination) {
         Ok(whole) => *whole = *values,
         Err(_) => destination.copy_from_slice(&{ *values }[..destination.len()]),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_instruction_set_gives_the_same_bits() {
+        let ring: Vec<_> = (0..8_u8).map(|step| f32::from(step).sin_cos().into()).collect();
+        let square = [[0.7, 0.7], [0.7, -0.7], [-0.7, 0.7], [-0.7, -0.7]];
+        let mut channels = vec![Channel::Discrete(Discrete::new(0.3, 1.0, -1.0))];
+        for points in [&[[1.0, 0.0], [-1.0, 0.0]][..], &square, &ring] {
+            for (exact, fading) in [(true, false), (true, true), (false, true)] {
+                let constellation = Constellation::new(points, exact).unwrap();
+                channels.push(Channel::Gaussian(Gaussian::new(constellation, 2.0, &[], fading)));
+            }
+        }
+        let mut word = [0; 100];
+        Key::new(1).fill(0, &mut word);
+        for channel in channels {
+            let received = |level| {
+                let mut llr = vec![f32::NAN; 6 * 1001];
+                channel.transmit_at(level, Key::new(2), 5, &word, &mut llr);
+                assert!(llr.iter().all(|value| value.is_finite()));
+                llr.into_iter().map(f32::to_bits).collect::<Vec<_>>()
+            };
+            let widest = received(lanes::levels()[0].1);
+            for (name, level) in lanes::levels() {
+                assert!(received(level) == widest, "{name}");
+            }
+        }
     }
 }
