@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArrayMethods, PyReadonlyArray1};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2};
+use numpy::{PyUntypedArrayMethods, ToPyArray};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use tannery_core::Graph;
+use tannery_core::{Graph, encode};
 
-use crate::call::raise;
+use crate::call::{detached, raise};
 
 #[pyclass(frozen, module = "tannery._core.code")]
 pub struct Code(pub Arc<tannery_core::Code>);
@@ -14,18 +16,77 @@ pub struct Code(pub Arc<tannery_core::Code>);
 #[pymethods]
 impl Code {
     #[new]
+    #[pyo3(signature = (columns, row_starts, row_columns, sent, shortened, constraints=Vec::new()))]
     fn new(
         columns: usize,
         row_starts: PyReadonlyArray1<u32>,
         row_columns: PyReadonlyArray1<u32>,
         sent: PyReadonlyArray1<u32>,
         shortened: PyReadonlyArray1<u32>,
+        constraints: Vec<Vec<u32>>,
     ) -> PyResult<Self> {
         let graph = Graph::new(columns, row_starts.to_vec()?, row_columns.to_vec()?);
         let graph = Arc::new(graph.map_err(raise)?);
         let code = tannery_core::Code::new(graph, sent.to_vec()?, shortened.to_vec()?);
-        Ok(Self(Arc::new(code.map_err(raise)?)))
+        Ok(Self(Arc::new(code.and_then(|code| code.constrained(constraints)).map_err(raise)?)))
     }
+
+    fn variant(
+        &self,
+        sent: PyReadonlyArray1<u32>,
+        shortened: PyReadonlyArray1<u32>,
+    ) -> PyResult<Self> {
+        Ok(Self(Arc::new(self.0.variant(sent.to_vec()?, shortened.to_vec()?).map_err(raise)?)))
+    }
+
+    fn message_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u32>>> {
+        Ok(detached(py, |interrupt| self.0.message_columns(interrupt))?.to_pyarray(py))
+    }
+
+    /// Fills `words` with the sent bits of each message, or with all its columns.
+    fn encode(
+        &self,
+        py: Python<'_>,
+        messages: PyReadonlyArray2<u8>,
+        mut words: PyReadwriteArray2<u8>,
+        full: bool,
+    ) -> PyResult<()> {
+        let encoder = detached(py, |interrupt| self.0.encoder(interrupt))?;
+        let all: Option<Vec<u32>> = full.then(|| (0..self.0.graph().bits() as u32).collect());
+        let columns = all.as_deref().unwrap_or(self.0.sent());
+        check_shapes(&messages, &words, encoder.message_columns().len(), columns.len())?;
+        let (messages, words) = (messages.as_slice()?, words.as_slice_mut()?);
+        detached(py, |interrupt| encode::encode_bytes(encoder, columns, messages, words, interrupt))
+    }
+
+    /// Fills `syndromes` from words that hold all columns.
+    fn syndrome(
+        &self,
+        py: Python<'_>,
+        words: PyReadonlyArray2<u8>,
+        mut syndromes: PyReadwriteArray2<u8>,
+    ) -> PyResult<()> {
+        let graph = self.0.graph();
+        check_shapes(&words, &syndromes, graph.bits(), graph.checks())?;
+        let (words, syndromes) = (words.as_slice()?, syndromes.as_slice_mut()?);
+        detached(py, |interrupt| encode::syndrome_bytes(graph, words, syndromes, interrupt))
+    }
+}
+
+fn check_shapes(
+    input: &PyReadonlyArray2<u8>,
+    output: &PyReadwriteArray2<u8>,
+    input_width: usize,
+    output_width: usize,
+) -> PyResult<()> {
+    let fits =
+        input.shape()[1] == input_width && output.shape() == [input.shape()[0], output_width];
+    if fits && input.is_c_contiguous() && output.is_c_contiguous() {
+        return Ok(());
+    }
+    Err(PyValueError::new_err(format!(
+        "need as many rows of {input_width} bits as of {output_width}, in C order"
+    )))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

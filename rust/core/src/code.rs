@@ -3,13 +3,18 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::decode::Working;
-use crate::{Graph, Result, require};
+use crate::encode::Encoder;
+use crate::{Graph, Interrupt, Result, require};
 
 pub struct Code {
     graph: Arc<Graph>,
+    /// The checks that the encoder satisfies: those of `graph`, and more in a subcode.
+    encoded: Arc<Graph>,
     sent: Vec<u32>,
     shortened: Vec<u32>,
     working: OnceLock<Working>,
+    /// Shared among the codes that differ only in `sent`.
+    encoder: Arc<OnceLock<Encoder>>,
 }
 
 impl Code {
@@ -19,13 +24,38 @@ impl Code {
             sent.iter().chain(&shortened).all(|&column| (column as usize) < columns),
             "sent and shortened must name columns of H, from 0 to below {columns}"
         );
-        Ok(Self { graph, sent, shortened, working: OnceLock::new() })
+        Ok(Self::unchecked(graph, sent, shortened))
     }
 
     /// The code that sends every column once, in order.
     pub fn plain(graph: Graph) -> Self {
         let sent = (0..graph.bits() as u32).collect();
-        Self { graph: Arc::new(graph), sent, shortened: Vec::new(), working: OnceLock::new() }
+        Self::unchecked(Arc::new(graph), sent, Vec::new())
+    }
+
+    fn unchecked(graph: Arc<Graph>, sent: Vec<u32>, shortened: Vec<u32>) -> Self {
+        let (encoded, working) = (Arc::clone(&graph), OnceLock::new());
+        Self { graph, encoded, sent, shortened, working, encoder: Arc::default() }
+    }
+
+    /// The subcode whose words also satisfy these checks. Only the encoder knows of them.
+    pub fn constrained(self, constraints: Vec<Vec<u32>>) -> Result<Self> {
+        if constraints.is_empty() {
+            return Ok(self);
+        }
+        let rows = (0..self.encoded.checks()).map(|check| self.encoded.check_bits(check).to_vec());
+        let encoded = Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints))?);
+        Ok(Self { encoded, encoder: Arc::default(), ..self })
+    }
+
+    /// A code on the same checks, which shares what it can with this one.
+    pub fn variant(&self, sent: Vec<u32>, shortened: Vec<u32>) -> Result<Self> {
+        let mut variant = Self::new(Arc::clone(&self.graph), sent, shortened)?;
+        variant.encoded = Arc::clone(&self.encoded);
+        if variant.shortened == self.shortened {
+            variant.encoder = Arc::clone(&self.encoder);
+        }
+        Ok(variant)
     }
 
     pub fn graph(&self) -> &Graph {
@@ -44,5 +74,20 @@ impl Code {
     /// The part of the code that decoders work on.
     pub fn working(&self) -> &Working {
         self.working.get_or_init(|| Working::new(self))
+    }
+
+    /// The encoder, prepared on first use. Threads that come at once each prepare it: one that
+    /// waited on a lock could not be interrupted, and a fork would inherit the lock.
+    pub fn encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
+        if let Some(encoder) = self.encoder.get() {
+            return Ok(encoder);
+        }
+        let encoder = Encoder::new(&self.encoded, &self.shortened, interrupt)?;
+        Ok(self.encoder.get_or_init(|| encoder))
+    }
+
+    /// The column that carries each of the k message bits, ascending.
+    pub fn message_columns(&self, interrupt: &Interrupt) -> Result<&[u32]> {
+        Ok(self.encoder(interrupt)?.message_columns())
     }
 }

@@ -1,0 +1,160 @@
+"""The LDPC code blocks of 5G NR, with their rate matching (3GPP TS 38.212)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery._core import MAX_NODES
+from tannery._options import integer
+from tannery.codes import _matrix
+from tannery.codes._tables import size, table
+from tannery.codes.code import Code
+
+
+class _BaseGraph(NamedTuple):
+    rows: int
+    columns: int
+    message_columns: int
+    # Where each redundancy version starts in the full buffer, in blocks (table 5.4.2.1-2).
+    starts: tuple[int, int, int, int]
+
+
+class _Transmission(NamedTuple):
+    n: int
+    rv: int
+    qm: int
+
+
+_GRAPHS = {1: _BaseGraph(46, 68, 22, (0, 17, 33, 56)), 2: _BaseGraph(42, 52, 10, (0, 13, 25, 43))}
+# The lifting sizes of table 5.3.2-1, ascending, and the set of shifts that each one uses.
+_LIFTINGS = dict(
+    sorted(
+        (first << doublings, index)
+        for index, first in enumerate((2, 3, 5, 7, 9, 11, 13, 15))
+        for doublings in range(8)
+        if first << doublings <= 384
+    )
+)
+_BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
+
+
+def nr(
+    k: int,
+    n: int | Sequence[int],
+    *,
+    bg: int | None = None,
+    z: int | None = None,
+    rv: int | Sequence[int] = 0,
+    qm: int | Sequence[int] = 1,
+    buffer: int | None = None,
+) -> Code:
+    """One rate-matched code block of 5G NR.
+
+    H is the whole lifted base graph, and the filler bits are its shortened columns. Sequences for
+    ``n``, ``rv`` and ``qm`` are HARQ transmissions, sent end to end; a single number serves them all.
+
+    Args:
+        k: The message bits, with any CRC and without filler: up to 8448.
+        n: The bits of a transmission, E in the standard. The circular buffer repeats if it must.
+        bg: The base graph, 1 or 2. By default it follows from ``k`` and the first ``n`` by the rule of
+            section 7.2.2, with the block taken as a transport block and its CRC.
+        z: The lifting size. By default it is the smallest that section 5.2.2 allows.
+        rv: The redundancy version, 0 to 3.
+        qm: The bits in a symbol, for the bit interleaver: 1 (none), 2, 4, 6, 8 or 10.
+        buffer: The length of a limited circular buffer, N_ref in the standard, with filler bits counted.
+    """
+    k = integer("k", k, 1)
+    transmissions = _transmissions(n, rv, qm)
+    usual_bg = _choose_graph(k, transmissions[0].n)
+    bg = usual_bg if bg is None else size("bg", bg, _GRAPHS, "5G NR")
+    graph = _GRAPHS[bg]
+    usual_z = _choose_lifting(k, bg)
+    z = usual_z if z is None else size("z", z, _LIFTINGS, "5G NR")
+    if k > graph.message_columns * z:
+        raise ValueError(
+            f"base graph {bg} with z={z} holds {graph.message_columns * z} message bits, not k={k}; "
+            f"use z={usual_z} or more"
+        )
+
+    # The first two block columns never enter the buffer.
+    whole = (graph.columns - 2) * z
+    length = whole if buffer is None else min(whole, integer("buffer", buffer, 1))
+    ring = np.arange(2 * z, 2 * z + length)
+    filler = np.arange(k, graph.message_columns * z)
+    if np.isin(ring, filler).all():
+        raise ValueError(
+            f"buffer={buffer} holds only filler bits; use more than {(graph.message_columns - 2) * z}"
+        )
+    sent = [
+        _rate_match(np.roll(ring, -(graph.starts[one.rv] * length // whole * z)), filler, one)
+        for one in transmissions
+    ]
+
+    entries = np.array(table("nr", f"base graph {bg}")).T
+    matrix = _matrix.from_circulants(
+        (graph.rows, graph.columns), z, entries[0], entries[1], entries[2 + _LIFTINGS[z]]
+    )
+    lengths, versions, orders = zip(*transmissions, strict=True)
+    options = [
+        f"k={k},n={'+'.join(map(str, lengths))}",
+        f"bg={bg}" if bg != usual_bg else "",
+        f"z={z}" if z != usual_z else "",
+        f"rv={'+'.join(map(str, versions))}" if any(versions) else "",
+        f"qm={'+'.join(map(str, orders))}" if max(orders) > 1 else "",
+        f"buffer={length}" if length < whole else "",
+    ]
+    return Code(
+        matrix, sent=np.concatenate(sent), shortened=filler, name=f"nr:{','.join(filter(None, options))}"
+    )
+
+
+def _transmissions(n: object, rv: object, qm: object) -> list[_Transmission]:
+    lengths = [integer("n", one, 1, MAX_NODES) for one in _listed(n)]
+    versions = [integer("rv", one, 0, 3) for one in _listed(rv)]
+    orders = [size("qm", one, _BITS_PER_SYMBOL, "5G NR") for one in _listed(qm)]
+    counts = len(lengths), len(versions), len(orders)
+    if 0 in counts or len(set(counts) - {1}) > 1:
+        raise ValueError(
+            f"n, rv and qm have {counts[0]}, {counts[1]} and {counts[2]} entries; "
+            "give each either one, or one for every transmission"
+        )
+    repeated = (values * (max(counts) // len(values)) for values in (lengths, versions, orders))
+    transmissions = [_Transmission(*one) for one in zip(*repeated, strict=True)]
+    for one in transmissions:
+        if one.n % one.qm:
+            raise ValueError(
+                f"n={one.n} does not fill whole symbols of qm={one.qm} bits; use a multiple of {one.qm}"
+            )
+    if (total := sum(one.n for one in transmissions)) > MAX_NODES:
+        raise ValueError(f"the transmissions have {total} bits in all; the limit is {MAX_NODES}")
+    return transmissions
+
+
+def _listed(value: object) -> Sequence[object]:
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    return value if isinstance(value, Sequence) and not isinstance(value, str | bytes) else [value]
+
+
+def _choose_graph(k: int, n: int) -> int:
+    """Section 7.2.2. Its bounds of 292 and 3824 bits are on the payload, without a CRC of 16 bits."""
+    small = k <= 292 + 16 or 100 * k <= 67 * n
+    return 2 if small and k <= 3824 + 16 else 1
+
+
+def _choose_lifting(k: int, bg: int) -> int:
+    """Section 5.2.2."""
+    blocks = 22 if bg == 1 else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
+    for z in _LIFTINGS:
+        if blocks * z >= k:
+            return z
+    cure = "use bg=1" if k <= 22 * 384 else "split the message into several code blocks"
+    raise ValueError(f"a code block on base graph {bg} holds at most {blocks * 384} bits, not k={k}; {cure}")
+
+
+def _rate_match(ring: NDArray[np.int_], filler: NDArray[np.int_], one: _Transmission) -> NDArray[np.int_]:
+    """Select bits round the buffer from its start (section 5.4.2.1), and interleave them (5.4.2.2)."""
+    usable = ring[~np.isin(ring, filler)]
+    return usable[np.arange(one.n) % len(usable)].reshape(one.qm, -1).T.ravel()
