@@ -1,0 +1,45 @@
+from typing import Any, Self, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery._core.code import Code
+
+__all__ = ["REPORT_FIELDS", "Decoded", "Decoder", "Rule"]
+
+REPORT_FIELDS: list[str]
+
+@final
+class Rule:
+    @staticmethod
+    def sum_product() -> Rule: ...
+    @staticmethod
+    def min_sum(scale: float, offset: float, self_corrected: bool) -> Rule: ...
+    @staticmethod
+    def min_star() -> Rule: ...
+    @staticmethod
+    def gallager(variant: str) -> Rule: ...
+
+@final
+class Decoded:
+    def __new__(
+        cls, code: Code, words: NDArray[np.uint64], reports: NDArray[np.int64], syndromes: NDArray[np.uint8]
+    ) -> Self: ...
+    def state(self) -> tuple[NDArray[np.uint64], NDArray[np.int64], NDArray[np.uint8]]: ...
+    def report(self, field: int) -> NDArray[np.int64]: ...
+    def bits(self, columns: NDArray[np.int64] | None) -> NDArray[np.uint8]: ...
+
+@final
+class Decoder:
+    def decode(
+        self,
+        llr: NDArray[Any],
+        scale: float | None,
+        unit: float,
+        syndromes: NDArray[np.uint8] | None,
+        soft_bits: int,
+        threads: int | None,
+    ) -> tuple[Decoded, NDArray[np.floating[Any]] | None]: ...
+    def trace(
+        self, llr: NDArray[Any], scale: float | None, unit: float, syndrome: NDArray[np.uint8] | None
+    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], list[int], float | None]: ...

@@ -17,6 +17,7 @@ pub mod graph;
 pub mod interrupt;
 pub mod lanes;
 pub mod parallel;
+pub mod rule;
 pub mod schedule;
 pub mod turbo;
 

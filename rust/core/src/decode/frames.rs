@@ -14,6 +14,7 @@ pub trait Real:
     fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
     fn is_nan(self) -> bool;
+    #[must_use]
     fn abs(self) -> Self;
 }
 

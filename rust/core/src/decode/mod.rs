@@ -1,14 +1,18 @@
 //! What every decoder has in common: its input, its output and the graph that it works on.
 
+mod batch;
 mod frames;
 mod output;
+mod selection;
 mod trace;
 mod working;
 
 use std::sync::Arc;
 
+pub use batch::decode_batch;
 pub use frames::{Frames, Real, Samples};
 pub use output::{Decisions, Output, Report, Soft, bit, pack};
+pub use selection::Selection;
 pub use trace::Trace;
 pub use working::Working;
 

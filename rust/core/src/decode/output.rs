@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use super::Real;
-use crate::Code;
+use crate::{Code, Result, require};
 
 /// What happened to one frame. The fields are all `i64`, so that a batch is one integer table.
 #[repr(C)]
@@ -130,19 +130,15 @@ impl<'a> Output<'a> {
     /// Splits off the first `frames` frames, or all if there are fewer.
     #[must_use]
     pub fn take(&mut self, frames: usize) -> Output<'a> {
-        fn front<'a, T>(rows: &mut &'a mut [T], length: usize) -> &'a mut [T] {
-            let (front, rest) = std::mem::take(rows).split_at_mut(length);
-            *rows = rest;
-            front
-        }
+        const FITS: &str = "every part has room for as many frames as the reports";
         let (columns, frames) = (self.columns, frames.min(self.reports.len()));
         let soft = match &mut self.soft {
             Soft::Off => Soft::Off,
-            Soft::F32(rows) => Soft::F32(front(rows, frames * columns)),
-            Soft::F64(rows) => Soft::F64(front(rows, frames * columns)),
+            Soft::F32(rows) => Soft::F32(rows.split_off_mut(..frames * columns).expect(FITS)),
+            Soft::F64(rows) => Soft::F64(rows.split_off_mut(..frames * columns).expect(FITS)),
         };
-        let words = front(&mut self.words, frames * columns.div_ceil(64));
-        Output { columns, words, soft, reports: front(&mut self.reports, frames) }
+        let words = self.words.split_off_mut(..frames * columns.div_ceil(64)).expect(FITS);
+        Output { columns, words, soft, reports: self.reports.split_off_mut(..frames).expect(FITS) }
     }
 }
 
@@ -165,6 +161,19 @@ impl Decisions {
             posteriors: vec![0.0; if soft { frames * columns } else { 0 }],
             reports: vec![Report::default(); frames],
         }
+    }
+
+    /// Room for hard decisions on a caller's batch, which may be more than the memory holds.
+    pub fn try_new(code: &Code, frames: usize) -> Result<Self> {
+        let mut room = Self::new(code, 0, false);
+        let length = frames.saturating_mul(room.columns.div_ceil(64));
+        require!(
+            room.words.try_reserve(length).is_ok() && room.reports.try_reserve(frames).is_ok(),
+            "there is not enough memory for the results of {frames} frames; use smaller batches"
+        );
+        room.words.resize(length, 0);
+        room.reports.resize(frames, Report::default());
+        Ok(room)
     }
 
     pub fn output(&mut self) -> Output<'_> {

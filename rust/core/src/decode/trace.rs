@@ -1,5 +1,8 @@
 //! The history of one frame.
 
+use super::pack;
+use crate::{Code, Result, require};
+
 /// One row for each iteration, in true LLRs.
 #[derive(Debug, Default, Clone)]
 pub struct Trace {
@@ -9,4 +12,58 @@ pub struct Trace {
     pub messages: Vec<Vec<f64>>,
     /// The posterior of each column.
     pub posteriors: Vec<Vec<f64>>,
+    /// The LLR of one step, in an integer decoder.
+    pub unit: Option<f64>,
+}
+
+impl Trace {
+    /// The most numbers that a trace may hold.
+    pub const MAX_VALUES: usize = 1 << 27;
+
+    /// Adds an iteration, unless the trace would then be too large.
+    pub fn push(&mut self, messages: Vec<f64>, posteriors: Vec<f64>) -> Result<()> {
+        let done = self.posteriors.len();
+        require!(
+            (done + 1) * (messages.len() + posteriors.len()) <= Self::MAX_VALUES,
+            "a trace holds at most {} numbers, which is {done} iterations of this code",
+            Self::MAX_VALUES
+        );
+        self.messages.push(messages);
+        self.posteriors.push(posteriors);
+        Ok(())
+    }
+
+    /// The number of checks that the signs of each iteration's posteriors leave unsatisfied.
+    pub fn unsatisfied(&self, code: &Code, syndrome: Option<&[u8]>) -> Vec<usize> {
+        let (working, graph) = (code.working(), code.working().graph());
+        let count = |posteriors: &Vec<f64>| {
+            let fails = |&check: &usize| {
+                let ones =
+                    graph.check_bits(check).iter().filter(|&&b| posteriors[b as usize] < 0.0);
+                let target = syndrome.is_some_and(|syndrome| syndrome[check] != 0);
+                !working.is_dropped(check) && (ones.count() % 2 == 1) != target
+            };
+            (0..graph.checks()).filter(fails).count()
+        };
+        self.posteriors.iter().map(count).collect()
+    }
+
+    /// Moves the messages to the edges of H, with 0 on those that took no part, and gives the
+    /// filled columns their posteriors.
+    pub fn complete(&mut self, code: &Code, syndrome: Option<&[u8]>) {
+        let (full, graph) = (code.graph(), code.working().graph());
+        let source = |edge| graph.edge(full.edge_check(edge), full.edge_bit(edge));
+        let sources: Vec<_> = (0..full.edges()).map(source).collect();
+        for row in &mut self.messages {
+            *row = sources.iter().map(|source| source.map_or(0.0, |edge| row[edge])).collect();
+        }
+        let mut word = vec![0; full.bits().div_ceil(64)];
+        for row in &mut self.posteriors {
+            pack(&mut word, row.iter().map(|&posterior| posterior < 0.0));
+            code.working().fill(full, syndrome, &mut word, Some(row));
+            for posterior in row {
+                *posterior = posterior.clamp(f32::MIN.into(), f32::MAX.into());
+            }
+        }
+    }
 }

@@ -82,6 +82,10 @@ impl Working {
         &self.graph
     }
 
+    pub fn has_fills(&self) -> bool {
+        !self.fills.is_empty()
+    }
+
     /// Whether [`fill`](Self::fill) sets this column. Its posterior of 0 is then no failure.
     #[inline]
     pub fn is_filled(&self, column: usize) -> bool {

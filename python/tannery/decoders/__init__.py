@@ -1,0 +1,1 @@
+"""Decoders, and what they return."""

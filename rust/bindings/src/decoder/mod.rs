@@ -1,0 +1,133 @@
+//! The submodule `tannery._core.decoder`.
+
+mod decoded;
+mod input;
+mod rule;
+
+use std::sync::Arc;
+
+use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn};
+use pyo3::prelude::*;
+use tannery_core::decode::{Decisions, Decode, Frames, Real, Report, Soft, decode_batch};
+
+use self::decoded::Decoded;
+use self::input::Input;
+pub use self::rule::Rule;
+use crate::call::{detached, raise};
+
+/// Any decoder of the core.
+#[pyclass(frozen, module = "tannery._core.decoder")]
+pub struct Decoder(pub Arc<dyn Decode>);
+
+type Table<'py> = Bound<'py, PyArray2<f64>>;
+
+type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usize>, Option<f64>);
+
+#[pymethods]
+impl Decoder {
+    /// Returns the decisions, and posteriors that are `soft_bits` wide unless that is 0.
+    fn decode<'py>(
+        &self,
+        llr: &Bound<'py, PyAny>,
+        scale: Option<f64>,
+        unit: f64,
+        syndromes: Option<PyReadonlyArrayDyn<'py, u8>>,
+        soft_bits: u8,
+        threads: Option<usize>,
+    ) -> PyResult<(Decoded, Option<Bound<'py, PyAny>>)> {
+        let (py, code) = (llr.py(), self.0.code());
+        let input = Input::borrow(llr, syndromes)?;
+        let frames = input.frames(code, scale, unit)?;
+        let mut decisions = Decisions::try_new(code, frames.count()).map_err(raise)?;
+        let posteriors = match soft_bits {
+            0 => {
+                let output = decisions.output();
+                detached(py, |stop| decode_batch(&*self.0, frames, output, threads, stop))?;
+                None
+            }
+            32 => {
+                Some(self.decode_soft(py, frames, &mut decisions, threads, |rows| Soft::F32(rows))?)
+            }
+            _ => {
+                Some(self.decode_soft(py, frames, &mut decisions, threads, |rows| Soft::F64(rows))?)
+            }
+        };
+        Ok((Decoded::of(code, decisions, frames), posteriors))
+    }
+
+    /// Returns one frame's input; its messages, posteriors and unsatisfied checks; and its unit.
+    fn trace<'py>(
+        &self,
+        llr: &Bound<'py, PyAny>,
+        scale: Option<f64>,
+        unit: f64,
+        syndrome: Option<PyReadonlyArrayDyn<'py, u8>>,
+    ) -> PyResult<History<'py>> {
+        let (py, code) = (llr.py(), self.0.code());
+        let input = Input::borrow(llr, syndrome)?;
+        let frames = input.frames(code, scale, unit)?;
+        let mut trace = detached(py, |interrupt| self.0.trace(frames, interrupt))?;
+        let unsatisfied = trace.unsatisfied(code, frames.syndrome(0));
+        trace.complete(code, frames.syndrome(0));
+        let table = |rows: Vec<Vec<f64>>, width| {
+            PyArray1::from_vec(py, rows.concat()).reshape([rows.len(), width])
+        };
+        Ok((
+            PyArray1::from_vec(py, trace.input),
+            table(trace.messages, code.graph().edges())?,
+            table(trace.posteriors, code.graph().bits())?,
+            unsatisfied,
+            trace.unit,
+        ))
+    }
+}
+
+impl Decoder {
+    fn decode_soft<'py, T: Element + Real + Send>(
+        &self,
+        py: Python<'py>,
+        frames: Frames,
+        decisions: &mut Decisions,
+        threads: Option<usize>,
+        soft: for<'a> fn(&'a mut [T]) -> Soft<'a>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let code = self.0.code();
+        let columns = code.graph().bits();
+        let array = empty::<T>(py, frames.count(), columns)?;
+        let mut writable = array.readwrite();
+        let rows = writable.as_slice_mut()?;
+        detached(py, |interrupt| {
+            decode_batch(&*self.0, frames, decisions.output_with(soft(rows)), threads, interrupt)?;
+            for (frame, row) in rows.chunks_mut(columns).enumerate() {
+                let mut output = decisions.output();
+                code.working().fill(
+                    code.graph(),
+                    frames.syndrome(frame),
+                    output.word(frame),
+                    Some(row),
+                );
+                interrupt.check()?;
+            }
+            Ok(())
+        })?;
+        Ok(array.into_any())
+    }
+}
+
+/// NumPy makes the array, so that a lack of memory is an exception and not an abort.
+fn empty<T: Element>(
+    py: Python<'_>,
+    rows: usize,
+    columns: usize,
+) -> PyResult<Bound<'_, PyArray2<T>>> {
+    static EMPTY: pyo3::sync::PyOnceLock<Py<PyAny>> = pyo3::sync::PyOnceLock::new();
+    let array = EMPTY.import(py, "numpy", "empty")?.call1(((rows, columns), T::get_dtype(py)))?;
+    Ok(array.cast_into()?)
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("REPORT_FIELDS", Report::FIELDS)?;
+    module.add_class::<Rule>()?;
+    module.add_class::<Decoded>()?;
+    module.add_class::<Decoder>()
+}

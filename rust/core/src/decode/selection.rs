@@ -1,0 +1,77 @@
+//! Reads chosen columns out of packed decisions.
+
+use std::ops::Range;
+
+use fearless_simd::{dispatch, prelude::*};
+
+use super::{Decisions, bit};
+use crate::{Code, Result, lanes, require};
+
+/// A list of columns, as runs of consecutive ones.
+pub struct Selection {
+    runs: Vec<Range<usize>>,
+}
+
+impl Selection {
+    pub fn all(code: &Code) -> Self {
+        Self { runs: std::iter::once(0..code.graph().bits()).collect() }
+    }
+
+    pub fn of(code: &Code, columns: &[i64]) -> Result<Self> {
+        let run = |run: &[i64]| run[0] as usize..(run[0] as usize).saturating_add(run.len());
+        // Most lists are one run, and a test without an early exit finds that with SIMD.
+        let gaps = dispatch!(lanes::level(), _ => {
+            let steps = columns.iter().skip(1).zip(columns);
+            steps.fold(0, |gaps, (next, last)| gaps | (next.wrapping_sub(*last) ^ 1))
+        });
+        let runs: Vec<_> = if gaps == 0 {
+            columns.chunks(usize::MAX).map(run).collect()
+        } else {
+            columns.chunk_by(|last, next| next.wrapping_sub(*last) == 1).map(run).collect()
+        };
+        let width = code.graph().bits();
+        require!(runs.iter().all(|run| run.end <= width), "H has only {width} columns");
+        Ok(Self { runs })
+    }
+
+    pub fn width(&self) -> usize {
+        self.runs.iter().map(ExactSizeIterator::len).sum()
+    }
+
+    /// Writes each frame's chosen bits, one to a byte. `syndromes` is empty if there were none.
+    pub fn unpack(&self, code: &Code, decisions: &Decisions, syndromes: &[u8], rows: &mut [u8]) {
+        let (graph, working) = (code.graph(), code.working());
+        let must_fill = working.has_fills()
+            && self.runs.iter().cloned().flatten().any(|c| working.is_filled(c));
+        let mut filled = Vec::new();
+        for (frame, mut row) in rows.chunks_mut(self.width().max(1)).enumerate() {
+            let mut word = decisions.word(frame);
+            if must_fill {
+                word.clone_into(&mut filled);
+                let syndrome = syndromes.get(frame * graph.checks()..(frame + 1) * graph.checks());
+                working.fill::<f64>(graph, syndrome, &mut filled, None);
+                word = &filled;
+            }
+            dispatch!(lanes::level(), simd => for run in &self.runs {
+                let bytes = row.split_off_mut(..run.len()).expect("the runs add up to a row");
+                unpack_run(simd, word, run.start, bytes);
+            });
+        }
+    }
+}
+
+#[inline(always)]
+fn unpack_run<S: Simd>(simd: S, word: &[u64], mut column: usize, bytes: &mut [u8]) {
+    let (zero, one) = (S::u8s::splat(simd, 0), S::u8s::splat(simd, 1));
+    let mut vectors = bytes.chunks_exact_mut(S::u8s::LEN);
+    for vector in &mut vectors {
+        let next = word.get(column / 64 + 1).copied().unwrap_or(0);
+        let pair = u128::from(next) << 64 | u128::from(word[column / 64]);
+        let mask = S::mask8s::from_bitmask(simd, (pair >> (column % 64)) as u64);
+        mask.select(one, zero).store_slice(vector);
+        column += S::u8s::LEN;
+    }
+    for (byte, column) in vectors.into_remainder().iter_mut().zip(column..) {
+        *byte = bit(word, column).into();
+    }
+}
