@@ -14,6 +14,7 @@ pub mod experiment;
 pub mod fallback;
 pub mod gf2;
 pub mod graph;
+pub mod heap;
 pub mod interrupt;
 pub mod lanes;
 pub mod parallel;

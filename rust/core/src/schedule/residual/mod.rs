@@ -1,1 +1,99 @@
-//! Schedules that always send the message that would change most.
+//! Schedules that choose each update from the state of the frame.
+//!
+//! [`run`] is the loop. It is generic over an [`arithmetic`] and a policy: [`greedy`], which
+//! serves both [`family`]s through a [`queue`] of residuals, or the user's own.
+
+mod arithmetic;
+mod beliefs;
+mod family;
+mod greedy;
+mod layout;
+mod queue;
+mod run;
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch};
+
+use arithmetic::{Arithmetic, MinSum, SumProduct};
+use beliefs::Beliefs;
+pub use family::Measure;
+use family::{Family, Rbp, Vcrbp};
+use greedy::Greedy;
+pub use greedy::{Reach, Variant};
+use layout::Layout;
+pub use run::Limits;
+use run::{Job, run};
+
+use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::{Code, Interrupt, Result, lanes};
+
+#[derive(Debug, Clone, Copy)]
+pub enum Rule {
+    SumProduct,
+    MinSum { scale: f64, offset: f64 },
+}
+
+/// What chooses the updates.
+pub enum Order {
+    Rbp(Variant),
+    Vcrbp(Variant),
+}
+
+pub struct Residual {
+    code: Arc<Code>,
+    layout: Layout,
+    order: Order,
+    rule: Rule,
+    limits: Limits,
+    level: Level,
+}
+
+impl Residual {
+    pub fn new(code: Arc<Code>, order: Order, rule: Rule, limits: Limits) -> Self {
+        let layout = Layout::new(code.working().graph());
+        Self { code, layout, order, rule, limits, level: lanes::level() }
+    }
+
+    fn run(&self, job: Job) -> Result<()> {
+        match self.rule {
+            Rule::SumProduct => self.run_with(SumProduct, job),
+            Rule::MinSum { scale, offset } => self.run_with(MinSum { scale, offset }, job),
+        }
+    }
+
+    fn run_with<A: Arithmetic>(&self, arithmetic: A, job: Job) -> Result<()> {
+        let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic);
+        match &self.order {
+            Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
+            Order::Vcrbp(variant) => self.run_greedy::<A, Vcrbp>(beliefs, *variant, job),
+        }
+    }
+
+    fn run_greedy<A: Arithmetic, F: Family>(
+        &self,
+        beliefs: Beliefs<A>,
+        variant: Variant,
+        job: Job,
+    ) -> Result<()> {
+        let policy = Greedy::<F>::new::<A>(&self.layout, variant);
+        dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
+    }
+}
+
+impl Decode for Residual {
+    fn code(&self) -> &Arc<Code> {
+        &self.code
+    }
+
+    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+        self.run(Job { frames, output, trace: None, interrupt })
+    }
+
+    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
+        let (mut trace, mut decisions) = (Trace::default(), Decisions::new(&self.code, 1, false));
+        let (frames, output) = (frames.slice(0..1), &mut decisions.output());
+        self.run(Job { frames, output, trace: Some(&mut trace), interrupt })?;
+        Ok(trace)
+    }
+}

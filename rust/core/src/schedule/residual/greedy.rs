@@ -1,0 +1,126 @@
+//! The policy that always takes the largest residual, with all its variants as run-time options.
+
+use std::marker::PhantomData;
+
+use fearless_simd::prelude::*;
+
+use super::arithmetic::Arithmetic;
+use super::beliefs::Beliefs;
+use super::family::{Family, Measure};
+use super::layout::Layout;
+use super::queue::{Edge, Queue};
+use super::run::Policy;
+use crate::Result;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Variant {
+    pub measure: Measure,
+    pub reach: Reach,
+    /// Whether what was selected is barred for the rest of the iteration.
+    pub once: bool,
+    /// An iteration ends when no eligible residual is above this LLR.
+    pub threshold: f64,
+    /// The steps of an iteration, as a share of the edges or nodes.
+    pub fraction: f64,
+}
+
+/// What one step covers.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Reach {
+    Edge,
+    Node,
+    /// The edges of a node, less those that would repeat the work of the last step.
+    NodeWithoutRepeats,
+}
+
+pub struct Greedy<'a, F> {
+    variant: Variant,
+    queue: Queue<'a>,
+    /// The threshold as a distance.
+    threshold: f64,
+    steps_per_iteration: usize,
+    steps_left: usize,
+    repeats: Repeats,
+    family: PhantomData<F>,
+}
+
+/// What the last step reached.
+struct Repeats {
+    /// For each far node, the number of the step after the one that last reached it.
+    due: Vec<i64>,
+    node: usize,
+}
+
+impl<'a, F: Family> Greedy<'a, F> {
+    pub fn new<A: Arithmetic>(layout: &'a Layout, variant: Variant) -> Self {
+        let side = F::side(layout);
+        let whole = if variant.reach == Reach::Edge { layout.edges() } else { side.connected() };
+        // A product such as 0.07 * 100 can land just above the whole number that was meant.
+        let steps = (variant.fraction * whole as f64 - 1e-9).ceil().max(1.0);
+        let far_nodes = match variant.reach {
+            Reach::NodeWithoutRepeats => layout.checks.nodes().max(layout.bits.nodes()),
+            Reach::Edge | Reach::Node => 0,
+        };
+        Self {
+            variant,
+            queue: Queue::new(side),
+            threshold: A::distance_from_llr(variant.threshold),
+            steps_per_iteration: steps as usize,
+            steps_left: 0,
+            repeats: Repeats { due: vec![-1; far_nodes], node: 0 },
+            family: PhantomData,
+        }
+    }
+
+    /// Whether to leave an edge out of a step. If not, its far node is noted for the next step.
+    fn skips(&mut self, layout: &Layout, step: i64, selected: Edge, edge: Edge) -> bool {
+        let due = &mut self.repeats.due[F::far_node(layout, edge)];
+        let skip = *due == step && F::may_skip(edge == selected, edge.node == self.repeats.node);
+        if !skip {
+            *due = step + 1;
+        }
+        skip
+    }
+}
+
+impl<F: Family, A: Arithmetic> Policy<A> for Greedy<'_, F> {
+    #[inline(always)]
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
+        self.repeats.due.fill(-1);
+        F::start(simd, beliefs, &mut self.queue, self.variant.measure);
+    }
+
+    #[inline(always)]
+    fn start_iteration<S: Simd>(&mut self, simd: S) {
+        self.steps_left = self.steps_per_iteration;
+        self.queue.reopen(simd);
+    }
+
+    #[inline(always)]
+    fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool> {
+        let Variant { measure, reach, once, .. } = self.variant;
+        let (Some(selected), 1..) = (self.queue.select(simd, self.threshold), self.steps_left)
+        else {
+            return Ok(false);
+        };
+        self.steps_left -= 1;
+        let Edge { node, place } = selected;
+        let places =
+            if reach == Reach::Edge { place..place + 1 } else { 0..self.queue.side.degree(node) };
+        for edge in places.map(|place| Edge { node, place }) {
+            if once {
+                self.queue.bar(edge);
+            }
+            let step = beliefs.report.steps;
+            if reach != Reach::NodeWithoutRepeats
+                || !self.skips(beliefs.layout, step, selected, edge)
+            {
+                self.queue.set(simd, edge, measure.cleared());
+                F::propagate(simd, beliefs, &mut self.queue, measure, edge);
+            }
+        }
+        self.queue.update(simd, node);
+        self.repeats.node = node;
+        Ok(true)
+    }
+}
