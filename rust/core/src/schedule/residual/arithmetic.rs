@@ -47,9 +47,9 @@ pub trait Arithmetic: Copy + Send + Sync {
             messages.store(before);
             before = Self::combine(before, inputs.load(simd));
         }
-        // Lane by lane, the other blocks are combined; the other lanes count with all blocks.
-        let other_lanes = others::<S, Self>(before * sign);
-        let mut after = other_lanes;
+        // An edge's others are its lane in earlier and later blocks, and the other lanes of all
+        // blocks. The earlier blocks carry the sign, so it is taken out of the other lanes.
+        let mut after = others::<S, Self>(before * sign);
         for (inputs, messages) in inputs.iter().zip(messages).rev() {
             messages.store(self.message(Self::combine(messages.load(simd), after)));
             after = Self::combine(after, inputs.load(simd));

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::arithmetic::Arithmetic;
-use super::layout::{Block, Layout, WIDTH, slots, slots_mut};
+use super::layout::{BitEnd, Block, Layout, WIDTH, slots, slots_mut};
 use crate::decode::{Frames, Output, Report, pack};
 use crate::{Code, Result};
 
@@ -109,6 +109,15 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
             self.change_decision(bit, decision);
         }
         posterior
+    }
+
+    /// Brings the inputs of the other edges of a bit up to date.
+    #[inline(always)]
+    pub fn refresh(&mut self, end: BitEnd, posterior: f64) {
+        let (messages, inputs) = (slots(&self.messages), slots_mut(&mut self.inputs));
+        for slot in self.layout.siblings(end).map(|sibling| sibling.slot as usize) {
+            inputs[slot] = A::input(posterior, messages[slot]);
+        }
     }
 
     /// The input that an edge has when its bit has this posterior.

@@ -4,7 +4,7 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
-use super::layout::{Layout, Side, WIDTH, slots, slots_mut};
+use super::layout::{Layout, Side, WIDTH, slots};
 use super::queue::{Edge, Queue};
 
 /// What a residual measures.
@@ -165,9 +165,7 @@ impl Family for Vcrbp {
             let slot = layout.checks.slots(check).start;
             let end = layout.bit_ends[slot];
             let posterior = beliefs.write(slot, end.bit as usize);
-            for slot in layout.siblings(end).map(|sibling| sibling.slot as usize) {
-                slots_mut(&mut beliefs.inputs)[slot] = beliefs.input(slot, posterior);
-            }
+            beliefs.refresh(end, posterior);
         }
         for bit in 0..layout.bits.nodes() {
             let posterior = f64x8::splat(simd, beliefs.posterior(bit));
@@ -221,9 +219,7 @@ impl Family for Vcrbp {
                         }
                     }
                 }
-                for slot in layout.siblings(end).map(|sibling| sibling.slot as usize) {
-                    slots_mut(&mut beliefs.inputs)[slot] = beliefs.input(slot, posterior);
-                }
+                beliefs.refresh(end, posterior);
             }
             for lane in set_bits(changed) {
                 queue.update(simd, layout.bit_ends[block * WIDTH + lane].bit as usize);

@@ -100,6 +100,12 @@ impl Side {
         start..start + self.degree(node)
     }
 
+    /// The slot of an edge of the graph, on the side of the checks.
+    pub fn slot_of(&self, graph: &Graph, edge: usize) -> usize {
+        let check = graph.edge_check(edge);
+        self.slots(check).start + edge - graph.check_edges(check).start
+    }
+
     pub fn filled(&self, value: f64) -> Vec<Block> {
         vec![Block::splat(value); self.used.len()]
     }
@@ -139,8 +145,7 @@ impl Layout {
         for bit in 0..graph.bits() {
             for (place, &edge) in graph.bit_edges(bit).iter().enumerate() {
                 let check = graph.edge_check(edge as usize);
-                let slot =
-                    checks.slots(check).start + edge as usize - graph.check_edges(check).start;
+                let slot = checks.slot_of(graph, edge as usize);
                 bit_ends[slot] = BitEnd { bit: bit as u32, place: place as u32 };
                 check_ends.push(CheckEnd { check: check as u32, slot: slot as u32 });
             }

@@ -1,10 +1,11 @@
 //! Schedules that choose each update from the state of the frame.
 //!
 //! [`run`] is the loop. It is generic over an [`arithmetic`] and a policy: [`greedy`], which
-//! serves both [`family`]s through a [`queue`] of residuals, or the user's own.
+//! serves both [`family`]s through a [`queue`] of residuals, or [`custom`], which asks the user.
 
 mod arithmetic;
 mod beliefs;
+mod custom;
 mod family;
 mod greedy;
 mod layout;
@@ -17,6 +18,8 @@ use fearless_simd::{Level, dispatch};
 
 use arithmetic::{Arithmetic, MinSum, SumProduct};
 use beliefs::Beliefs;
+use custom::Custom;
+pub use custom::{Choose, Chooser, Snapshot};
 pub use family::Measure;
 use family::{Family, Rbp, Vcrbp};
 use greedy::Greedy;
@@ -38,6 +41,7 @@ pub enum Rule {
 pub enum Order {
     Rbp(Variant),
     Vcrbp(Variant),
+    Custom(Box<Chooser>),
 }
 
 pub struct Residual {
@@ -67,6 +71,10 @@ impl Residual {
         match &self.order {
             Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
             Order::Vcrbp(variant) => self.run_greedy::<A, Vcrbp>(beliefs, *variant, job),
+            Order::Custom(chooser) => {
+                let policy = Custom::new(self.code.working().graph(), chooser);
+                dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
+            }
         }
     }
 
