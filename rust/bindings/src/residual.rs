@@ -2,31 +2,25 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
-use tannery_core::schedule::residual::{
-    Choose, Limits, Measure, Order, Reach, Residual, Rule, Snapshot, Variant,
-};
+use tannery_core::schedule::residual::{Limits, Measure, Order, Reach, Residual, Variant};
 
+use crate::call::raise;
 use crate::code::Code;
-use crate::decoder::Decoder;
+use crate::decoder::{Decoder, Rule};
 
-/// The scale and the offset of min-sum, or nothing for sum-product.
-type MinSum = Option<(f64, f64)>;
-
-fn decoder(code: &Code, order: Order, min_sum: MinSum, limits: Limits) -> Decoder {
-    let rule = min_sum.map_or(Rule::SumProduct, |(scale, offset)| Rule::MinSum { scale, offset });
-    Decoder(Arc::new(Residual::new(code.0.clone(), order, rule, limits)))
+fn decoder(code: &Code, order: Order, rule: &Rule, limits: Limits) -> PyResult<Decoder> {
+    Ok(Decoder(Arc::new(Residual::new(code.0.clone(), order, rule.0, limits).map_err(raise)?)))
 }
 
 /// A decoder of the RBP family, or with `by_bit` of the VCRBP family.
 #[pyfunction]
 #[pyo3(signature = (
-    code, min_sum, iterations, early_stop, *, by_bit, node, sign, once, threshold, fraction, skip
+    code, rule, iterations, early_stop, *, by_bit, node, sign, once, threshold, fraction, skip
 ))]
 fn greedy(
     code: &Code,
-    min_sum: MinSum,
+    rule: &Rule,
     iterations: usize,
     early_stop: bool,
     by_bit: bool,
@@ -36,7 +30,7 @@ fn greedy(
     threshold: f64,
     fraction: f64,
     skip: bool,
-) -> Decoder {
+) -> PyResult<Decoder> {
     let measure = if sign { Measure::Sign } else { Measure::Size };
     let reach = match (node, skip) {
         (false, _) => Reach::Edge,
@@ -45,5 +39,9 @@ fn greedy(
     };
     let variant = Variant { measure, reach, once, threshold, fraction };
     let order = if by_bit { Order::Vcrbp(variant) } else { Order::Rbp(variant) };
-    decoder(code, order, min_sum, Limits { iterations, early_stop })
+    decoder(code, order, rule, Limits { iterations, early_stop })
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(greedy, module)?)
 }

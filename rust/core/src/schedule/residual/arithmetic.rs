@@ -5,7 +5,7 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::layout::Block;
+use super::layout::{Block, slots, slots_mut};
 use crate::lanes::exp;
 
 /// Channel values, check-to-bit messages and posteriors share one *stored* form. Bit-to-check
@@ -34,32 +34,44 @@ pub trait Arithmetic: Copy + Send + Sync {
     fn distance_to_llr(distance: f64) -> f64;
 
     /// The message on every edge of a check, whose `sign` is -1 if its bits must sum to 1.
-    ///
-    /// No message depends on its own edge's input, even by rounding. So inputs that have not
-    /// changed give a residual of exactly 0.
     #[inline(always)]
     fn check<S: Simd>(self, simd: S, inputs: &[Block], sign: f64, messages: &mut [Block]) {
-        if let ([inputs], [messages]) = (inputs, &mut *messages) {
-            return messages.store(self.message(others::<S, Self>(inputs.load(simd)) * sign));
-        }
-        let mut before = f64x8::splat(simd, Self::CERTAIN * sign);
-        for (inputs, messages) in inputs.iter().zip(&mut *messages) {
-            messages.store(before);
-            before = Self::combine(before, inputs.load(simd));
-        }
-        // An edge's others are its lane in earlier and later blocks, and the other lanes of all
-        // blocks. The earlier blocks carry the sign, so it is taken out of the other lanes.
-        let mut after = others::<S, Self>(before * sign);
-        for (inputs, messages) in inputs.iter().zip(messages).rev() {
-            messages.store(self.message(Self::combine(messages.load(simd), after)));
-            after = Self::combine(after, inputs.load(simd));
-        }
+        from_others(self, simd, inputs, sign, messages);
+    }
+}
+
+/// Gives each edge the message for the other edges' inputs.
+///
+/// No message depends on its own edge's input, even by rounding. So inputs that have not changed
+/// give a residual of exactly 0.
+#[inline(always)]
+fn from_others<S: Simd, A: Arithmetic>(
+    arithmetic: A,
+    simd: S,
+    inputs: &[Block],
+    sign: f64,
+    messages: &mut [Block],
+) {
+    if let ([inputs], [messages]) = (inputs, &mut *messages) {
+        return messages.store(arithmetic.message(other_lanes::<S, A>(inputs.load(simd)) * sign));
+    }
+    let mut before = f64x8::splat(simd, A::CERTAIN * sign);
+    for (inputs, messages) in inputs.iter().zip(&mut *messages) {
+        messages.store(before);
+        before = A::combine(before, inputs.load(simd));
+    }
+    // An edge's others are its lane in earlier and later blocks, and the other lanes of all
+    // blocks. The earlier blocks carry the sign, so it is taken out of the other lanes.
+    let mut after = other_lanes::<S, A>(before * sign);
+    for (inputs, messages) in inputs.iter().zip(messages).rev() {
+        messages.store(arithmetic.message(A::combine(messages.load(simd), after)));
+        after = A::combine(after, inputs.load(simd));
     }
 }
 
 /// For each lane, the other seven combined: the next one, the two after it, and the last four.
 #[inline(always)]
-fn others<S: Simd, A: Arithmetic>(inputs: f64x8<S>) -> f64x8<S> {
+fn other_lanes<S: Simd, A: Arithmetic>(inputs: f64x8<S>) -> f64x8<S> {
     let one = inputs.rotate_elements_left::<1>();
     let pairs = A::combine(inputs, one);
     let two = pairs.rotate_elements_left::<2>();
@@ -71,7 +83,10 @@ fn others<S: Simd, A: Arithmetic>(inputs: f64x8<S>) -> f64x8<S> {
 ///
 /// The stored form is e^LLR, an input is tanh(LLR / 2), and a distance is e^LLR - 1.
 #[derive(Debug, Clone, Copy)]
-pub struct SumProduct;
+pub struct SumProduct {
+    /// Whether only the least reliable edge gets its exact message, as in approximate min-star.
+    pub min_star: bool,
+}
 
 impl SumProduct {
     /// Finite channel LLRs are clipped below the limit on messages, so a check can overturn them.
@@ -84,6 +99,18 @@ impl SumProduct {
     const SAFE_DEGREE: usize = 22;
     /// The power of two at which longer products saturate, far beyond where inputs reach 1.
     const SATURATION: i64 = 900;
+
+    /// Gives every edge but the least reliable the magnitude that all the inputs yield together.
+    #[inline(always)]
+    fn share_magnitude<S: Simd>(self, simd: S, inputs: &[f64], messages: &mut [f64]) {
+        let least = (0..inputs.len()).min_by(|&a, &b| inputs[a].abs().total_cmp(&inputs[b].abs()));
+        let shared = self.message(f64x8::splat(simd, inputs.iter().product::<f64>().abs()))[0];
+        for (slot, message) in messages.iter_mut().enumerate() {
+            if Some(slot) != least {
+                *message = if *message < Self::NEUTRAL { 1.0 / shared } else { shared };
+            }
+        }
+    }
 
     /// The product of any number of messages, with its exponent counted apart along the way.
     fn long_product(messages: impl Iterator<Item = f64>) -> f64 {
@@ -160,6 +187,14 @@ impl Arithmetic for SumProduct {
 
     fn distance_to_llr(distance: f64) -> f64 {
         distance.ln_1p()
+    }
+
+    #[inline(always)]
+    fn check<S: Simd>(self, simd: S, inputs: &[Block], sign: f64, messages: &mut [Block]) {
+        from_others(self, simd, inputs, sign, messages);
+        if self.min_star {
+            self.share_magnitude(simd, slots(inputs), slots_mut(messages));
+        }
     }
 }
 

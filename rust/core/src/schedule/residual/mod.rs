@@ -29,12 +29,13 @@ pub use run::Limits;
 use run::{Job, run};
 
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
-use crate::{Code, Interrupt, Result, lanes};
+use crate::rule::Kind;
+use crate::{Code, Error, Interrupt, Result, lanes};
 
 #[derive(Debug, Clone, Copy)]
-pub enum Rule {
-    SumProduct,
-    MinSum { scale: f64, offset: f64 },
+enum Rule {
+    SumProduct(SumProduct),
+    MinSum(MinSum),
 }
 
 /// What chooses the updates.
@@ -54,15 +55,29 @@ pub struct Residual {
 }
 
 impl Residual {
-    pub fn new(code: Arc<Code>, order: Order, rule: Rule, limits: Limits) -> Self {
+    pub fn new(code: Arc<Code>, order: Order, rule: Kind, limits: Limits) -> Result<Self> {
+        let rule = match rule {
+            Kind::SumProduct => Rule::SumProduct(SumProduct { min_star: false }),
+            Kind::MinStar => Rule::SumProduct(SumProduct { min_star: true }),
+            Kind::MinSum { scale, offset, self_corrected: false } => {
+                Rule::MinSum(MinSum { scale, offset })
+            }
+            Kind::MinSum { .. } | Kind::Gallager(_) => {
+                return Err(Error::Invalid(
+                    "this rule needs whole iterations, which a residual or custom schedule lacks; use \
+                     sum-product, min-star or plain, normalized or offset min-sum, or schedule flooding"
+                        .into(),
+                ));
+            }
+        };
         let layout = Layout::new(code.working().graph());
-        Self { code, layout, order, rule, limits, level: lanes::level() }
+        Ok(Self { code, layout, order, rule, limits, level: lanes::level() })
     }
 
     fn run(&self, job: Job) -> Result<()> {
         match self.rule {
-            Rule::SumProduct => self.run_with(SumProduct, job),
-            Rule::MinSum { scale, offset } => self.run_with(MinSum { scale, offset }, job),
+            Rule::SumProduct(arithmetic) => self.run_with(arithmetic, job),
+            Rule::MinSum(arithmetic) => self.run_with(arithmetic, job),
         }
     }
 

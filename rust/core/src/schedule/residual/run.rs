@@ -56,8 +56,7 @@ pub fn run<S: Simd, A: Arithmetic>(
             }
             iterate(simd, &mut beliefs, &mut policy, limits.early_stop, job.interrupt)?;
             if let Some(trace) = &mut job.trace {
-                trace.messages.push(beliefs.message_llrs().collect());
-                trace.posteriors.push(beliefs.posterior_llrs().collect());
+                trace.push(beliefs.message_llrs().collect(), beliefs.posterior_llrs().collect())?;
             }
         }
         beliefs.deliver(job.output, frame);
