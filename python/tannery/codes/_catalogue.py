@@ -50,6 +50,7 @@ _FAMILIES: dict[Callable[..., Code], tuple[str, str, str]] = {
         f"k={_either(_ccsds.AR4JA_DIMENSIONS)} rate={_either(_ccsds.AR4JA_RATES)}",
         "k=1024,rate=1/2",
     ),
+    _ccsds.ccsds_c2: ("CCSDS C2", f"[n={_either(_ccsds.C2_LENGTHS)}]", "n=8160"),
     _ccsds.ccsds_tc: ("CCSDS telecommand", f"n={_either(_ccsds.TC_LENGTHS)}", "n=128"),
 }
 

@@ -41,6 +41,30 @@ def ar4ja(k: int, rate: str | float) -> Code:
     return Code(matrix, sent=np.arange(block * (width - 1)), name=f"ar4ja:k={k},rate={rate}")
 
 
+def ccsds_c2(n: int = 8176) -> Code:
+    """The near-Earth code of CCSDS, of rate 7/8. The message comes first.
+
+    H has rank 1020, so it leaves two of the 1022 parity bits free. The encoder sets them as the
+    standard's generator does, which makes this code a subcode of H. Decoders use H alone.
+
+    Args:
+        n: 8176 for k = 7154; or 8160 for k = 7136, which shortens the first 18 bits and ends with
+            two zeros.
+    """
+    n = size("n", n, C2_LENGTHS, "CCSDS C2")
+    shifts = np.array(table("ccsds", "c2"))
+    rows, terms = np.indices(shifts.shape).reshape(2, -1)
+    matrix = _matrix.from_circulants((2, 16), 511, rows, terms // 2, shifts.ravel())
+    if n == 8160:
+        code = Code(matrix, sent=np.r_[18:8176, 0, 1], shortened=range(18), name="ccsds_c2:n=8160")
+    else:
+        code = Code(matrix, name="ccsds_c2")
+    # H allows either parity block to be inverted. That changes the parity of its 511 bits, so one
+    # more check on each block settles the choice.
+    blocks = np.arange(8176).reshape(16, 511)
+    return code._subcode(tuple(tuple(blocks[line].ravel().tolist()) for line in table("ccsds", "c2 subcode")))
+
+
 def ccsds_tc(n: int) -> Code:
     """A telecommand code of CCSDS, of rate 1/2 and length 128, 256 or 512. The message comes first."""
     n = size("n", n, TC_LENGTHS, "CCSDS telecommand")

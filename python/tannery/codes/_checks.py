@@ -58,7 +58,10 @@ def indices(name: str, value: object, count: int, of: str) -> NDArray[np.int64]:
         value = sorted(value)
     elif isinstance(value, Iterator):
         value = [item for _, item in zip(range(MAX_NODES + 1), value, strict=False)]
-    array = np.atleast_1d(numeric(name, value))
+    array = numeric(name, value)
+    if array.ndim == 0:
+        # A lone number could be meant as a place or as a count.
+        raise TypeError(f"{name} must be a list, such as [{array}] or range({array}), not one number")
     if array.ndim != 1:
         raise ValueError(f"{name} must be a flat list, not an array of shape {array.shape}")
     if array.size > MAX_NODES:

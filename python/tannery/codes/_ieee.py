@@ -13,13 +13,14 @@ WIFI_LENGTHS = (648, 1296, 1944)
 WIFI_RATES = ("1/2", "2/3", "3/4", "5/6")
 
 
-def wimax(n: int, rate: str | float, *, strict: bool = True) -> Code:
+def wimax(n: int, rate: str | float, *, strict: bool = True, variant50: bool = False) -> Code:
     """A code of IEEE 802.16e. The message comes first.
 
     Args:
         n: The length: 576 to 2304 in steps of 96.
         rate: ``"1/2"``, ``"2/3A"``, ``"2/3B"``, ``"3/4A"``, ``"3/4B"`` or ``"5/6"``.
         strict: If false, ``n`` may be any multiple of 24, with the shifts scaled by the standard's rule.
+        variant50: At rate 5/6, use the shift 50 that many other tools have in block (3, 0), not 68.
     """
     n = integer("n", n, 1, MAX_NODES)
     rate = rate_name(rate, WIMAX_RATES, "802.16e")
@@ -30,8 +31,13 @@ def wimax(n: int, rate: str | float, *, strict: bool = True) -> Code:
         )
     z = n // 24
     base = np.array(table("wimax", rate))
-    shifts = base % z if rate == "2/3A" else base * z // 96
     name = f"wimax:n={n},rate={rate}" + ("" if standard else ",strict=false")
+    if flag("variant50", variant50):
+        if rate != "5/6":
+            raise ValueError(f"variant50 is a form of rate 5/6 only; leave it out for rate {rate}")
+        base[3, 0] = 50
+        name += ",variant50=true"
+    shifts = base % z if rate == "2/3A" else base * z // 96
     return Code.from_base(np.where(base < 0, -1, shifts), z, name=name)
 
 

@@ -75,7 +75,7 @@ def nr(
     if k > graph.message_columns * z:
         raise ValueError(
             f"base graph {bg} with z={z} holds {graph.message_columns * z} message bits, not k={k}; "
-            f"use z={usual_z} or more"
+            f"use z={usual_z} or more{', or bg=1' if bg == 2 else ''}"
         )
 
     # The first two block columns never enter the buffer.

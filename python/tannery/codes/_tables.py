@@ -40,7 +40,7 @@ def rate_name(rate: object, names: Collection[str], of: str) -> str:
         text = rate.replace(" ", "").upper()
     elif isinstance(rate, numbers.Real) and not isinstance(rate, bool):
         fractions = (name.rstrip("AB") for name in names)
-        text = next((name for name in fractions if abs(float(Fraction(name)) - rate) < 1e-3), str(rate))
+        text = next((name for name in fractions if abs(Fraction(name) - float(rate)) < 1e-3), str(rate))
     else:
         raise TypeError(f"rate must be text such as '1/2', not {rate!r}")
     if text not in names:

@@ -299,8 +299,8 @@ class Code:
         digest = hashlib.sha256()
         matrix = [self.columns], self._row_starts, self._row_columns
         for part in (*matrix, self._sent, self._shortened, *self._constraints):
-            digest.update(len(part).to_bytes(8, "little"))
-            digest.update(np.asarray(part).astype("<u4").tobytes())
+            array = np.asarray(part).astype("<u4")
+            digest.update(array.size.to_bytes(8, "little") + array.tobytes())
         return digest.hexdigest()
 
     @cached_property

@@ -51,7 +51,9 @@ impl Code {
         mut words: PyReadwriteArray2<u8>,
         full: bool,
     ) -> PyResult<()> {
-        let encoder = detached(py, |interrupt| self.0.encoder(interrupt))?;
+        let encoder = detached(py, |interrupt| {
+            if full { self.0.encoder(interrupt) } else { self.0.sent_encoder(interrupt) }
+        })?;
         let all: Option<Vec<u32>> = full.then(|| (0..self.0.graph().bits() as u32).collect());
         let columns = all.as_deref().unwrap_or(self.0.sent());
         check_shapes(&messages, &words, encoder.message_columns().len(), columns.len())?;

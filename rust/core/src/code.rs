@@ -15,6 +15,7 @@ pub struct Code {
     working: OnceLock<Working>,
     /// Shared among the codes that differ only in `sent`.
     encoder: Arc<OnceLock<Encoder>>,
+    sent_encoder: OnceLock<Encoder>,
 }
 
 impl Code {
@@ -35,7 +36,15 @@ impl Code {
 
     fn unchecked(graph: Arc<Graph>, sent: Vec<u32>, shortened: Vec<u32>) -> Self {
         let (encoded, working) = (Arc::clone(&graph), OnceLock::new());
-        Self { graph, encoded, sent, shortened, working, encoder: Arc::default() }
+        Self {
+            graph,
+            encoded,
+            sent,
+            shortened,
+            working,
+            encoder: Arc::default(),
+            sent_encoder: OnceLock::new(),
+        }
     }
 
     /// The subcode whose words also satisfy these checks. Only the encoder knows of them.
@@ -45,7 +54,7 @@ impl Code {
         }
         let rows = (0..self.encoded.checks()).map(|check| self.encoded.check_bits(check).to_vec());
         let encoded = Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints))?);
-        Ok(Self { encoded, encoder: Arc::default(), ..self })
+        Ok(Self { encoded, encoder: Arc::default(), sent_encoder: OnceLock::new(), ..self })
     }
 
     /// A code on the same checks, which shares what it can with this one.
@@ -84,6 +93,12 @@ impl Code {
         }
         let encoder = Encoder::new(&self.encoded, &self.shortened, interrupt)?;
         Ok(self.encoder.get_or_init(|| encoder))
+    }
+
+    /// The encoder without the work for columns that are not sent, which it may leave wrong.
+    pub fn sent_encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
+        let encoder = self.encoder(interrupt)?;
+        Ok(self.sent_encoder.get_or_init(|| encoder.restricted(&self.sent)))
     }
 
     /// The column that carries each of the k message bits, ascending.

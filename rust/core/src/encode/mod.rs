@@ -10,6 +10,7 @@ mod system;
 mod triangle;
 
 use std::iter::once;
+use std::sync::Arc;
 
 use sums::{Sums, sum};
 pub use system::MAX_DENSE;
@@ -21,6 +22,7 @@ use crate::{Graph, Interrupt, Result};
 
 /// Its working memory holds a word for each column, then the failures of the deciding checks, then
 /// the message's share of each check that is solved twice.
+#[derive(Clone)]
 pub struct Encoder {
     columns: usize,
     slots: usize,
@@ -29,7 +31,7 @@ pub struct Encoder {
     /// From the message to the failures.
     trial: Sums,
     /// From the failures to the gap, unless that map is sparse enough to be part of `finish`.
-    inverse: Option<BitMatrix>,
+    inverse: Option<Arc<BitMatrix>>,
     finish: Sums,
 }
 
@@ -59,6 +61,17 @@ impl Encoder {
             roles[step.column as usize] = Role::Solved;
         }
         Ok(Self::compile(graph, &system, &roles))
+    }
+
+    /// An encoder that gets only these columns and the message right, and skips what they do not
+    /// need: in 5G, the parity blocks that are never sent.
+    #[must_use]
+    pub fn restricted(&self, columns: &[u32]) -> Self {
+        let mut needed = vec![false; self.slots];
+        for &column in columns {
+            needed[column as usize] = true;
+        }
+        Self { finish: self.finish.pruned(needed), ..self.clone() }
     }
 
     /// The column that carries each message bit, ascending.
@@ -120,7 +133,7 @@ impl Encoder {
             message_columns: columns_with(roles, Role::Message),
             gap: gap.clone(),
             trial: trial.regrouped(slots),
-            inverse: (!sparse).then_some(inverse),
+            inverse: (!sparse).then(|| Arc::new(inverse)),
             finish: finish.regrouped(slots),
         }
     }

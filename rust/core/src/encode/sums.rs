@@ -9,7 +9,7 @@ pub fn sum(places: &[u32], words: &[u64]) -> u64 {
 }
 
 /// Assignments `work[target] = sum of work[sources]`, made in order.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Sums {
     /// For each assignment, its target and then its sources.
     places: Vec<u32>,
@@ -36,24 +36,33 @@ impl Sums {
         // An assignment must follow the last write of all its places, and the last read of its target.
         let (mut written, mut read) = (vec![0_u32; slots], vec![0_u32; slots]);
         let mut order = Vec::new();
-        for (sources, run) in self.stretches() {
-            for places in run.chunks_exact(sources + 1) {
-                let (target, writes) =
-                    (places[0] as usize, places.iter().map(|&at| written[at as usize]));
-                let level = 1 + writes.fold(read[target], u32::max);
-                written[target] = level;
-                for &source in &places[1..] {
-                    read[source as usize] = level.max(read[source as usize]);
-                }
-                order.push((level, places));
+        for places in self.assignments() {
+            let target = places[0] as usize;
+            let writes = places.iter().map(|&place| written[place as usize]);
+            let level = 1 + writes.fold(read[target], u32::max);
+            written[target] = level;
+            for &source in &places[1..] {
+                read[source as usize] = level.max(read[source as usize]);
             }
+            order.push((level, places));
         }
         order.sort_by_key(|&(level, places)| (level, places.len()));
-        let mut regrouped = Self::default();
-        for (_, places) in order {
-            regrouped.push(places[0], places[1..].iter().copied());
-        }
-        regrouped
+        Self::from_assignments(order.into_iter().map(|(_, places)| places))
+    }
+
+    /// Only the assignments that the slots marked in `needed` depend on.
+    #[must_use]
+    pub fn pruned(&self, mut needed: Vec<bool>) -> Self {
+        let mut kept: Vec<_> = self.assignments().collect();
+        kept.reverse();
+        kept.retain(|places| {
+            let keep = needed[places[0] as usize];
+            if keep {
+                places.iter().for_each(|&place| needed[place as usize] = true);
+            }
+            keep
+        });
+        Self::from_assignments(kept.into_iter().rev())
     }
 
     pub fn apply(&self, work: &mut [u64]) {
@@ -75,6 +84,19 @@ impl Sums {
                 _ => assign(sources, run, work),
             }
         }
+    }
+
+    /// Each assignment as its target followed by its sources.
+    fn assignments(&self) -> impl Iterator<Item = &[u32]> {
+        self.stretches().flat_map(|(sources, run)| run.chunks_exact(sources + 1))
+    }
+
+    fn from_assignments<'a>(assignments: impl Iterator<Item = &'a [u32]>) -> Self {
+        let mut sums = Self::default();
+        for places in assignments {
+            sums.push(places[0], places[1..].iter().copied());
+        }
+        sums
     }
 
     fn stretches(&self) -> impl Iterator<Item = (usize, &[u32])> {

@@ -2,6 +2,9 @@
 
 use crate::{Graph, Interrupt, Result};
 
+/// The most columns of a check that are weighed for the gap. More would make dense checks slow.
+const CANDIDATES: usize = 8;
+
 /// A check, and the column that it is solved for.
 #[derive(Debug, Clone, Copy)]
 pub struct Step {
@@ -91,7 +94,9 @@ impl Search<'_> {
                 let degrees = self.unused_checks(column).map(|other| queue.degrees[other as usize]);
                 degrees.map(|degree| if degree == 2 { 4 } else { 1 }).sum()
             };
-            let Some(column) = self.open_columns(check).max_by_key(gain) else { break };
+            let Some(column) = self.open_columns(check).take(CANDIDATES).max_by_key(gain) else {
+                break;
+            };
             self.open[column as usize] = false;
             self.unused_checks(column).for_each(|other| queue.lower(other));
             if degree == 1 {
