@@ -1,1 +1,8 @@
-//! Cycles, stopping sets and asymptotic analysis.
+//! What can be said about a code without decoding it.
+
+pub mod cycles;
+pub mod density;
+pub mod girth;
+pub mod nodes;
+pub mod stopping;
+mod walks;

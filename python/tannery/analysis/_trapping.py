@@ -1,0 +1,153 @@
+"""The subgraph in which a failed frame is stuck."""
+
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tannery.analysis._common import Floats, Integers, checked_code, drawing, read_only, whole_numbers
+from tannery.codes import Code
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_DRAWN = 1000
+_MOST_LABELLED = 90
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TrappingSet:
+    """The wrong bits of a frame and the checks that hold them.
+
+    Attributes:
+        bits: The wrong columns of H.
+        checks: The rows of H that hold a wrong bit.
+        unsatisfied: The rows that hold an odd number of them.
+        edges: The (check, bit) pairs that join the two, of shape (edges, 2).
+    """
+
+    bits: Integers
+    checks: Integers
+    unsatisfied: Integers
+    edges: Integers
+
+    @property
+    def a(self) -> int:
+        """The number of wrong bits."""
+        return len(self.bits)
+
+    @property
+    def b(self) -> int:
+        """The number of unsatisfied checks. It is 0 if the frame is a codeword."""
+        return len(self.unsatisfied)
+
+    @property
+    def elementary(self) -> bool:
+        """Whether no check holds more than two wrong bits."""
+        return bool(np.all(np.bincount(self.edges[:, 0]) <= 2))
+
+    def __repr__(self) -> str:
+        return f"<TrappingSet ({self.a}, {self.b}){', elementary' if self.elementary and self.a else ''}>"
+
+    def plot(self, path: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+        """Draw the subgraph: bits as circles, checks as squares, unsatisfied checks filled.
+
+        The drawing goes on ``ax`` or on new axes, which are returned, and to ``path`` if one is
+        given. It takes at most 1000 nodes, and shows their numbers if there are at most 90.
+        """
+        from matplotlib.collections import LineCollection
+
+        numbers = np.concatenate([self.bits, self.checks])
+        if len(numbers) > _MOST_DRAWN:
+            raise ValueError(
+                f"{self.a} wrong bits and their checks are {len(numbers)} nodes, and at most {_MOST_DRAWN} "
+                "can be drawn; take a frame that failed at a higher SNR"
+            )
+        checks, bits = self.edges.T
+        ends = np.stack([np.searchsorted(self.bits, bits), self.a + np.searchsorted(self.checks, checks)], 1)
+        places = _layout(len(numbers), ends)
+        is_bit = np.arange(len(numbers)) < self.a
+        odd = ~is_bit & np.isin(numbers, self.unsatisfied)
+        labelled = len(numbers) <= _MOST_LABELLED
+        area = min(420, 14_000 / max(len(numbers), 1)) if labelled else 5000 / len(numbers)
+        kinds = [
+            (is_bit, "o", "#a6cee3", "wrong bit", area),
+            (~is_bit & ~odd, "s", "white", "satisfied check", 0.75 * area),
+            (odd, "s", "#fb8072", "unsatisfied check", 0.75 * area),
+        ]
+        with drawing(path, ax, (7, 7)) as axes:
+            axes.add_collection(LineCollection(list(places[ends]), colors="0.5", linewidths=0.9, zorder=1))
+            for chosen, marker, colour, label, size in kinds:
+                x, y = places[chosen].T
+                axes.scatter(x, y, size, color=colour, marker=marker, edgecolors="0.2", label=label, zorder=2)
+            if labelled:
+                font = area**0.5 / max(2.6, 0.8 * len(str(numbers.max(initial=0))))
+                for (x, y), number in zip(places, numbers, strict=True):
+                    axes.text(x, y, str(number), ha="center", va="center_baseline", fontsize=font)
+            axes.set(title=f"({self.a}, {self.b}) trapping set", aspect="equal")
+            axes.margins(0.06)
+            axes.set_axis_off()
+            scale = (90 / area) ** 0.5
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, markerscale=scale)
+        return axes
+
+
+def trapping_set(code: Code, decoded: object, codeword: ArrayLike | None = None) -> TrappingSet:
+    """The trapping set of a failed frame: ``a`` wrong bits that leave ``b`` checks unsatisfied.
+
+    Args:
+        code: The code that was decoded.
+        decoded: The result of decoding one frame, or its hard decisions on all columns of H.
+        codeword: What was sent, on all columns: ``code.encode(message, full=True)``. The default
+            is the all-zero word.
+    """
+    wrong = _word(checked_code(code), "decoded", getattr(decoded, "codeword", decoded))
+    if codeword is not None:
+        wrong = wrong ^ _word(code, "codeword", codeword)
+    bits = np.flatnonzero(wrong)
+    rows, places = code.H[:, bits].nonzero()
+    checks, held = np.unique(rows, return_counts=True)
+    parts = bits, checks, checks[held % 2 == 1], np.stack([rows, bits[places]], axis=1)
+    return TrappingSet(*(read_only(part.astype(np.int64)) for part in parts))
+
+
+def _word(code: Code, name: str, word: object) -> Integers:
+    array = np.asarray(word)
+    if array.shape != (code.columns,):
+        raise ValueError(
+            f"{name} must be one frame with all {code.columns} columns of H, not of shape {array.shape}; "
+            "use result.codeword[i] and code.encode(message, full=True)"
+        )
+    return whole_numbers(name, array.view(np.uint8) if array.dtype == bool else array, 0, 1)
+
+
+def _layout(nodes: int, ends: Integers) -> Floats:
+    """Places in the plane whose distances come close to those in the graph (stress majorisation)."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import shortest_path
+    from scipy.spatial.distance import cdist
+
+    if nodes < 2:
+        return np.zeros((nodes, 2))
+    first, second = ends.T.astype(np.int32)
+    joined = coo_array((np.ones(len(ends)), (first, second)), (nodes, nodes))
+    wanted = shortest_path(joined.tocsr(), directed=False, unweighted=True)
+    apart = np.isinf(wanted)
+    wanted[apart] = max(wanted[~apart].max(), nodes**0.5 / 2) + 1
+    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
+    solve = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
+
+    def relax(places: Floats) -> Floats:
+        for _ in range(150):
+            pull = weights * wanted / np.maximum(cdist(places, places), 1e-9)
+            places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places)
+        return places
+
+    def stress(places: Floats) -> float:
+        return float(np.sum(weights * (cdist(places, places) - wanted) ** 2))
+
+    # The method finds a local minimum, so a small graph, where that shows, gets several starts.
+    starts = np.random.default_rng(0).normal(size=(8 if nodes <= _MOST_LABELLED else 1, nodes, 2))
+    return min(map(relax, starts), key=stress)
