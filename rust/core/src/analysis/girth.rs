@@ -69,14 +69,14 @@ impl CycleSearch {
 }
 
 /// A search of the part of a graph in which every node has two neighbours, and so every cycle.
-struct Core<'a, G> {
-    graph: &'a G,
+struct Core<'a> {
+    graph: &'a Graph,
     degrees: Vec<u32>,
     search: CycleSearch,
 }
 
-impl<'a, G: Nodes> Core<'a, G> {
-    fn new(graph: &'a G) -> Self {
+impl<'a> Core<'a> {
+    fn new(graph: &'a Graph) -> Self {
         let nodes = 0..graph.nodes();
         let degrees: Vec<_> = nodes.clone().map(|node| graph.around(node).len() as u32).collect();
         let leaves = nodes.filter(|&node| degrees[node] < 2).collect();
@@ -102,19 +102,10 @@ impl<'a, G: Nodes> Core<'a, G> {
 
 /// The length of the shortest cycle, if there is a cycle.
 pub fn girth(graph: &Graph, interrupt: &Interrupt) -> Result<Option<usize>> {
-    girth_in_blocks(graph, graph.bits(), Circulants::in_order(graph).size, interrupt)
-}
-
-/// The girth of a graph in which each run of `size` bits is a circulant block.
-pub fn girth_in_blocks(
-    graph: &impl Nodes,
-    bits: usize,
-    size: usize,
-    interrupt: &Interrupt,
-) -> Result<Option<usize>> {
+    let size = Circulants::in_order(graph).size;
     let mut core = Core::new(graph);
     let mut girth = None;
-    for first in (0..bits).step_by(size) {
+    for first in (0..graph.bits()).step_by(size) {
         interrupt.check()?;
         girth = core.search.shortest(graph, first, girth.unwrap_or(usize::MAX)).or(girth);
         // No shorter cycle passes through this block, so later searches can do without it.
