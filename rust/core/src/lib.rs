@@ -12,6 +12,7 @@ pub mod erasure;
 pub mod error;
 pub mod experiment;
 pub mod fallback;
+pub mod flipping;
 pub mod gf2;
 pub mod graph;
 pub mod heap;
