@@ -1,7 +1,64 @@
 //! The submodule `tannery._core.fallback`.
 
-use pyo3::prelude::*;
+use std::sync::Arc;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+use tannery_core::decode::{Decode, Frames, Samples};
+use tannery_core::fallback::{self, Cascade, Osd, Search};
+use tannery_core::{Result, require};
+
+use crate::call::{detached, raise};
+use crate::code::Code;
+use crate::decoder::Decoder;
+
+type Column<'py, T> = Bound<'py, PyArray1<T>>;
+
+fn boxed(decoder: Result<impl Decode + 'static>) -> PyResult<Decoder> {
+    Ok(Decoder(Arc::new(decoder.map_err(raise)?)))
+}
+
+#[pyfunction]
+fn cascade(first: &Decoder, second: &Decoder) -> PyResult<Decoder> {
+    boxed(Cascade::new(first.0.clone(), second.0.clone()))
+}
+
+#[pyfunction]
+fn osd(first: &Decoder, exhaustive: usize, sweep: usize) -> PyResult<Decoder> {
+    boxed(Osd::new(first.0.clone(), Search { exhaustive, sweep }))
+}
+
+/// Returns the candidates' columns, their scores, and whether each has a path.
+#[pyfunction]
+fn unreliable_paths<'py>(
+    py: Python<'py>,
+    code: &Code,
+    llr: PyReadonlyArray1<f64>,
+    unsatisfied: PyReadonlyArray1<u32>,
+    longest: usize,
+) -> PyResult<(Column<'py, i64>, Column<'py, f64>, Column<'py, bool>)> {
+    let (code, llr, unsatisfied) = (&*code.0, llr.to_vec()?, unsatisfied.to_vec()?);
+    let found = detached(py, |_| {
+        let graph = code.working().graph();
+        require!(
+            llr.len() == code.sent().len()
+                && unsatisfied.iter().all(|&check| (check as usize) < graph.checks()),
+            "the LLRs and the checks must be those of this code"
+        );
+        let mut columns = vec![0.0; graph.bits()];
+        Frames::sent(code, Samples::F64(&llr), 1.0).read(code, 0, &mut columns)?;
+        Ok(fallback::unreliable_paths(graph, &columns, &unsatisfied, longest))
+    })?;
+    Ok((
+        PyArray1::from_iter(py, found.iter().map(|candidate| candidate.bit as i64)),
+        PyArray1::from_iter(py, found.iter().map(|candidate| candidate.score)),
+        PyArray1::from_iter(py, found.iter().map(|candidate| candidate.has_path)),
+    ))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("MOST_EXHAUSTIVE", Search::MOST_EXHAUSTIVE)?;
+    module.add_function(wrap_pyfunction!(cascade, module)?)?;
+    module.add_function(wrap_pyfunction!(osd, module)?)?;
+    module.add_function(wrap_pyfunction!(unreliable_paths, module)?)
 }

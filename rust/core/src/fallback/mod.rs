@@ -1,1 +1,83 @@
-//! What happens to a frame that the first decoder fails on.
+//! What happens to a frame that a decoder fails on.
+//!
+//! Each fallback is a decoder that wraps the first stage. Where the fallback fails too, the word
+//! and the posteriors stay those of the first stage.
+
+mod cascade;
+mod osd;
+mod paths;
+
+pub use cascade::Cascade;
+pub use osd::{Osd, Search};
+pub use paths::{Candidate, unreliable_paths};
+
+use crate::decode::{Decisions, Decode, Frames, Output, Report, bit};
+use crate::{Code, Interrupt, Result};
+
+/// The most LLRs or posteriors that a fallback keeps at a time, unless one frame has more.
+const MOST_VALUES: usize = 1 << 22;
+
+/// How many frames a fallback takes on at a time.
+fn group_size(code: &Code) -> usize {
+    (MOST_VALUES / code.graph().bits().max(1)).clamp(1, 1024)
+}
+
+/// Marks the frames that did not converge as having gone to a fallback, and lists them.
+fn take_failures(output: &mut Output, count: usize) -> Vec<usize> {
+    let failed: Vec<_> = (0..count).filter(|&frame| output.reports[frame].converged == 0).collect();
+    for &frame in &failed {
+        output.reports[frame].fallback_used = 1;
+    }
+    failed
+}
+
+/// The rows that [`Frames::pick`] needs to select these frames.
+fn rows_of(frames: Frames, chosen: impl IntoIterator<Item = usize>) -> Vec<usize> {
+    chosen.into_iter().map(|frame| frames.row(frame)).collect()
+}
+
+/// Decodes into results of their own.
+fn decide(
+    decoder: &dyn Decode,
+    frames: Frames,
+    soft: bool,
+    interrupt: &Interrupt,
+) -> Result<Decisions> {
+    let mut decisions = Decisions::new(decoder.code(), frames.count(), soft);
+    decoder.decode(frames, &mut decisions.output(), interrupt)?;
+    Ok(decisions)
+}
+
+/// Adds the effort of a later stage to a frame's report.
+fn charge(report: &mut Report, stage: &Report) {
+    report.iterations += stage.iterations;
+    report.work += stage.work;
+    report.steps += stage.steps;
+    report.writes += stage.writes;
+    report.refreshes += stage.refreshes;
+    report.trials += stage.trials;
+    report.stalled |= stage.stalled;
+}
+
+/// Charges a frame for a later stage, and takes that stage's result if it converged.
+fn absorb(output: &mut Output, frame: usize, stage: &Decisions, place: usize) -> bool {
+    let (report, outcome) = (&mut output.reports[frame], &stage.reports[place]);
+    charge(report, outcome);
+    if outcome.converged != 0 {
+        (report.converged, report.pinned) = (1, outcome.pinned);
+        output.adopt(frame, stage, place);
+    }
+    outcome.converged != 0
+}
+
+/// The checks of the working graph that a packed word leaves unsatisfied.
+fn unsatisfied(code: &Code, word: &[u64], syndrome: Option<&[u8]>) -> Vec<u32> {
+    let working = code.working();
+    let violated = |&check: &usize| {
+        let target = syndrome.is_some_and(|syndrome| syndrome[check] != 0);
+        let bits = working.graph().check_bits(check).iter();
+        bits.fold(target, |parity, &column| parity ^ bit(word, column as usize))
+    };
+    let checks = (0..working.graph().checks()).filter(|&check| !working.is_dropped(check));
+    checks.filter(violated).map(|check| check as u32).collect()
+}

@@ -1,0 +1,14 @@
+"""What happens to a frame that a decoder fails on: the values of ``tn.Decoder(fallback=...)``."""
+
+from collections.abc import Callable
+
+from tannery._core.fallback import cascade as _cascade  # noqa: F401
+from tannery.fallbacks.base import Fallback
+from tannery.fallbacks.osd import OSD
+from tannery.fallbacks.paths import Suspects, unreliable_paths
+
+__all__ = ["OSD", "Suspects", "unreliable_paths"]
+
+_NAMES: dict[str, Callable[..., Fallback]] = {
+    "osd": OSD,
+}
