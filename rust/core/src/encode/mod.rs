@@ -89,8 +89,8 @@ impl Encoder {
         }
         self.trial.apply(work);
         if let Some(inverse) = &self.inverse {
-            let (word, failures) = work.split_at_mut(self.columns);
-            sums::multiply(inverse, &failures[..self.gap.len()], &self.gap, word);
+            let (codeword, failures) = work.split_at_mut(self.columns);
+            sums::multiply(inverse, &failures[..self.gap.len()], &self.gap, codeword);
         }
         self.finish.apply(work);
         &work[..self.columns]
@@ -154,9 +154,9 @@ pub fn encode_bytes(
     let mut work = Vec::new();
     let widths = (encoder.message_columns.len(), columns.len());
     map_bytes(widths, messages, words, interrupt, |message, output| {
-        let word = encoder.encode(message, &mut work);
+        let codeword = encoder.encode(message, &mut work);
         for (output, &column) in output.iter_mut().zip(columns) {
-            *output = word[column as usize];
+            *output = codeword[column as usize];
         }
     })
 }
