@@ -102,9 +102,9 @@ def test_punctured_shortened_and_repeated_bits(method):
 
 
 def test_ml_decodes_a_long_code_past_the_threshold_of_peeling():
-    code = tn.codes.dvbs2(16200, "2/3")
-    messages = np.random.default_rng(4).integers(0, 2, (4, code.k))
-    llr = tn.BEC(0.315).transmit(code.encode(messages), seed=1)
+    code, rng = tn.codes.dvbs2(16200, "2/3"), np.random.default_rng(4)
+    messages = rng.integers(0, 2, (4, code.k))
+    llr = erase(code.encode(messages), [rng.permutation(code.n) < 5050 for _ in messages])
     assert not tn.ErasureDecoder(code).decode(llr).converged.any()
     result = tn.ErasureDecoder(code, "ml").decode(llr)
     assert result.converged.all()
