@@ -71,7 +71,7 @@ def test_channels_differ_only_if_their_options_do():
         (lambda: tn.BSC(0.1).llr([0, -1]), "only 0 and 1"),
         (lambda: tn.BSC(0.1).llr([0], gains=[1]), "no gains"),
         (lambda: tn.BEC(0.1).llr(np.array([255], np.uint8)), "-1 for an erasure"),
-        (lambda: tn.AWGN(esn0=1).llr([1, np.nan]), "sample 1 of frame 0"),
+        (lambda: tn.AWGN(esn0=1).llr([1, np.nan]), "frame 0 has a sample"),
         (lambda: tn.AWGN(esn0=1).llr([True]), "tn.BSC"),
         (lambda: tn.Rayleigh(esn0=1).llr([1.0]), "gains="),
         (lambda: tn.Rayleigh(esn0=1).llr([1.0, 2.0], gains=[1, 2, 3]), "do not fit"),

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tannery import _options
 from tannery._core import channel as _native
+from tannery.codes._checks import binary
 
 # The version of the random stream: of messages, noise and the LLRs made from them. Stored counts are
 # found by it, so raise it whenever the golden frames in the tests change.
@@ -31,15 +32,20 @@ def frames_of(name: str, values: ArrayLike, kinds: str) -> NDArray[Any]:
 
 def bits_of(name: str, values: ArrayLike) -> NDArray[np.uint8]:
     """One frame of zeros and ones, or many."""
-    array = frames_of(name, values, "biuf")
-    fractions = array.dtype.kind == "f" and not np.array_equal(array, np.rint(array))
-    if fractions or (array.size and (array.min() < 0 or array.max() > 1)):
-        raise ValueError(f"{name} must hold only 0 and 1")
-    return np.ascontiguousarray(array, dtype=np.uint8)
+    return binary(name, frames_of(name, values, "biuf"))
 
 
 def rate_of(rate: float | None) -> float | None:
     return None if rate is None else _options.real("rate", rate, 0, above=True)
+
+
+def send(
+    channel: _native.Channel, words: NDArray[np.uint8], key: int, frames: NDArray[np.uint64]
+) -> NDArray[np.float32]:
+    """The LLRs of rows of bits, each with the noise of the frame that ``frames`` names."""
+    llr = np.empty(words.shape, np.float32)
+    channel.transmit(np.ascontiguousarray(np.packbits(words, axis=1, bitorder="little")), key, frames, llr)
+    return llr
 
 
 class Channel(ABC):
@@ -73,10 +79,9 @@ class Channel(ABC):
             seed = secrets.randbits(64)
         elif isinstance(seed, np.random.Generator):
             seed = int.from_bytes(seed.bytes(8), "little")
-        llr = np.empty(bits.shape, np.float32)
-        packed = np.packbits(np.atleast_2d(bits), axis=1, bitorder="little")
-        native.transmit(packed, _options.integer("seed", seed, 0, MAX_SEED), np.atleast_2d(llr))
-        return llr
+        rows = np.atleast_2d(bits)
+        frames = np.arange(len(rows), dtype=np.uint64)
+        return send(native, rows, _options.integer("seed", seed, 0, MAX_SEED), frames).reshape(bits.shape)
 
     @abstractmethod
     def modulate(self, words: ArrayLike) -> NDArray[Any]:

@@ -1,10 +1,10 @@
 //! The submodule `tannery._core.channel`.
 
-use numpy::ndarray::ArrayView2;
-use numpy::{PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
+use numpy::ndarray::{Array1, ArrayView2};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
-use tannery_core::channel::{self, Constellation, Discrete, Gaussian, Key, Matched};
-use tannery_core::{Error, require};
+use tannery_core::channel::{self, Constellation, Discrete, Gaussian, Key};
+use tannery_core::{Error, Interrupt, Result, require};
 
 use crate::call::{detached, raise};
 
@@ -12,7 +12,7 @@ use crate::call::{detached, raise};
 type Complex<'py> = (PyReadonlyArray2<'py, f64>, Option<PyReadonlyArray2<'py, f64>>);
 
 fn parts<'a>(matrix: &'a Complex) -> [Option<ArrayView2<'a, f64>>; 2] {
-    [Some(matrix.0.as_array()), matrix.1.as_ref().map(|part| part.as_array())]
+    [Some(matrix.0.as_array()), matrix.1.as_ref().map(PyReadonlyArray2::as_array)]
 }
 
 #[pyclass(frozen, module = "tannery._core.channel")]
@@ -39,25 +39,24 @@ impl Channel {
         Self(channel::Channel::Discrete(Discrete::new(chance, spared, hit)))
     }
 
-    /// Sends row i of `words` as frame i. They have eight bits to a byte, the lowest first.
+    /// Sends each row of `words` as the frame that `frames` names. They have eight bits to a byte,
+    /// the lowest first.
     fn transmit(
         &self,
         py: Python<'_>,
         words: PyReadonlyArray2<u8>,
         seed: u64,
+        frames: PyReadonlyArray1<u64>,
         mut llr: PyReadwriteArray2<f32>,
     ) -> PyResult<()> {
         let (bytes, length) = (words.shape()[1].max(1), llr.shape()[1].max(1));
-        let (words, llr) = (words.as_slice()?, llr.as_slice_mut()?);
+        let (words, frames, llr) = (words.as_slice()?, frames.as_slice()?, llr.as_slice_mut()?);
         detached(py, |interrupt| {
             let mut word = vec![0_u64; length.div_ceil(64)];
-            for (frame, (bits, llr)) in words.chunks(bytes).zip(llr.chunks_mut(length)).enumerate()
-            {
-                if frame % (1 + (1 << 16) / length) == 0 {
-                    interrupt.check()?;
-                }
+            for (row, (bits, llr)) in words.chunks(bytes).zip(llr.chunks_mut(length)).enumerate() {
+                check_now_and_then(interrupt, row, length)?;
                 bytemuck::cast_slice_mut(&mut word)[..bytes].copy_from_slice(bits);
-                self.0.transmit(Key::new(seed), frame as u64, &word, llr);
+                self.0.transmit(Key::new(seed), frames[row], &word, llr);
             }
             Ok(())
         })
@@ -70,36 +69,38 @@ impl Channel {
         gains: Option<Complex>,
         mut llr: PyReadwriteArray2<f32>,
     ) -> PyResult<()> {
-        /// Larger samples and gains could overflow when they are multiplied.
-        const LARGEST: f64 = 1e150;
         let channel::Channel::Gaussian(channel) = &self.0 else {
             return Err(raise(Error::Invalid("this channel has no symbols to demap".into())));
         };
         let (symbols, length) = (received.0.shape()[1], llr.shape()[1].max(1));
-        let (received, gains) = (parts(&received), gains.as_ref().map(parts));
+        let matrices = [parts(&received), gains.as_ref().map(parts).unwrap_or_default()];
         let llr = llr.as_slice_mut()?;
         detached(py, |interrupt| {
-            let mut samples = vec![Matched::default(); symbols.div_ceil(Matched::SYMBOLS)];
+            // A part that is not given keeps these values: samples are real, and gains are 1.
+            let mut rows = [0.0, 0.0, 1.0, 0.0].map(|value| Array1::from_elem(symbols, value));
             for (frame, llr) in llr.chunks_mut(length).enumerate() {
-                interrupt.check()?;
-                for symbol in 0..symbols {
-                    let read = |matrix: &[Option<ArrayView2<f64>>; 2]| {
-                        [0, 1].map(|part| matrix[part].map_or(0.0, |part| part[[frame, symbol]]))
-                    };
-                    let (sample, gain) = (read(&received), gains.as_ref().map_or([1.0, 0.0], read));
-                    require!(
-                        sample.iter().chain(&gain).all(|part| part.abs() < LARGEST),
-                        "sample {symbol} of frame {frame}, or its gain, is NaN or not below \
-                         {LARGEST:e}; give a lost sample the value 0 and the gain 0"
-                    );
-                    let (group, lane) = (symbol / Matched::SYMBOLS, symbol % Matched::SYMBOLS);
-                    samples[group].set(lane, sample, gain, channel.snr(symbol));
+                check_now_and_then(interrupt, frame, length)?;
+                for (row, matrix) in rows.iter_mut().zip(matrices.as_flattened()) {
+                    if let Some(matrix) = matrix {
+                        row.assign(&matrix.row(frame));
+                    }
                 }
-                channel.constellation().demap(&samples, llr);
+                let [a, b, c, d] = rows.each_ref().map(|row| row.as_slice().unwrap_or_default());
+                let valid = channel.demap([a, b], [c, d], llr);
+                require!(
+                    valid,
+                    "frame {frame} has a sample or gain that is NaN, infinite or beyond 1e150; \
+                     give a lost sample the value 0 and the gain 0"
+                );
             }
             Ok(())
         })
     }
+}
+
+/// A short frame takes less time than a look at the clock.
+fn check_now_and_then(interrupt: &Interrupt, frame: usize, length: usize) -> Result<()> {
+    if frame.is_multiple_of(1 + (1 << 16) / length) { interrupt.check() } else { Ok(()) }
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -2,35 +2,18 @@
 
 use fearless_simd::{Level, dispatch, f32x16, prelude::*};
 
-use super::LANES;
-use crate::lanes::{self, exp, ln_ratio};
+use super::{LANES, log_odds};
 use crate::{Result, require};
 
 const MAX_BITS: usize = 12;
-/// Matched samples are held within this, so that metrics stay finite in `f32`.
-const LARGEST: f64 = 1e30;
 
 /// Samples y = h x + noise after the matched filter: conj(h) y / N0, and |h|^2 / N0. The
 /// log-likelihood of a point x is then 2 Re(sample conj(x)) - power |x|^2, up to a constant.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Matched {
-    pub(super) real: [f32; LANES],
-    pub(super) imaginary: [f32; LANES],
-    pub(super) power: [f32; LANES],
-}
-
-impl Matched {
-    /// The number of symbols that one of these holds.
-    pub const SYMBOLS: usize = LANES;
-
-    /// `snr` is 1 / N0. Complex numbers are given as their two parts.
-    #[inline]
-    pub fn set(&mut self, symbol: usize, sample: [f64; 2], gain: [f64; 2], snr: f64) {
-        let narrow = |value: f64| (value * snr).clamp(-LARGEST, LARGEST) as f32;
-        self.real[symbol] = narrow(gain[0] * sample[0] + gain[1] * sample[1]);
-        self.imaginary[symbol] = narrow(gain[0] * sample[1] - gain[1] * sample[0]);
-        self.power[symbol] = narrow(gain[0] * gain[0] + gain[1] * gain[1]);
-    }
+    pub real: [f32; LANES],
+    pub imaginary: [f32; LANES],
+    pub power: [f32; LANES],
 }
 
 /// Some bits of a symbol that can be demapped without the others.
@@ -85,11 +68,7 @@ impl Constellation {
     }
 
     /// Fills `llr`, which may end before the last symbols do.
-    pub fn demap(&self, samples: &[Matched], llr: &mut [f32]) {
-        self.demap_at(lanes::level(), samples, llr);
-    }
-
-    pub(super) fn demap_at(&self, level: Level, samples: &[Matched], llr: &mut [f32]) {
+    pub(super) fn demap(&self, level: Level, samples: &[Matched], llr: &mut [f32]) {
         dispatch!(level, simd => self.demap_with(simd, samples, llr));
     }
 
@@ -106,7 +85,10 @@ impl Constellation {
                     *metric = real * (2.0 * x) + imaginary * (2.0 * y) - power * (x * x + y * y);
                 }
                 for (bit, &place) in part.places.iter().enumerate() {
-                    let found = bit_llr(&metrics, bit, self.exact).to_array();
+                    let step = 1 << bit;
+                    let zeros = (0..metrics.len() / 2).map(|rank| rank + (rank & !(step - 1)));
+                    let pairs = zeros.map(|zero| [metrics[zero], metrics[zero + step]]);
+                    let found = log_odds(simd, pairs, self.exact && metrics.len() > 2).to_array();
                     for (symbol, value) in symbols.chunks_exact_mut(bits).zip(found) {
                         symbol[place] = value;
                     }
@@ -129,28 +111,4 @@ fn split_axes(points: &[[f32; 2]]) -> Option<Vec<Part>> {
         Part { places: (axis..bits).step_by(2).collect(), points: own.map(project).collect() }
     };
     (bits.is_multiple_of(2) && (0..points.len()).all(on_grid)).then(|| vec![axis(0), axis(1)])
-}
-
-/// Each sum is taken relative to its own largest term, so a large LLR is as exact as a small one.
-#[inline(always)]
-fn bit_llr<S: Simd>(metrics: &[f32x16<S>], bit: usize, exact: bool) -> f32x16<S> {
-    /// Terms this far below the largest are lost in rounding anyway.
-    const NEGLIGIBLE: f32 = -30.0;
-    let step = 1 << bit;
-    let (mut best_zero, mut best_one) = (metrics[0], metrics[step]);
-    let zeros = (0..metrics.len() / 2).map(|rank| rank + (rank & !(step - 1)));
-    for zero in zeros.clone() {
-        best_zero = best_zero.max(metrics[zero]);
-        best_one = best_one.max(metrics[zero + step]);
-    }
-    if !exact || metrics.len() == 2 {
-        return best_zero - best_one;
-    }
-    let mut sum_zero = f32x16::splat(best_zero.token(), 0.0);
-    let mut sum_one = sum_zero;
-    for zero in zeros {
-        sum_zero += exp((metrics[zero] - best_zero).max(NEGLIGIBLE));
-        sum_one += exp((metrics[zero + step] - best_one).max(NEGLIGIBLE));
-    }
-    best_zero - best_one + ln_ratio(sum_zero, sum_one)
 }

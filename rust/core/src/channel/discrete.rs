@@ -37,7 +37,7 @@ impl Discrete {
             // A subtraction, because negation would leave the bit in the sign of an erasure.
             let of_one = f32x16::splat(simd, 0.0) - of_zero;
             let values = mask32x16::from_bitmask(simd, bits.into()).select(of_one, of_zero);
-            store(&values.to_array(), chunk);
+            store(values.to_array(), chunk);
         }
     }
 }

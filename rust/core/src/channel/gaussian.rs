@@ -7,8 +7,10 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
+use super::constellation::Matched;
 use super::random::Stream;
-use super::{Constellation, Key, LANES, Matched, store};
+use super::{Constellation, Key, LANES, store};
+use crate::lanes;
 
 pub struct Gaussian {
     constellation: Constellation,
@@ -37,18 +39,40 @@ impl Gaussian {
         Self { constellation, fading, amplitude, leading }
     }
 
-    pub fn constellation(&self) -> &Constellation {
-        &self.constellation
-    }
-
     pub fn bits_per_symbol(&self) -> usize {
         self.constellation.bits()
     }
 
-    /// Es/N0 of one symbol, before fading.
-    #[inline]
-    pub fn snr(&self, symbol: usize) -> f64 {
-        f64::from(*self.leading.as_flattened().get(symbol).unwrap_or(&self.amplitude)).powi(2)
+    /// The LLRs of one frame of the caller's samples, whose points have mean energy 1. Complex
+    /// numbers come as real and imaginary parts. Returns whether all of them were usable.
+    pub fn demap(&self, received: [&[f64]; 2], gains: [&[f64]; 2], llr: &mut [f32]) -> bool {
+        /// Larger samples and gains could overflow when they are multiplied.
+        const USABLE: f64 = 1e150;
+        /// Matched samples are held within this, so that metrics stay finite in `f32`.
+        const LARGEST: f64 = 1e30;
+        let mut samples = vec![Matched::default(); received[0].len().div_ceil(LANES)];
+        let mut usable = true;
+        dispatch!(lanes::level(), _simd => {
+            for part in received.into_iter().chain(gains) {
+                for value in part {
+                    usable &= value.abs() <= USABLE;
+                }
+            }
+            for (group, matched) in samples.iter_mut().enumerate() {
+                let amplitudes = self.leading.get(group).copied().unwrap_or([self.amplitude; LANES]);
+                let (x, y) = (padded(received[0], group), padded(received[1], group));
+                let (a, b) = (padded(gains[0], group), padded(gains[1], group));
+                for lane in 0..LANES {
+                    let (x, y, a, b) = (x[lane], y[lane], a[lane], b[lane]);
+                    let snr = f64::from(amplitudes[lane]) * f64::from(amplitudes[lane]);
+                    matched.real[lane] = ((a * x + b * y) * snr).clamp(-LARGEST, LARGEST) as f32;
+                    matched.imaginary[lane] = ((a * y - b * x) * snr).clamp(-LARGEST, LARGEST) as f32;
+                    matched.power[lane] = ((a * a + b * b) * snr).clamp(0.0, LARGEST) as f32;
+                }
+            }
+        });
+        self.constellation.demap(lanes::level(), &samples, llr);
+        usable
     }
 
     pub(super) fn transmit(
@@ -73,7 +97,7 @@ impl Gaussian {
                 dispatch!(level, simd => {
                     self.send_symbols(simd, Stream::new(simd, key, frame), word, &mut samples);
                 });
-                self.constellation.demap_at(level, &samples, llr);
+                self.constellation.demap(level, &samples, llr);
             }
         }
     }
@@ -114,7 +138,7 @@ impl Gaussian {
                 let ones = mask32x16::from_bitmask(simd, bits[half].into());
                 values[half] = (ones.select(-mean, mean) + deviation * noise[half]).to_array();
             }
-            store::<{ 2 * LANES }>(&bytemuck::cast(values), chunk);
+            store::<{ 2 * LANES }>(bytemuck::cast(values), chunk);
         }
     }
 
@@ -143,4 +167,15 @@ impl Gaussian {
             matched.power = (gain * gain).to_array();
         }
     }
+}
+
+/// One group of `values`, with zeros past their end.
+#[inline(always)]
+fn padded(values: &[f64], group: usize) -> [f64; LANES] {
+    let (whole, rest) = values.as_chunks();
+    whole.get(group).copied().unwrap_or_else(|| {
+        let mut last = [0.0; LANES];
+        last[..rest.len()].copy_from_slice(rest);
+        last
+    })
 }

@@ -4,13 +4,16 @@ mod constellation;
 mod discrete;
 mod gaussian;
 mod random;
+mod vector;
 
 use fearless_simd::Level;
 
-pub use constellation::{Constellation, Matched};
+pub use constellation::Constellation;
 pub use discrete::Discrete;
 pub use gaussian::Gaussian;
-pub use random::Key;
+pub use random::{Key, Purpose};
+use vector::store;
+pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};
 
 use crate::lanes;
 
@@ -39,18 +42,6 @@ impl Channel {
             Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr),
             Self::Discrete(channel) => channel.transmit(level, key, frame, word, llr),
         }
-    }
-}
-
-/// The number of random streams. It is part of the noise, so it is the same at any vector width.
-const LANES: usize = 16;
-
-/// Copies as many of `values` as fit. The usual case is kept apart so that it stays one store.
-#[inline(always)]
-fn store<const LENGTH: usize>(values: &[f32; LENGTH], destination: &mut [f32]) {
-    match <&mut [f32; LENGTH]>::try_from(&mut *destination) {
-        Ok(whole) => *whole = *values,
-        Err(_) => destination.copy_from_slice(&{ *values }[..destination.len()]),
     }
 }
 

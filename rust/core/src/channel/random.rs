@@ -25,6 +25,13 @@ fn mix(state: u64) -> u64 {
     state ^ state >> 31
 }
 
+/// What needs random bits besides the noise.
+#[derive(Debug, Clone, Copy)]
+pub enum Purpose {
+    Messages = 1,
+    Interleavers = 2,
+}
+
 /// Names a family of streams, one for each frame.
 #[derive(Debug, Clone, Copy)]
 pub struct Key(u64);
@@ -36,8 +43,8 @@ impl Key {
 
     /// An unrelated family, for another purpose.
     #[must_use]
-    pub fn derive(self, purpose: u64) -> Self {
-        Self::new(self.0 ^ Self::new(purpose).0)
+    pub fn derive(self, purpose: Purpose) -> Self {
+        Self::new(self.0 ^ Self::new(purpose as u64).0)
     }
 
     /// Fills `words` with the uniform bits of one frame's stream.
