@@ -1,0 +1,27 @@
+"""``tannery merge``."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("merge")
+@click.argument("stores", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option(
+    "--output",
+    "--into",
+    "-o",
+    required=True,
+    type=click.Path(path_type=Path),
+    metavar="STORE",
+    help="The store to add to. It is made if need be, and keeps what it holds.",
+)
+def command(stores: tuple[Path, ...], output: Path) -> None:
+    """Join STORES into one, and print its points.
+
+    No frame is counted twice, and runs that differ only in seed add up.
+    """
+    from tannery.experiment import Results, merge
+
+    merge(stores, output)
+    click.echo(Results.load(output))

@@ -1,0 +1,58 @@
+"""``tannery simulate``."""
+
+from typing import Any
+
+import click
+
+from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
+from tannery.cli._experiment_options import COUNT, Output, output_options, run_jobs, running_options
+
+
+@click.command("simulate")
+@click.argument("code")
+@click.option("--ebn0", metavar="SWEEP", help="Eb/N0 in dB: 2, or 1,2,3, or start:stop:step.")
+@click.option("--esn0", metavar="SWEEP", help="Es/N0 in dB.")
+@click.option("--p", "-p", metavar="SWEEP", help="Probability of an error (bsc) or an erasure (bec).")
+@click.option("--channel", metavar="NAME", help="awgn (the default), rayleigh, bsc or bec.")
+@click.option("--modulation", metavar="NAME", help="bpsk (the default), qpsk, 8psk, 16qam, 64qam or 256qam.")
+@click.option("--demapper", metavar="NAME", help="exact (the default) or max-log.")
+@click.option(
+    "--errors", type=COUNT, default=100, help="End a point at this many frame errors (100), or none."
+)
+@click.option("--frames", type=COUNT, help="End a point at this many frames (1e6 unless --seconds is given).")
+@click.option("--seconds", type=float, metavar="S", help="End a point after this much time.")
+@click.option("--target-fer", type=float, metavar="FER", help="End a sweep at the first point this low.")
+@click.option("--seed", type=int, default=0, metavar="N", help="Seed of the messages and the noise (0).")
+@running_options
+@output_options
+@decoder_options
+def command(
+    code: str,
+    channel: str | None,
+    errors: object,
+    frames: object,
+    seconds: float | None,
+    target_fer: float | None,
+    seed: int,
+    output: Output,
+    decoder_choices: Choices,
+    **others: Any,
+) -> None:
+    """Measure the error rates of decoders of CODE, a name such as wimax:n=576,rate=1/2 or a file.
+
+    Decoder options take lists, and every combination runs on the same frames:
+
+    \b
+    tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp \\
+        --iterations 8 --ebn0 1.5:2.5:0.5 --plot fer.png
+    """
+    from tannery import codes
+    from tannery.experiment import sweep
+    from tannery.experiment.limits import Limits
+    from tannery.experiment.simulation import plan
+
+    options = {name: value for name in (*sweep.AXES, *sweep.OPTIONS) if (value := others.pop(name, None))}
+    channels = sweep.make_channels(channel, options)
+    limits = Limits.read(errors=errors, frames=frames, seconds=seconds, target_fer=target_fer)
+    jobs = plan(make_decoders(codes.get(code), decoder_choices), channels, seed, limits)
+    run_jobs(jobs, output, **others)

@@ -1,0 +1,91 @@
+"""The reference lines of a plot: the error rate without a code, and the limit for any code."""
+
+import functools
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery import channels
+from tannery.experiment import axes
+
+Reals = NDArray[np.float64]
+
+_NODES = 2**16
+# The fractional parts of multiples of these fill the unit cube evenly (a Kronecker sequence).
+_STRIDES = np.sqrt([2.0, 3.0, 5.0, 7.0])
+_NOISE_REACH = 7.0
+_FADE_RANGE_DB = (-70.0, 12.0)
+
+
+def uncoded_ber(channel: Any, value: float) -> float:
+    """The bit error rate of bitwise decisions, with the channel's number set to ``value``."""
+    if isinstance(_checked(channel), channels.BSC):
+        return min(value, 1 - value)
+    if isinstance(channel, channels.BEC):
+        return value / 2
+    doubts, weights = _doubts(channel, value, rate=1.0)
+    return float(weights @ doubts.mean(axis=1))
+
+
+def capacity_limit(channel: Any, rate: float) -> float:
+    """The channel's number at which ``rate`` equals the capacity of its bits.
+
+    With a modulation that is the capacity of bit-interleaved coded modulation, which limits a
+    receiver that demaps once and then decodes.
+    """
+    from scipy.optimize import brentq
+
+    if not 0 < rate < 1:
+        raise ValueError(f"there is no capacity limit for a code of rate {rate:g}; leave the line out")
+    if isinstance(_checked(channel), channels.BEC):
+        return 1 - rate
+    if isinstance(channel, channels.BSC):
+        return float(brentq(lambda p: 1 - float(_entropy(np.array(p))) - rate, 0, 0.5))
+
+    def excess(decibels: float) -> float:
+        doubts, weights = _doubts(channel, decibels, rate)
+        return 1 - float(weights @ _entropy(doubts).mean(axis=1)) - rate
+
+    return float(brentq(excess, -60, 80, xtol=1e-3))
+
+
+def _checked(channel: Any) -> Any:
+    if type(channel) not in channels._KINDS.values() or getattr(channel, "offsets", ()):
+        raise ValueError(f"uncoded and capacity lines are not known for {channel!r}; leave them out")
+    return channel
+
+
+def _doubts(channel: Any, decibels: float, rate: float) -> tuple[Reals, Reals]:
+    """The chance that each bit's decision is wrong, at weighted nodes over symbol, noise and gain.
+
+    Nodes lie evenly, far into the tails, so small error rates come out as well as large ones.
+    """
+    from scipy.special import expit
+
+    in_ebn0 = axes.place(channel).axis == "ebn0"
+    esn0 = decibels + (10 * math.log10(rate * channel.bits_per_symbol) if in_ebn0 else 0)
+    symbol, real, imaginary, fade = _nodes()
+    noise = _NOISE_REACH * (2 * real - 1) + 1j * _NOISE_REACH * (2 * imaginary - 1)
+    weights = np.exp(-(np.abs(noise) ** 2) / 2)
+    gains = np.ones(_NODES)
+    if isinstance(channel, channels.Rayleigh):
+        power = 10 ** (np.interp(fade, (0, 1), _FADE_RANGE_DB) / 10)
+        gains, weights = np.sqrt(power), weights * power * np.exp(-power)
+
+    points = channel.points[(symbol * len(channel.points)).astype(np.intp)]
+    received = gains * points + noise * math.sqrt(10 ** (-esn0 / 10) / 2)
+    llr = channels.AWGN(esn0=esn0, modulation=channel.modulation).llr(received, gains=gains)
+    return expit(-np.abs(llr.reshape(_NODES, -1), dtype=np.float64)), weights / weights.sum()
+
+
+@functools.cache
+def _nodes() -> Reals:
+    return np.outer(_STRIDES, np.arange(_NODES) + 0.5) % 1
+
+
+def _entropy(p: Reals) -> Reals:
+    from scipy.special import entr
+
+    return np.asarray((entr(p) + entr(1 - p)) / math.log(2))
