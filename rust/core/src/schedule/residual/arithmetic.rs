@@ -18,9 +18,9 @@ pub trait Arithmetic: Copy + Send + Sync {
     const CERTAIN: f64;
 
     fn from_channel<S: Simd>(llr: f64x8<S>) -> f64x8<S>;
-    fn posterior(channel: f64, messages: impl ExactSizeIterator<Item = f64>) -> f64;
+    fn posterior<S: Simd>(simd: S, channel: f64, messages: &[Block]) -> f64;
     /// The posterior without one message.
-    fn input(posterior: f64, message: f64) -> f64;
+    fn input<S: Simd>(posterior: f64, message: f64x8<S>) -> f64x8<S>;
     /// The input that stands for the sum modulo 2 of two bits.
     fn combine<S: Simd>(first: f64x8<S>, second: f64x8<S>) -> f64x8<S>;
     /// The message for the combined inputs of the other edges. It is always finite.
@@ -29,7 +29,7 @@ pub trait Arithmetic: Copy + Send + Sync {
     fn distance<S: Simd>(value: f64x8<S>, message: f64x8<S>) -> f64x8<S>;
 
     fn to_llr(stored: f64) -> f64;
-    fn posterior_llr(channel: f64, messages: impl ExactSizeIterator<Item = f64> + Clone) -> f64;
+    fn posterior_llr(posterior: f64, channel: f64, messages: &[f64]) -> f64;
     fn distance_from_llr(llr: f64) -> f64;
     fn distance_to_llr(distance: f64) -> f64;
 
@@ -95,8 +95,6 @@ impl SumProduct {
     const MESSAGE_LIMIT: f64 = 10_686_474_581_524.463;
     /// The ratio of a smaller LLR would round to 1, and lose its sign.
     const LEAST_LLR: f64 = f64::EPSILON;
-    /// The product of a channel value and this many messages is below e^708, so it is finite.
-    const SAFE_DEGREE: usize = 22;
     /// The power of two at which longer products saturate, far beyond where inputs reach 1.
     const SATURATION: i64 = 900;
 
@@ -110,20 +108,6 @@ impl SumProduct {
                 *message = if *message < Self::NEUTRAL { 1.0 / shared } else { shared };
             }
         }
-    }
-
-    /// The product of any number of messages, with its exponent counted apart along the way.
-    fn long_product(messages: impl Iterator<Item = f64>) -> f64 {
-        let power_of_two = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
-        let (mut product, mut exponent) = (1.0_f64, 0);
-        let mut messages = messages.peekable();
-        while messages.peek().is_some() {
-            product *= messages.by_ref().take(Self::SAFE_DEGREE).product::<f64>();
-            let doublings = (product.to_bits() >> 52) as i64 - 1023;
-            product *= power_of_two(-doublings);
-            exponent += doublings;
-        }
-        product * power_of_two(exponent.clamp(-Self::SATURATION, Self::SATURATION))
     }
 }
 
@@ -140,17 +124,25 @@ impl Arithmetic for SumProduct {
     }
 
     #[inline(always)]
-    fn posterior(channel: f64, messages: impl ExactSizeIterator<Item = f64>) -> f64 {
-        if messages.len() <= Self::SAFE_DEGREE {
-            messages.fold(channel, |product, message| product * message)
-        } else {
-            channel * Self::long_product(messages)
+    fn posterior<S: Simd>(simd: S, channel: f64, messages: &[Block]) -> f64 {
+        if let [block] = messages {
+            return channel * block.load(simd).reduce_product();
         }
+        // Three blocks could overflow, so the exponent is counted apart.
+        let power_of_two = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+        let (mut product, mut exponent) = (1.0, 0);
+        for block in messages {
+            product *= block.load(simd).reduce_product();
+            let doublings = (f64::to_bits(product) >> 52) as i64 - 1023;
+            product *= power_of_two(-doublings);
+            exponent += doublings;
+        }
+        channel * product * power_of_two(exponent.clamp(-Self::SATURATION, Self::SATURATION))
     }
 
     #[inline(always)]
-    fn input(posterior: f64, message: f64) -> f64 {
-        let finite = if posterior < f64::MAX { posterior } else { f64::MAX };
+    fn input<S: Simd>(posterior: f64, message: f64x8<S>) -> f64x8<S> {
+        let finite = f64x8::splat(message.simd, posterior).min(f64::MAX);
         (finite - message) / (finite + message)
     }
 
@@ -174,11 +166,11 @@ impl Arithmetic for SumProduct {
         stored.ln()
     }
 
-    fn posterior_llr(channel: f64, messages: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
+    fn posterior_llr(posterior: f64, channel: f64, messages: &[f64]) -> f64 {
         // The product has the sign that decided the bit, but it may have saturated.
-        let llr = Self::posterior(channel, messages.clone()).ln();
+        let llr = posterior.ln();
         let exact = llr.abs() < Self::SATURATION as f64 / 2.0;
-        if exact { llr } else { channel.ln() + messages.map(f64::ln).sum::<f64>() }
+        if exact { llr } else { messages.iter().fold(channel.ln(), |sum, ratio| sum + ratio.ln()) }
     }
 
     fn distance_from_llr(llr: f64) -> f64 {
@@ -220,13 +212,17 @@ impl Arithmetic for MinSum {
     }
 
     #[inline(always)]
-    fn posterior(channel: f64, messages: impl ExactSizeIterator<Item = f64>) -> f64 {
-        messages.fold(channel, |sum, message| sum + message)
+    fn posterior<S: Simd>(simd: S, channel: f64, messages: &[Block]) -> f64 {
+        let mut sum = channel;
+        for block in messages {
+            sum += block.load(simd).reduce_sum();
+        }
+        sum
     }
 
     #[inline(always)]
-    fn input(posterior: f64, message: f64) -> f64 {
-        posterior - message
+    fn input<S: Simd>(posterior: f64, message: f64x8<S>) -> f64x8<S> {
+        f64x8::splat(message.simd, posterior) - message
     }
 
     #[inline(always)]
@@ -249,8 +245,8 @@ impl Arithmetic for MinSum {
         stored
     }
 
-    fn posterior_llr(channel: f64, messages: impl ExactSizeIterator<Item = f64> + Clone) -> f64 {
-        Self::posterior(channel, messages)
+    fn posterior_llr(posterior: f64, _channel: f64, _messages: &[f64]) -> f64 {
+        posterior
     }
 
     fn distance_from_llr(llr: f64) -> f64 {

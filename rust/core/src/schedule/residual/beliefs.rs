@@ -1,31 +1,42 @@
 //! One frame's messages and decisions, whatever chooses the order of the updates.
+//!
+//! Messages are kept on both sides of the graph, so that a check and a bit can each read theirs
+//! as whole blocks.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
-use super::layout::{BitEnd, Block, Layout, WIDTH, slots, slots_mut};
+use super::layout::{Block, End, Layout, WIDTH, lane_in, lanes, slots, slots_mut};
 use crate::decode::{Frames, Output, Report, pack};
 use crate::{Code, Result};
 
-const ONE: u8 = 1;
-const UNDECIDED: u8 = 2;
+#[derive(Debug, Clone, Copy, Default)]
+struct Bit {
+    channel: f64,
+    posterior: f64,
+}
 
 pub struct Beliefs<'a, A> {
     code: &'a Code,
     pub layout: &'a Layout,
     arithmetic: A,
-    /// One slot for each bit.
-    channel: Vec<Block>,
-    /// Check to bit.
-    pub messages: Vec<Block>,
-    /// Bit to check.
-    pub inputs: Vec<Block>,
-    /// What each check would send now, as of its last [`evaluate`](Self::evaluate).
+    /// Room for a frame's LLRs, with one slot for each bit.
+    received: Vec<Block>,
+    bits: Vec<Bit>,
+
+    /// By bit: the messages from its checks.
+    incoming: Vec<Block>,
+    /// By bit: the inputs that it offers them.
+    outgoing: Vec<Block>,
+    /// By check: the inputs that it has fetched.
+    inputs: Vec<Block>,
+    /// By check: what it would send, as of its last [`evaluate`](Self::evaluate).
     pub candidates: Vec<Block>,
+    /// By check: what it has sent.
+    pub messages: Vec<Block>,
+
     /// -1 for a check whose bits must sum to 1, and otherwise 1.
     signs: Vec<f64>,
-    /// 0, [`ONE`] or [`UNDECIDED`] for each bit.
-    decisions: Vec<u8>,
     pub unsatisfied: Vec<bool>,
     /// The number of unsatisfied checks and undecided bits.
     faults: isize,
@@ -34,18 +45,20 @@ pub struct Beliefs<'a, A> {
 
 impl<'a, A: Arithmetic> Beliefs<'a, A> {
     pub fn new(code: &'a Code, layout: &'a Layout, arithmetic: A) -> Self {
-        let (checks, bits) = (layout.checks.nodes(), layout.bits.nodes());
+        let (checks, bits) = (&layout.checks, &layout.bits);
         Self {
             code,
             layout,
             arithmetic,
-            channel: vec![Block::splat(0.0); bits.div_ceil(WIDTH)],
-            messages: layout.checks.filled(A::NEUTRAL),
-            inputs: layout.checks.filled(A::CERTAIN),
-            candidates: layout.checks.filled(A::NEUTRAL),
-            signs: vec![1.0; checks],
-            decisions: vec![0; bits],
-            unsatisfied: vec![false; checks],
+            received: vec![Block::splat(0.0); bits.nodes().div_ceil(WIDTH)],
+            bits: vec![Bit::default(); bits.nodes()],
+            incoming: bits.filled(A::NEUTRAL),
+            outgoing: bits.filled(A::CERTAIN),
+            inputs: checks.filled(A::CERTAIN),
+            candidates: checks.filled(A::NEUTRAL),
+            messages: checks.filled(A::NEUTRAL),
+            signs: vec![1.0; checks.nodes()],
+            unsatisfied: vec![false; checks.nodes()],
             faults: 0,
             report: Report::default(),
         }
@@ -54,30 +67,30 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
     /// Forgets the last frame, and starts from the channel's LLRs.
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, simd: S, frames: &Frames, frame: usize) -> Result<()> {
-        let (layout, working) = (self.layout, self.code.working());
-        frames.read(self.code, frame, &mut slots_mut(&mut self.channel)[..layout.bits.nodes()])?;
-        for block in &mut self.channel {
+        let working = self.code.working();
+        frames.read(self.code, frame, &mut slots_mut(&mut self.received)[..self.bits.len()])?;
+        for block in &mut self.received {
             block.store(A::from_channel(block.load(simd)));
         }
+        self.incoming.fill(Block::splat(A::NEUTRAL));
         self.messages.fill(Block::splat(A::NEUTRAL));
-        self.report = Report::default();
-
-        let (channel, inputs) = (slots(&self.channel), slots_mut(&mut self.inputs));
-        self.faults = 0;
-        for (bit, decision) in self.decisions.iter_mut().enumerate() {
-            *decision = if working.is_filled(bit) { 0 } else { decide::<A>(channel[bit]) };
-            self.faults += isize::from(*decision == UNDECIDED);
-            let input = A::input(channel[bit], A::NEUTRAL);
-            for end in layout.check_ends(bit) {
-                inputs[end.slot as usize] = input;
+        (self.report, self.faults) = (Report::default(), 0);
+        for (index, (bit, &channel)) in self.bits.iter_mut().zip(slots(&self.received)).enumerate()
+        {
+            *bit = Bit { channel, posterior: channel };
+            self.faults += isize::from(channel == A::NEUTRAL && !working.is_filled(index));
+            let input = A::input(channel, f64x8::splat(simd, A::NEUTRAL));
+            for block in &mut self.outgoing[self.layout.bits.blocks(index)] {
+                block.store(input);
             }
         }
         let syndrome = frames.syndrome(frame);
         for (check, unsatisfied) in self.unsatisfied.iter_mut().enumerate() {
             let odd = syndrome.is_some_and(|bits| bits[check] != 0) && !working.is_dropped(check);
             self.signs[check] = if odd { -1.0 } else { 1.0 };
-            let bits = working.graph().check_bits(check).iter();
-            *unsatisfied = bits.fold(odd, |odd, &bit| odd ^ (self.decisions[bit as usize] == ONE));
+            let is_one = |end: &End| self.bits[end.node()].posterior < A::NEUTRAL;
+            *unsatisfied =
+                self.layout.checks.neighbours(check).iter().fold(odd, |odd, end| odd ^ is_one(end));
             self.faults += isize::from(*unsatisfied);
         }
         Ok(())
@@ -88,7 +101,28 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         self.faults == 0
     }
 
-    /// Brings the candidates of a check up to date. The caller counts the work.
+    /// Gives a check the inputs that its bits now offer.
+    #[inline(always)]
+    pub fn fetch_all<S: Simd>(&mut self, simd: S, check: usize) {
+        let (checks, outgoing) = (&self.layout.checks, slots(&self.outgoing));
+        for block in checks.blocks(check) {
+            let ends = &checks.ends[block];
+            self.inputs[block].store(f64x8::from_fn(
+                simd,
+                #[inline(always)]
+                |lane| outgoing[ends[lane].slot()],
+            ));
+        }
+    }
+
+    /// Does so for one slot of a check.
+    #[inline(always)]
+    pub fn fetch<S: Simd>(&mut self, simd: S, slot: usize) {
+        let input = slots(&self.outgoing)[self.layout.checks.end(slot).slot()];
+        self.inputs[slot / WIDTH].set(simd, slot % WIDTH, input);
+    }
+
+    /// Works out the candidates of a check from the inputs it has. The caller counts the work.
     #[inline(always)]
     pub fn evaluate<S: Simd>(&mut self, simd: S, check: usize) {
         let blocks = self.layout.checks.blocks(check);
@@ -96,48 +130,60 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         self.arithmetic.check(simd, inputs, sign, &mut self.candidates[blocks]);
     }
 
-    /// Makes an edge's candidate its message, and returns the new posterior of its bit. The caller
-    /// refreshes the inputs of the bit's other edges.
+    /// Makes the candidate in a check's slot its message, and updates the bit: its posterior,
+    /// afresh so that rounding errors cannot build up, and what it offers its other checks.
+    /// Returns the bit's end of the edge.
     #[inline(always)]
-    pub fn write(&mut self, slot: usize, bit: usize) -> f64 {
-        slots_mut(&mut self.messages)[slot] = slots(&self.candidates)[slot];
+    pub fn send<S: Simd>(&mut self, simd: S, slot: usize) -> End {
+        self.send_watched(simd, slot, |_, _, _, _| {})
+    }
+
+    /// As [`send`](Self::send). `watch` sees each block of the bit, the lanes that are refreshed,
+    /// and their old and new inputs.
+    #[inline(always)]
+    pub fn send_watched<S: Simd>(
+        &mut self,
+        simd: S,
+        slot: usize,
+        mut watch: impl FnMut(usize, u8, f64x8<S>, f64x8<S>),
+    ) -> End {
+        let (end, message) = (self.layout.checks.end(slot), slots(&self.candidates)[slot]);
+        slots_mut(&mut self.messages)[slot] = message;
+        self.incoming[end.slot() / WIDTH].set(simd, end.slot() % WIDTH, message);
         self.report.writes += 1;
-        self.report.refreshes += self.layout.check_ends(bit).len() as i64 - 1;
-        let posterior = self.posterior(bit);
-        let decision = decide::<A>(posterior);
-        if decision != self.decisions[bit] {
-            self.change_decision(bit, decision);
+        self.report.refreshes += self.layout.bits.degree(end.node()) as i64 - 1;
+
+        let (blocks, bit) = (self.layout.bits.blocks(end.node()), &mut self.bits[end.node()]);
+        let posterior = A::posterior(simd, bit.channel, &self.incoming[blocks.clone()]);
+        let before = std::mem::replace(&mut bit.posterior, posterior);
+        for block in blocks {
+            let others = !lane_in(block, end.slot());
+            let (old, new) = (
+                self.outgoing[block].load(simd),
+                A::input(posterior, self.incoming[block].load(simd)),
+            );
+            self.outgoing[block].store(lanes(simd, others).select(new, old));
+            watch(block, others, old, new);
         }
-        posterior
-    }
-
-    /// Brings the inputs of the other edges of a bit up to date.
-    #[inline(always)]
-    pub fn refresh(&mut self, end: BitEnd, posterior: f64) {
-        let (messages, inputs) = (slots(&self.messages), slots_mut(&mut self.inputs));
-        for slot in self.layout.siblings(end).map(|sibling| sibling.slot as usize) {
-            inputs[slot] = A::input(posterior, messages[slot]);
+        let keeps_sign = (posterior - A::NEUTRAL) * (before - A::NEUTRAL) > 0.0;
+        if !keeps_sign {
+            self.count_faults(end.node(), before, posterior);
         }
+        end
     }
 
-    /// The input that an edge has when its bit has this posterior.
-    #[inline(always)]
-    pub fn input(&self, slot: usize, posterior: f64) -> f64 {
-        A::input(posterior, slots(&self.messages)[slot])
-    }
-
-    /// Worked out afresh each time, so that rounding errors cannot build up.
     #[inline(always)]
     pub fn posterior(&self, bit: usize) -> f64 {
-        A::posterior(slots(&self.channel)[bit], self.messages_to(bit))
+        self.bits[bit].posterior
     }
 
     pub fn posterior_llr(&self, bit: usize) -> f64 {
-        A::posterior_llr(slots(&self.channel)[bit], self.messages_to(bit))
+        let Bit { channel, posterior } = self.bits[bit];
+        A::posterior_llr(posterior, channel, &slots(&self.incoming)[self.layout.bits.slots(bit)])
     }
 
     pub fn posterior_llrs(&self) -> impl Iterator<Item = f64> {
-        (0..self.decisions.len()).map(|bit| self.posterior_llr(bit))
+        (0..self.bits.len()).map(|bit| self.posterior_llr(bit))
     }
 
     /// In the order of the graph's edges.
@@ -148,32 +194,21 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
     }
 
     pub fn deliver(&self, output: &mut Output, frame: usize) {
-        pack(output.word(frame), self.decisions.iter().map(|&decision| decision == ONE));
+        pack(output.word(frame), self.bits.iter().map(|bit| bit.posterior < A::NEUTRAL));
         output.set_posteriors(frame, self.posterior_llrs());
         output.reports[frame] = Report { converged: self.is_solved().into(), ..self.report };
     }
 
-    #[inline(always)]
-    fn messages_to(&self, bit: usize) -> impl ExactSizeIterator<Item = f64> + Clone {
-        let messages = slots(&self.messages);
-        self.layout.check_ends(bit).iter().map(move |end| messages[end.slot as usize])
-    }
-
+    /// Follows a change in a bit's posterior.
     #[cold]
-    fn change_decision(&mut self, bit: usize, new: u8) {
-        let old = std::mem::replace(&mut self.decisions[bit], new);
-        self.faults += isize::from(new == UNDECIDED) - isize::from(old == UNDECIDED);
-        if (new == ONE) != (old == ONE) {
-            for end in self.layout.check_ends(bit) {
-                let unsatisfied = &mut self.unsatisfied[end.check as usize];
+    fn count_faults(&mut self, bit: usize, old: f64, new: f64) {
+        self.faults += isize::from(new == A::NEUTRAL) - isize::from(old == A::NEUTRAL);
+        if (new < A::NEUTRAL) != (old < A::NEUTRAL) {
+            for end in self.layout.bits.neighbours(bit) {
+                let unsatisfied = &mut self.unsatisfied[end.node()];
                 *unsatisfied = !*unsatisfied;
                 self.faults += if *unsatisfied { 1 } else { -1 };
             }
         }
     }
-}
-
-#[inline(always)]
-fn decide<A: Arithmetic>(posterior: f64) -> u8 {
-    ONE * u8::from(posterior < A::NEUTRAL) + UNDECIDED * u8::from(posterior == A::NEUTRAL)
 }

@@ -77,6 +77,7 @@ impl<'a> Custom<'a> {
     /// Evaluates a check, and shows the outcome.
     #[inline(always)]
     fn measure<S: Simd, A: Arithmetic>(&mut self, simd: S, beliefs: &mut Beliefs<A>, check: usize) {
+        beliefs.fetch_all(simd, check);
         beliefs.evaluate(simd, check);
         // Rounded as in RBP's heap, so that the same edges tie.
         let packing = Packing::new(self.graph.checks());
@@ -114,20 +115,17 @@ impl<A: Arithmetic> Policy<A> for Custom<'_> {
         // No check is evaluated until all are sent, so each edge sends the candidate that was shown.
         let mut refreshed = Vec::new();
         for &edge in &edges {
-            let slot = layout.checks.slot_of(self.graph, edge);
-            let (end, bit) = (layout.bit_ends[slot], self.graph.edge_bit(edge));
-            let posterior = beliefs.write(slot, bit);
-            beliefs.refresh(end, posterior);
-            refreshed.extend(layout.siblings(end).map(|sibling| (sibling.check, sibling.slot)));
+            let end = beliefs.send(simd, layout.checks.slot_of(self.graph, edge));
+            refreshed.extend(layout.bits.siblings(end).map(|other| (other.node(), other.slot())));
             self.snapshot.messages[edge] = self.snapshot.candidates[edge];
             self.snapshot.residuals[edge] = 0.0;
             self.snapshot.sent[edge] = true;
-            self.snapshot.posteriors[bit] = beliefs.posterior_llr(bit);
+            self.snapshot.posteriors[end.node()] = beliefs.posterior_llr(end.node());
         }
         refreshed.sort_unstable();
         refreshed.dedup();
         for inputs in refreshed.chunk_by(|first, second| first.0 == second.0) {
-            let check = inputs[0].0 as usize;
+            let check = inputs[0].0;
             self.measure(simd, beliefs, check);
             // One new input leaves the candidate of its own edge as it was.
             beliefs.report.work +=

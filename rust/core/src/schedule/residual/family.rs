@@ -4,8 +4,8 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
-use super::layout::{Layout, Side, WIDTH, slots};
-use super::queue::{Edge, Queue};
+use super::layout::{Layout, Side, WIDTH, lane_in, lanes};
+use super::queue::Queue;
 
 /// What a residual measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -25,16 +25,21 @@ impl Measure {
     pub fn cleared(self) -> f64 {
         if self == Self::Sign { UNMARKED } else { 0.0 }
     }
+
+    /// The marks for a change from `old` to `new`, in a form whose sign is that of the LLR.
+    #[inline(always)]
+    fn marks<S: Simd>(old: f64x8<S>, new: f64x8<S>) -> f64x8<S> {
+        (old * new)
+            .simd_lt(0.0)
+            .select(f64x8::splat(old.simd, MARKED), f64x8::splat(old.simd, UNMARKED))
+    }
 }
 
 pub trait Family {
     /// The nodes by which edges are grouped, and ties broken.
     fn side(layout: &Layout) -> &Side;
 
-    /// The node at the other end of an edge.
-    fn far_node(layout: &Layout, edge: Edge) -> usize;
-
-    /// Whether a node-wise step may leave out an edge whose far node the last step reached.
+    /// Whether a node-wise step may leave out an edge whose far end the last step reached.
     fn may_skip(is_selected: bool, is_same_node: bool) -> bool;
 
     /// Sets every residual.
@@ -45,13 +50,13 @@ pub trait Family {
         measure: Measure,
     );
 
-    /// Passes on what an edge has to tell, and updates the queue for every node but its own.
+    /// Passes on what the edge in a slot has to tell, and rekeys the other nodes that this touches.
     fn propagate<S: Simd, A: Arithmetic>(
         simd: S,
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-        edge: Edge,
+        slot: usize,
     );
 }
 
@@ -73,9 +78,7 @@ impl Rbp {
                 (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
             queue.residuals[block].store(match measure {
                 Measure::Size => A::distance(new, old),
-                Measure::Sign => ((new - A::NEUTRAL) * (old - A::NEUTRAL))
-                    .simd_lt(0.0)
-                    .select(f64x8::splat(simd, MARKED), f64x8::splat(simd, UNMARKED)),
+                Measure::Sign => Measure::marks(old - A::NEUTRAL, new - A::NEUTRAL),
             });
         }
     }
@@ -84,10 +87,6 @@ impl Rbp {
 impl Family for Rbp {
     fn side(layout: &Layout) -> &Side {
         &layout.checks
-    }
-
-    fn far_node(layout: &Layout, edge: Edge) -> usize {
-        layout.bit_ends[layout.checks.slots(edge.node).start + edge.place].bit as usize
     }
 
     /// A message is waste if its bit has just heard from another check.
@@ -103,9 +102,10 @@ impl Family for Rbp {
         measure: Measure,
     ) {
         for check in 0..beliefs.layout.checks.nodes() {
+            beliefs.fetch_all(simd, check);
             Self::measure(simd, beliefs, queue, measure, check);
         }
-        beliefs.report.work += beliefs.layout.edges() as i64;
+        beliefs.report.work += beliefs.layout.edges as i64;
     }
 
     #[inline(always)]
@@ -114,22 +114,14 @@ impl Family for Rbp {
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-        edge: Edge,
+        slot: usize,
     ) {
-        let layout = beliefs.layout;
-        let slot = layout.checks.slots(edge.node).start + edge.place;
-        let end = layout.bit_ends[slot];
-        let posterior = beliefs.write(slot, end.bit as usize);
-        for sibling in layout.siblings(end) {
-            let (check, slot) = (sibling.check as usize, sibling.slot as usize);
-            let input = beliefs.input(slot, posterior);
-            beliefs.inputs[slot / WIDTH].set(simd, slot % WIDTH, input);
-            Self::measure(simd, beliefs, queue, measure, check);
-            beliefs.report.work += layout.checks.degree(check) as i64 - 1;
-        }
-        // Sifts mispredict, so they come after the arithmetic, which can then overlap.
-        for sibling in layout.siblings(end) {
-            queue.update(simd, sibling.check as usize);
+        let (layout, end) = (beliefs.layout, beliefs.send(simd, slot));
+        for sibling in layout.bits.siblings(end) {
+            beliefs.fetch(simd, sibling.slot());
+            Self::measure(simd, beliefs, queue, measure, sibling.node());
+            beliefs.report.work += layout.checks.degree(sibling.node()) as i64 - 1;
+            queue.rekey(simd, sibling.node());
         }
     }
 }
@@ -140,10 +132,6 @@ pub struct Vcrbp;
 impl Family for Vcrbp {
     fn side(layout: &Layout) -> &Side {
         &layout.bits
-    }
-
-    fn far_node(layout: &Layout, edge: Edge) -> usize {
-        layout.check_ends(edge.node)[edge.place].check as usize
     }
 
     fn may_skip(_is_selected: bool, _is_same_node: bool) -> bool {
@@ -160,12 +148,10 @@ impl Family for Vcrbp {
         let layout = beliefs.layout;
         // A check of degree 1 has no other edge to prompt it, so it speaks first.
         for check in (0..layout.checks.nodes()).filter(|&check| layout.checks.degree(check) == 1) {
+            beliefs.fetch_all(simd, check);
             beliefs.evaluate(simd, check);
             beliefs.report.work += 1;
-            let slot = layout.checks.slots(check).start;
-            let end = layout.bit_ends[slot];
-            let posterior = beliefs.write(slot, end.bit as usize);
-            beliefs.refresh(end, posterior);
+            beliefs.send(simd, layout.checks.slots(check).start);
         }
         for bit in 0..layout.bits.nodes() {
             let posterior = f64x8::splat(simd, beliefs.posterior(bit));
@@ -185,44 +171,34 @@ impl Family for Vcrbp {
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-        edge: Edge,
+        slot: usize,
     ) {
-        let layout = beliefs.layout;
-        let source = layout.check_ends(edge.node)[edge.place];
-        let (check, source) = (source.check as usize, source.slot as usize);
-        beliefs.evaluate(simd, check);
-        beliefs.report.work += layout.checks.degree(check) as i64 - 1;
-        for block in layout.checks.blocks(check) {
+        let (checks, source) = (&beliefs.layout.checks, beliefs.layout.bits.end(slot));
+        beliefs.fetch_all(simd, source.node());
+        beliefs.evaluate(simd, source.node());
+        beliefs.report.work += checks.degree(source.node()) as i64 - 1;
+        for block in checks.blocks(source.node()) {
             let (new, old) =
                 (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
             let changes = A::distance(new, old).to_array();
-            let own = u8::from(block == source / WIDTH) << (source % WIDTH);
             // A message that is unchanged must not erase the residuals that wait at its bit.
-            let changed = new.simd_ne(old).to_bitmask() as u8 & layout.checks.used[block] & !own;
-            for lane in set_bits(changed) {
-                let end = layout.bit_ends[block * WIDTH + lane];
-                let target = Edge { node: end.bit as usize, place: end.place as usize };
-                let posterior = beliefs.write(block * WIDTH + lane, target.node);
-                if measure == Measure::Size {
-                    queue.set_others(simd, target, changes[lane]);
-                } else {
-                    for (place, sibling) in layout.check_ends(target.node).iter().enumerate() {
-                        let slot = sibling.slot as usize;
-                        let flips =
-                            beliefs.input(slot, posterior) * slots(&beliefs.inputs)[slot] < 0.0;
-                        if place != target.place {
-                            queue.set(
-                                simd,
-                                Edge { place, ..target },
-                                if flips { MARKED } else { UNMARKED },
-                            );
-                        }
-                    }
-                }
-                beliefs.refresh(end, posterior);
-            }
-            for lane in set_bits(changed) {
-                queue.update(simd, layout.bit_ends[block * WIDTH + lane].bit as usize);
+            let changed = new.simd_ne(old).to_bitmask() as u8;
+            for lane in set_bits(changed & checks.used[block] & !lane_in(block, source.slot())) {
+                let end = beliefs.send_watched(
+                    simd,
+                    block * WIDTH + lane,
+                    #[inline(always)]
+                    |block, refreshed, old, new| {
+                        let residual = match measure {
+                            Measure::Size => f64x8::splat(simd, changes[lane]),
+                            Measure::Sign => Measure::marks(old, new),
+                        };
+                        let residuals = &mut queue.residuals[block];
+                        residuals
+                            .store(lanes(simd, refreshed).select(residual, residuals.load(simd)));
+                    },
+                );
+                queue.rekey(simd, end.node());
             }
         }
     }
@@ -231,7 +207,7 @@ impl Family for Vcrbp {
 #[inline(always)]
 fn set_bits(mut bits: u8) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
-        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize % WIDTH);
         bits &= bits.wrapping_sub(1);
         lowest
     })

@@ -7,8 +7,8 @@ use fearless_simd::prelude::*;
 use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
 use super::family::{Family, Measure};
-use super::layout::Layout;
-use super::queue::{Edge, Queue};
+use super::layout::{Layout, WIDTH};
+use super::queue::Queue;
 use super::run::Policy;
 use crate::Result;
 
@@ -54,7 +54,7 @@ struct Repeats {
 impl<'a, F: Family> Greedy<'a, F> {
     pub fn new<A: Arithmetic>(layout: &'a Layout, variant: Variant) -> Self {
         let side = F::side(layout);
-        let whole = if variant.reach == Reach::Edge { layout.edges() } else { side.connected() };
+        let whole = if variant.reach == Reach::Edge { layout.edges } else { side.connected() };
         // A product such as 0.07 * 100 can land just above the whole number that was meant.
         let steps = (variant.fraction * whole as f64 - 1e-9).ceil().max(1.0);
         let far_nodes = match variant.reach {
@@ -73,9 +73,9 @@ impl<'a, F: Family> Greedy<'a, F> {
     }
 
     /// Whether to leave an edge out of a step. If not, its far node is noted for the next step.
-    fn skips(&mut self, layout: &Layout, step: i64, selected: Edge, edge: Edge) -> bool {
-        let due = &mut self.repeats.due[F::far_node(layout, edge)];
-        let skip = *due == step && F::may_skip(edge == selected, edge.node == self.repeats.node);
+    fn skips(&mut self, step: i64, node: usize, slot: usize, is_selected: bool) -> bool {
+        let due = &mut self.repeats.due[self.queue.side.end(slot).node()];
+        let skip = *due == step && F::may_skip(is_selected, node == self.repeats.node);
         if !skip {
             *due = step + 1;
         }
@@ -99,27 +99,28 @@ impl<F: Family, A: Arithmetic> Policy<A> for Greedy<'_, F> {
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool> {
         let Variant { measure, reach, once, .. } = self.variant;
-        let (Some(selected), 1..) = (self.queue.select(simd, self.threshold), self.steps_left)
-        else {
+        if self.steps_left == 0 {
+            return Ok(false);
+        }
+        let Some((node, selected)) = self.queue.select(simd, self.threshold) else {
             return Ok(false);
         };
         self.steps_left -= 1;
-        let Edge { node, place } = selected;
-        let places =
-            if reach == Reach::Edge { place..place + 1 } else { 0..self.queue.side.degree(node) };
-        for edge in places.map(|place| Edge { node, place }) {
+        let slots =
+            if reach == Reach::Edge { selected..selected + 1 } else { self.queue.side.slots(node) };
+        for slot in slots {
             if once {
-                self.queue.bar(edge);
+                self.queue.bar(slot);
             }
             let step = beliefs.report.steps;
-            if reach != Reach::NodeWithoutRepeats
-                || !self.skips(beliefs.layout, step, selected, edge)
+            if reach != Reach::NodeWithoutRepeats || !self.skips(step, node, slot, slot == selected)
             {
-                self.queue.set(simd, edge, measure.cleared());
-                F::propagate(simd, beliefs, &mut self.queue, measure, edge);
+                self.queue.residuals[slot / WIDTH].set(simd, slot % WIDTH, measure.cleared());
+                F::propagate(simd, beliefs, &mut self.queue, measure, slot);
             }
         }
-        self.queue.update(simd, node);
+        self.queue.rekey(simd, node);
+        self.queue.settle();
         self.repeats.node = node;
         Ok(true)
     }

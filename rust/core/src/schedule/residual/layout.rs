@@ -42,6 +42,12 @@ pub fn lanes<S: Simd>(simd: S, bits: u8) -> mask64x8<S> {
     mask64x8::from_bitmask(simd, bits.into())
 }
 
+/// The bit for a slot's lane if the slot is in this block, and otherwise 0.
+#[inline(always)]
+pub fn lane_in(block: usize, slot: usize) -> u8 {
+    u8::from(block == slot / WIDTH) << (slot % WIDTH)
+}
+
 /// Blocks as single values. An index into these is called a slot.
 #[inline(always)]
 pub fn slots(blocks: &[Block]) -> &[f64] {
@@ -59,11 +65,14 @@ pub struct Side {
     degrees: Vec<u32>,
     /// The lanes of each block that hold an edge.
     pub used: Vec<u8>,
+    /// Where the edge in each lane leads. Unused lanes lead to a spare block on the other side.
+    pub ends: Vec<[End; WIDTH]>,
 }
 
 impl Side {
     fn new(degrees: impl Iterator<Item = usize>) -> Self {
-        let mut side = Self { starts: vec![0], degrees: Vec::new(), used: Vec::new() };
+        let mut side =
+            Self { starts: vec![0], degrees: Vec::new(), used: Vec::new(), ends: Vec::new() };
         for degree in degrees {
             let counts = (0..degree.max(1)).step_by(WIDTH).map(|done| WIDTH.min(degree - done));
             side.used.extend(counts.map(|count| ((1_u32 << count) - 1) as u8));
@@ -106,70 +115,77 @@ impl Side {
         self.slots(check).start + edge - graph.check_edges(check).start
     }
 
+    #[inline(always)]
+    pub fn end(&self, slot: usize) -> End {
+        self.ends.as_flattened()[slot]
+    }
+
+    /// Where the edges of a node lead, in ascending order.
+    #[inline(always)]
+    pub fn neighbours(&self, node: usize) -> &[End] {
+        &self.ends.as_flattened()[self.slots(node)]
+    }
+
+    /// Where the other edges of an edge's node lead.
+    #[inline(always)]
+    pub fn siblings(&self, edge: End) -> impl Iterator<Item = End> + Clone {
+        let (slots, ends) = (self.slots(edge.node()), self.ends.as_flattened());
+        // Stepping over the edge itself by arithmetic saves a branch that cannot be predicted.
+        (slots.start + 1..slots.end).map(move |slot| ends[slot - usize::from(slot <= edge.slot())])
+    }
+
+    /// One value for every slot, with the spare block.
     pub fn filled(&self, value: f64) -> Vec<Block> {
-        vec![Block::splat(value); self.used.len()]
+        vec![Block::splat(value); self.used.len() + 1]
+    }
+
+    fn nowhere(&self) -> End {
+        End { node: self.nodes() as u32, slot: (self.used.len() * WIDTH) as u32 }
     }
 }
 
-/// An edge as its bit sees it.
+/// The other end of an edge: the node there, and the edge's slot on that side.
 #[derive(Debug, Clone, Copy)]
-pub struct CheckEnd {
-    pub check: u32,
-    /// The edge's slot on the side of the checks, where its messages are.
-    pub slot: u32,
+pub struct End {
+    node: u32,
+    slot: u32,
 }
 
-/// An edge as its check sees it.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct BitEnd {
-    pub bit: u32,
-    /// The edge's place among those of the bit.
-    pub place: u32,
+impl End {
+    #[inline(always)]
+    pub fn node(self) -> usize {
+        self.node as usize
+    }
+
+    #[inline(always)]
+    pub fn slot(self) -> usize {
+        self.slot as usize
+    }
 }
 
+/// Every edge has a slot among the blocks of its check, and another among those of its bit.
 pub struct Layout {
     pub checks: Side,
     pub bits: Side,
-    check_ends: Vec<CheckEnd>,
-    check_end_starts: Vec<u32>,
-    /// One for each slot on the side of the checks.
-    pub bit_ends: Vec<BitEnd>,
+    pub edges: usize,
 }
 
 impl Layout {
     pub fn new(graph: &Graph) -> Self {
-        let checks = Side::new((0..graph.checks()).map(|check| graph.check_bits(check).len()));
-        let bits = Side::new((0..graph.bits()).map(|bit| graph.bit_checks(bit).len()));
-        let mut bit_ends = vec![BitEnd::default(); checks.used.len() * WIDTH];
-        let (mut check_ends, mut check_end_starts) = (Vec::with_capacity(graph.edges()), vec![0]);
+        let mut checks = Side::new((0..graph.checks()).map(|check| graph.check_bits(check).len()));
+        let mut bits = Side::new((0..graph.bits()).map(|bit| graph.bit_checks(bit).len()));
+        checks.ends = vec![[bits.nowhere(); WIDTH]; checks.used.len()];
+        bits.ends = vec![[checks.nowhere(); WIDTH]; bits.used.len()];
         for bit in 0..graph.bits() {
-            for (place, &edge) in graph.bit_edges(bit).iter().enumerate() {
+            for (bit_slot, &edge) in bits.slots(bit).zip(graph.bit_edges(bit)) {
                 let check = graph.edge_check(edge as usize);
                 let slot = checks.slot_of(graph, edge as usize);
-                bit_ends[slot] = BitEnd { bit: bit as u32, place: place as u32 };
-                check_ends.push(CheckEnd { check: check as u32, slot: slot as u32 });
+                checks.ends.as_flattened_mut()[slot] =
+                    End { node: bit as u32, slot: bit_slot as u32 };
+                bits.ends.as_flattened_mut()[bit_slot] =
+                    End { node: check as u32, slot: slot as u32 };
             }
-            check_end_starts.push(check_ends.len() as u32);
         }
-        Self { checks, bits, check_ends, check_end_starts, bit_ends }
-    }
-
-    pub fn edges(&self) -> usize {
-        self.check_ends.len()
-    }
-
-    /// The edges of a bit, by ascending check.
-    #[inline(always)]
-    pub fn check_ends(&self, bit: usize) -> &[CheckEnd] {
-        let end = self.check_end_starts[bit + 1] as usize;
-        &self.check_ends[self.check_end_starts[bit] as usize..end]
-    }
-
-    /// The other edges of the same bit.
-    #[inline(always)]
-    pub fn siblings(&self, end: BitEnd) -> impl ExactSizeIterator<Item = CheckEnd> {
-        let all = self.check_ends(end.bit as usize);
-        // Stepping over the edge itself by arithmetic saves a branch that cannot be predicted.
-        (1..all.len()).map(move |index| all[index - usize::from(index <= end.place as usize)])
+        Self { checks, bits, edges: graph.edges() }
     }
 }
