@@ -6,7 +6,7 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
-use super::layout::{Block, End, Layout, WIDTH, lane_in, lanes, slots, slots_mut};
+use super::layout::{Block, End, Layout, WIDTH, lane_in, slots, slots_mut, splice};
 use crate::decode::{Frames, Output, Report, pack};
 use crate::{Code, Result};
 
@@ -138,14 +138,14 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         self.send_watched(simd, slot, |_, _, _, _| {})
     }
 
-    /// As [`send`](Self::send). `watch` sees each block of the bit, the lanes that are refreshed,
-    /// and their old and new inputs.
+    /// As [`send`](Self::send). `watch` sees each block of the bit, the lane of the edge,
+    /// and the old and new inputs.
     #[inline(always)]
     pub fn send_watched<S: Simd>(
         &mut self,
         simd: S,
         slot: usize,
-        mut watch: impl FnMut(usize, u8, f64x8<S>, f64x8<S>),
+        mut watch: impl FnMut(usize, usize, f64x8<S>, f64x8<S>),
     ) -> End {
         let (end, message) = (self.layout.checks.end(slot), slots(&self.candidates)[slot]);
         slots_mut(&mut self.messages)[slot] = message;
@@ -157,13 +157,13 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         let posterior = A::posterior(simd, bit.channel, &self.incoming[blocks.clone()]);
         let before = std::mem::replace(&mut bit.posterior, posterior);
         for block in blocks {
-            let others = !lane_in(block, end.slot());
+            let own = lane_in(block, end.slot());
             let (old, new) = (
                 self.outgoing[block].load(simd),
                 A::input(posterior, self.incoming[block].load(simd)),
             );
-            self.outgoing[block].store(lanes(simd, others).select(new, old));
-            watch(block, others, old, new);
+            self.outgoing[block].store(splice(own, old, new));
+            watch(block, own, old, new);
         }
         let keeps_sign = (posterior - A::NEUTRAL) * (before - A::NEUTRAL) > 0.0;
         if !keeps_sign {

@@ -4,7 +4,7 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
-use super::layout::{Layout, Side, WIDTH, lane_in, lanes};
+use super::layout::{Layout, Side, WIDTH, lane_in, splice};
 use super::queue::Queue;
 
 /// What a residual measures.
@@ -183,19 +183,19 @@ impl Family for Vcrbp {
             let changes = A::distance(new, old).to_array();
             // A message that is unchanged must not erase the residuals that wait at its bit.
             let changed = new.simd_ne(old).to_bitmask() as u8;
-            for lane in set_bits(changed & checks.used[block] & !lane_in(block, source.slot())) {
+            let own = (1_u32 << lane_in(block, source.slot()).min(WIDTH)) as u8;
+            for lane in set_bits(changed & checks.used[block] & !own) {
                 let end = beliefs.send_watched(
                     simd,
                     block * WIDTH + lane,
                     #[inline(always)]
-                    |block, refreshed, old, new| {
+                    |block, own, old, new| {
                         let residual = match measure {
                             Measure::Size => f64x8::splat(simd, changes[lane]),
                             Measure::Sign => Measure::marks(old, new),
                         };
                         let residuals = &mut queue.residuals[block];
-                        residuals
-                            .store(lanes(simd, refreshed).select(residual, residuals.load(simd)));
+                        residuals.store(splice(own, residuals.load(simd), residual));
                     },
                 );
                 queue.rekey(simd, end.node());
