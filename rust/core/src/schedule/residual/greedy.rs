@@ -40,6 +40,8 @@ pub struct Greedy<'a, F> {
     threshold: f64,
     steps_per_iteration: usize,
     steps_left: usize,
+    /// The slots of the current step.
+    taken: Vec<usize>,
     repeats: Repeats,
     family: PhantomData<F>,
 }
@@ -67,6 +69,7 @@ impl<'a, F: Family> Greedy<'a, F> {
             threshold: A::distance_from_llr(variant.threshold),
             steps_per_iteration: steps as usize,
             steps_left: 0,
+            taken: Vec::new(),
             repeats: Repeats { due: vec![-1; far_nodes], node: 0 },
             family: PhantomData,
         }
@@ -108,6 +111,7 @@ impl<F: Family, A: Arithmetic> Policy<A> for Greedy<'_, F> {
         self.steps_left -= 1;
         let slots =
             if reach == Reach::Edge { selected..selected + 1 } else { self.queue.side.slots(node) };
+        self.taken.clear();
         for slot in slots {
             if once {
                 self.queue.bar(slot);
@@ -116,10 +120,14 @@ impl<F: Family, A: Arithmetic> Policy<A> for Greedy<'_, F> {
             if reach != Reach::NodeWithoutRepeats || !self.skips(step, node, slot, slot == selected)
             {
                 self.queue.residuals[slot / WIDTH].set(simd, slot % WIDTH, measure.cleared());
-                F::propagate(simd, beliefs, &mut self.queue, measure, slot);
+                self.taken.push(slot);
             }
         }
+        // The root's long sift goes first, to run while the arithmetic is still in flight.
         self.queue.rekey(simd, node);
+        for &slot in &self.taken {
+            F::propagate(simd, beliefs, &mut self.queue, measure, slot);
+        }
         self.queue.settle();
         self.repeats.node = node;
         Ok(true)
