@@ -32,7 +32,7 @@ def has_size_line(table: Table) -> bool:
 def has_column_numbers(table: Table) -> bool:
     """Whether the first line numbers the columns, as data frames and spreadsheets do."""
     head = table.values[: table.starts[1]]
-    return len(table) > 1 and _counts(head) and table.widths[1] - len(head) in (0, 1)
+    return len(table) > 1 and len(head) > 2 and _counts(head) and table.widths[1] - len(head) in (0, 1)
 
 
 def _counts(values: NDArray[Any]) -> bool:
@@ -44,9 +44,9 @@ def read(table: Table) -> StoredCode:
     start = int(numbered or has_size_line(table))
     width = int(table.widths[start])
     check_size(len(table) - start, width, line=int(table.lines[start]))
-    matrix = table.rectangle(start, len(table), width)
     _check_titles(table, width)
     _check_empty_cells(table, start)
+    matrix = table.rectangle(start, len(table), width)
     labelled = table.widths[0] < width if numbered else _has_row_numbers(table, matrix[:, 0])
     if labelled and width > 1:
         matrix = matrix[:, 1:]
@@ -79,13 +79,17 @@ def _check_titles(table: Table, width: int) -> None:
 
 def _check_empty_cells(table: Table, start: int) -> None:
     """Separators run together, so a cell left empty would move the rest of its row to the left."""
-    if not re.search(rb"(?:^|[\n,;\t|])[ \"]{0,8}[,;\t|][ \"]{0,8}\d", table.body) or b"[" in table.body:
+    if not re.search(rb"(?:^|[\n,;\t|])[ \"]{0,8}[,;\t|][ \"]{0,8}\d", table.body) or re.search(
+        rb"[]}]", table.body
+    ):
         return
     lines, layout = table.body.split(b"\n"), None
     for line in table.lines[start:]:
         cells = re.split(rb"[,;\t|]", lines[line - table.lines[0]])
         filled = [index for index, cell in enumerate(cells) if cell.strip(b' "')]
-        if filled != (layout := layout or filled):
+        # Runs of tabs may only be there to line the columns up.
+        holed = filled[-1] - filled[0] >= len(filled) and b"\t" not in lines[line - table.lines[0]]
+        if holed or filled != (layout := layout or filled):
             raise ContentError("a cell is empty; write 0 for a zero", int(line))
 
 
@@ -95,7 +99,12 @@ def write(code: StoredCode, separator: str) -> bytes:
     if not checks:
         raise cannot_hold("dense text", "a matrix with no rows")
     check_entries(checks * columns)
-    letters = np.full((checks, 2 * columns), ord(separator), np.uint8)
-    letters[:, ::2] = matrix.toarray() + ord("0")
+    return format_bits(matrix.toarray(), separator)
+
+
+def format_bits(bits: NDArray[np.uint8], separator: str) -> bytes:
+    """Rows of bits as lines of text."""
+    letters = np.full((len(bits), max(1, 2 * bits.shape[1])), ord(separator), np.uint8)
+    letters[:, :-1:2] = bits + ord("0")
     letters[:, -1] = ord("\n")
     return letters.tobytes()

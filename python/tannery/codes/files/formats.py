@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import IO
 
 from tannery import _options
 from tannery.codes.files import alist, atomic, dense, mat, mtx, npz, pchk, qc, text
@@ -29,29 +30,35 @@ _START, _PIECE = 4096, 1 << 20
 
 def read(path: str | os.PathLike[str], format: str | None = None) -> StoredCode:
     """Read a matrix file. Without ``format``, the content says which it is."""
+    with Path(path).open("rb") as file:
+        if (size := os.fstat(file.fileno()).st_size) > MAX_BYTES:
+            raise ValueError(f"{path}: the file has {size} bytes; the limit is {MAX_BYTES}")
+        return read_from(file, str(path), format)
+
+
+def read_from(file: IO[bytes], name: str, format: str | None = None) -> StoredCode:
+    """Read an open file or pipe, which errors call ``name``."""
     if format is not None:
         _options.choice("format", format, FORMATS)
     try:
-        with Path(path).open("rb") as file:
-            size, start = os.fstat(file.fileno()).st_size, file.read(_START)
-            if size > MAX_BYTES:
-                raise ContentError(f"the file has {size} bytes; the limit is {MAX_BYTES}")
-            found = _binary_format(start)
-            if found and format not in (None, found):
-                raise ContentError(f"the format is {found}, not {format}; leave the format out")
-            pieces = [start]
-            # A pipe does not tell its size beforehand.
-            while piece := file.read(_PIECE):
-                pieces.append(piece)
-                if (len(pieces) - 2) * _PIECE > MAX_BYTES:
-                    raise ContentError(f"the file is past the limit of {MAX_BYTES} bytes")
-        content = b"".join(pieces)
-        pieces.clear()
+        start = file.read(_START)
+        found = _binary_format(start)
+        if found and format not in (None, found):
+            raise ContentError(f"the format is {found}, not {format}; leave the format out")
         if reader := _BINARY_READERS.get(format or found or ""):
-            return reader(content)
-        return _read_text(text.Transcoder(start).feed(content, final=True), format)
+            return reader(_whole(file, start))
+        return _read_text(text.Transcoder(start).feed(_whole(file, start), final=True), format)
     except ContentError as error:
-        raise error.naming(path) from None
+        raise error.naming(name) from None
+
+
+def _whole(file: IO[bytes], start: bytes) -> bytes:
+    pieces, size = [start], len(start)
+    while piece := file.read(_PIECE):
+        pieces.append(piece)
+        if (size := size + len(piece)) > MAX_BYTES:
+            raise ContentError(f"the file is past the limit of {MAX_BYTES} bytes")
+    return b"".join(pieces)
 
 
 def _binary_format(start: bytes) -> str | None:
@@ -113,9 +120,13 @@ def write(path: str | os.PathLike[str], code: StoredCode, format: str | None = N
                 f"cannot tell a format from the name {str(path)!r}; give the format, or end the name "
                 f"with one of: {', '.join('.' + name for name in FORMATS if '-' not in name)}"
             )
+    atomic.replace(target, to_bytes(code, str(path), format))
+
+
+def to_bytes(code: StoredCode, name: str, format: str) -> bytes:
+    """The content of a file, which errors call ``name``."""
     writer = _WRITERS[_options.choice("format", format, FORMATS)]
     try:
-        content = writer(code._replace(H=code.H.sorted_indices()))
+        return writer(code._replace(H=code.H.sorted_indices()))
     except ContentError as error:
-        raise error.naming(path) from None
-    atomic.replace(target, content)
+        raise error.naming(name) from None

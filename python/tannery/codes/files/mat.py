@@ -79,6 +79,8 @@ def _needed_part(content: bytes) -> tuple[str, bytes]:
             shape = tuple(np.frombuffer(next(parts)[1], order + "i4").tolist())
             name = bytes(next(parts)[1]).decode("latin-1")
             shapes[name], variables[name] = shape, (kind, body, flags & 0xFF == _SPARSE_CLASS)
+    # MATLAB keeps the insides of objects in a variable with no name.
+    shapes.pop("", None)
     chosen = choose_matrix(shapes)
     check_size(*shapes[chosen])
     kept = [content[:_HEADER]]

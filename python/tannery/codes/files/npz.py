@@ -88,6 +88,9 @@ def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
         members = archive.infolist()
         if not all(member.filename.endswith(".npy") for member in members):
             raise ContentError("this is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV")
+        # zipfile cannot stop the other methods at the size that a member claims.
+        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+            raise ContentError("it is compressed in a way that NumPy does not write; save it with NumPy")
         size = sum(member.file_size for member in members)
         if size > (limit := min(MAX_BYTES, _MOST_COMPRESSION * len(content))):
             raise ContentError(f"it claims to unpack to {size} bytes; the limit for this file is {limit}")

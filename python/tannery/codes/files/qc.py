@@ -38,7 +38,7 @@ def read(table: Table) -> StoredCode:
     block_rows, block_columns = np.nonzero(base >= 0)
     check_size(height * z, width * z, len(block_rows) * z, top)
 
-    sent, within = None, np.arange(z)
+    sent = None
     if len(table) > 1 + height:
         flags = table.rectangle(1 + height, 2 + height, width)[0]
         if len(table) > 2 + height or not np.isin(flags, (0, 1)).all() or not flags.any():
@@ -48,6 +48,7 @@ def read(table: Table) -> StoredCode:
                 int(table.lines[1 + height]),
             )
         sent = np.flatnonzero(np.repeat(flags, z))
+    within = np.arange(z)
     rows = block_rows[:, None] * z + within
     columns = block_columns[:, None] * z + (base[block_rows, block_columns, None] + within) % z
     return StoredCode(from_ones(rows.ravel(), columns.ravel(), (height * z, width * z)), sent)

@@ -60,7 +60,8 @@ def parse(text: bytes) -> Table:
         line, words = next((title for title in titles if texts.is_number(title[1][0])), titles[0])
         word = next(word for word in words if not texts.is_number(word))
         raise ContentError(f"found {word[:30].decode()!r}, and no line that holds only numbers", line)
-    plain = _plain(body, literal=b"[" in text[max(start - 4, 0) : start + 4096] or b"{" in body[:4096])
+    opening = re.search(rb"[\[{]\s*([\[{])?\s*[-+]?\d", text[max(start - 64, 0) : start + 64])
+    plain = _plain(_literal(body, nested=bool(opening[1]))) if opening else _plain(body)
     pieces, offsets = [], []
     letters = np.frombuffer(plain, np.uint8)
     ends = np.append(np.flatnonzero(letters < ord(" ")), len(plain))
@@ -79,11 +80,18 @@ def parse(text: bytes) -> Table:
     return Table(np.concatenate(pieces), np.append(bounds[:-1][filled], count), lines[filled], titles, body)
 
 
-def _plain(body: bytes, *, literal: bool) -> bytes:
+def _literal(body: bytes, *, nested: bool) -> bytes:
+    """A matrix in a programming language. In a nested list only a bracket ends a row."""
+    body = body.translate(bytes.maketrans(b",;]}", b" " + _ROW_END * 3))
+    if not nested:
+        return body
+    rows = body.split(_ROW_END)
+    return _ROW_END.join(b"\n" * row.count(b"\n") + row.replace(b"\n", b" ") for row in rows)
+
+
+def _plain(body: bytes) -> bytes:
     """The rows with spaces between their numbers."""
-    if literal:
-        body = body.translate(bytes.maketrans(b";]}", _ROW_END * 3))
-    plain = texts.spaced(body, decimal_comma=not literal and texts.has_decimal_commas(body))
+    plain = texts.spaced(body, decimal_comma=texts.has_decimal_commas(body))
     if not plain.translate(None, b"01 \n") and re.search(rb"[01][01]", plain[:4096]):
         # Rows written as 0110100. Between separators, 10 is ten.
         if re.search(rb"[01] +[01]", plain):

@@ -21,10 +21,12 @@ _LOOKALIKES = {
     # A no-break space in Latin-1, which is not valid UTF-8.
     "\udca0": " ",
 }
-_SEPARATORS = b"\t\f\x1a,;|&:\"'[]{}()"
+# Not round brackets, in which a spreadsheet may put a negative number.
+_SEPARATORS = b"\t\f\x1a,;|&:\"'`[]{}"
 _TO_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 _NUMBER = re.compile(rb"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
-_COMMENT = re.compile(rb"(?:[#%]|//)[^\n]*")
+# A spreadsheet's error, such as #N/A, stands for a missing number and must not hide the rest of its row.
+_COMMENT = re.compile(rb"(?:#(?!N/A|DIV/0!|NAME\?|(?:VALUE|REF|NUM|NULL)!)|%|//)[^\n]*")
 
 
 def encoding_of(start: bytes) -> str:
