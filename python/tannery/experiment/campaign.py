@@ -25,7 +25,7 @@ Table = Mapping[str, Any]
 _LIMITS = tuple(field.name for field in dataclasses.fields(Limits))
 _EXPERIMENT = ("code", "decoder", "link", "channel", "seed", *_LIMITS)
 _DECODER = ("name", "schedule", "rule", "precision", "iterations", "early_stop", "reweight", "fallback")
-_RELAY = ("user_code", "relay_code", "users")
+_RELAY = ("user", "relay", "users")
 _OUTPUT = {"plot": Path, "csv": Path, "y": str, "title": str, "uncoded": bool, "capacity": bool}
 
 
@@ -137,16 +137,16 @@ def _decoders(experiment: Table, folder: Path) -> Iterator[tuple[str, Any]]:
 
 
 def _code(table: Table, folder: Path) -> codes.Code:
-    _check_keys(table, ("label", "name", *_RELAY))
+    _check_keys(table, ("label", "name", *_RELAY, "interleave"))
     given = table.keys() - {"label"}
     if given == {"name"}:
         return _named_code("name", table["name"], folder)
-    if given != set(_RELAY):
+    if given - {"interleave"} != set(_RELAY):
         raise ValueError(f"a code needs either a name, or all of {', '.join(_RELAY)}")
-    from tannery import construct
+    from tannery.construct import relay
 
     user_code, relay_code = (_named_code(key, table[key], folder) for key in _RELAY[:2])
-    return construct.relay(user_code, relay_code, table["users"])
+    return relay(user_code, relay_code, table["users"], interleave=table.get("interleave", True))
 
 
 def _named_code(key: str, value: object, folder: Path) -> codes.Code:
@@ -160,13 +160,13 @@ def _named_code(key: str, value: object, folder: Path) -> codes.Code:
 
 def _links(experiment: Table) -> Iterator[tuple[str, Any]]:
     for where, table in _tables(experiment, "link"):
-        from tannery import turbo
+        from tannery.turbo import _NAMES
 
         with _within(where):
             if "name" not in table:
-                raise ValueError(f"a link needs a name, one of: {', '.join(turbo._NAMES)}")
+                raise ValueError(f"a link needs a name, one of: {', '.join(_NAMES)}")
             for label, options in _variants(table):
-                yield label, _options.build("link", _option_text("link", options), turbo._NAMES)
+                yield label, _options.build("link", _option_text("link", options), _NAMES)
 
 
 def _variants(table: Table) -> Iterator[tuple[str, dict[str, str]]]:

@@ -74,5 +74,6 @@ def crossing(curve: Sequence[Point], measure: str, target: float) -> float:
     measured = [rate for _, rate in rates]
     span = f"goes from {max(measured):.2g} to {min(measured):.2g}" if measured else "has no errors"
     raise ValueError(
-        f"{label!r} does not cross {measure.upper()} {target:g}: it {span}; simulate points with errors on both sides"
+        f"{label!r} does not cross {measure.upper()} {target:g}: it {span}; "
+        "simulate points with errors on both sides"
     )

@@ -186,7 +186,7 @@ class _Panel:
         self._draw_legend()
 
     def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool) -> None:
-        """Bands and bounds. Those of the BER are the FER's, times the share of wrong bits in a failed frame."""
+        """Bands and bounds. For the BER, the FER's are scaled by the share of bits that a failure spoils."""
         seen = [point for point in curve if point.frame_errors]
         shares = [getattr(point, self._measure) / point.fer for point in seen]
         if bands and seen:
@@ -196,17 +196,20 @@ class _Panel:
             else:
                 self._ax.vlines(self._xs(seen), low, high, color=colour, alpha=0.3, linewidth=4)
         if clean := [point for point in curve if not point.frame_errors]:
-            bounds = [point.interval[1] * max(shares, default=1.0) for point in clean]
-            self._ax.plot(self._xs(clean), bounds, **_bound_style(colour))
+            _, share = min(zip((point.fer for point in seen), shares, strict=True), default=(0, 1.0))
+            bounds = [point.interval[1] * share for point in clean]
+            self._ax.plot(self._xs(clean), bounds, **_bound_style(colour, 20))
             self._ax.update_datalim([(math.nan, min(bounds) / 1.5)], updatex=False)
             self._has_bounds = True
 
     def _draw_legend(self) -> None:
         handles = self._handles
         if self._has_bounds:
-            handles = [*handles, Line2D([], [], label="no errors: upper bound", **_bound_style("0.3"))]
-        outside = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)} if len(handles) > _MOST_INSIDE else {}
-        legend = self._ax.legend(handles, ["-"] * len(handles), fontsize="small", edgecolor="0.82", **outside)
+            handles = [*handles, Line2D([], [], label="no errors: upper bound", **_bound_style("0.3", 12))]
+        style: dict[str, Any] = {"fontsize": "small", "edgecolor": "0.82"}
+        if len(handles) > _MOST_INSIDE:
+            style |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
+        legend = self._ax.legend(handles, ["-"] * len(handles), **style)
         # Set afterwards, as Matplotlib would drop a label that starts with _ and typeset one with $.
         for text, handle in zip(legend.get_texts(), handles, strict=True):
             text.set(text=handle.get_label(), parse_math=handle.get_gid() != _CURVE, usetex=False)
@@ -228,5 +231,5 @@ class _Panel:
         return axes.place(point.channel).value
 
 
-def _bound_style(colour: str) -> dict[str, Any]:
-    return {"color": colour, "linestyle": "none", "marker": _BOUND, "markersize": 20, "fillstyle": "none"}
+def _bound_style(colour: str, size: int) -> dict[str, Any]:
+    return {"color": colour, "linestyle": "none", "marker": _BOUND, "markersize": size, "fillstyle": "none"}

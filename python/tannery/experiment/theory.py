@@ -13,10 +13,8 @@ from tannery.experiment import axes
 Reals = NDArray[np.float64]
 
 _NODES = 2**16
-# The fractional parts of multiples of these fill the unit cube evenly (a Kronecker sequence).
-_STRIDES = np.sqrt([2.0, 3.0, 5.0, 7.0])
-_NOISE_REACH = 7.0
-_FADE_RANGE_DB = (-70.0, 12.0)
+# Nodes are those of noise this many times stronger, weighted back, so that they reach into the tails.
+_SPREAD = 2.0
 
 
 def uncoded_ber(channel: Any, value: float) -> float:
@@ -52,27 +50,24 @@ def capacity_limit(channel: Any, rate: float) -> float:
 
 
 def _checked(channel: Any) -> Any:
-    if type(channel) not in channels._KINDS.values() or getattr(channel, "offsets", ()):
+    if type(channel) not in channels._KINDS.values() or channel._describe().get("offsets"):
         raise ValueError(f"uncoded and capacity lines are not known for {channel!r}; leave them out")
     return channel
 
 
 def _doubts(channel: Any, decibels: float, rate: float) -> tuple[Reals, Reals]:
-    """The chance that each bit's decision is wrong, at weighted nodes over symbol, noise and gain.
-
-    Nodes lie evenly, far into the tails, so small error rates come out as well as large ones.
-    """
-    from scipy.special import expit
+    """The chance that each bit's decision is wrong, at weighted nodes over symbol, noise and gain."""
+    from scipy.special import expit, ndtri
 
     in_ebn0 = axes.place(channel).axis == "ebn0"
     esn0 = decibels + (10 * math.log10(rate * channel.bits_per_symbol) if in_ebn0 else 0)
     symbol, real, imaginary, fade = _nodes()
-    noise = _NOISE_REACH * (2 * real - 1) + 1j * _NOISE_REACH * (2 * imaginary - 1)
-    weights = np.exp(-(np.abs(noise) ** 2) / 2)
+    noise = _SPREAD * (ndtri(real) + 1j * ndtri(imaginary))
+    weights = np.exp(-(np.abs(noise) ** 2) * (1 - _SPREAD**-2) / 2)
     gains = np.ones(_NODES)
     if isinstance(channel, channels.Rayleigh):
-        power = 10 ** (np.interp(fade, (0, 1), _FADE_RANGE_DB) / 10)
-        gains, weights = np.sqrt(power), weights * power * np.exp(-power)
+        # The square puts more nodes in the deep fades, where the errors are.
+        gains, weights = np.sqrt(-np.log1p(-(fade**2))), weights * fade
 
     points = channel.points[(symbol * len(channel.points)).astype(np.intp)]
     received = gains * points + noise * math.sqrt(10 ** (-esn0 / 10) / 2)
@@ -82,7 +77,10 @@ def _doubts(channel: Any, decibels: float, rate: float) -> tuple[Reals, Reals]:
 
 @functools.cache
 def _nodes() -> Reals:
-    return np.outer(_STRIDES, np.arange(_NODES) + 0.5) % 1
+    """Points that fill the open unit cube evenly."""
+    from scipy.stats.qmc import Sobol
+
+    return np.asarray(Sobol(4, scramble=False).random(_NODES).T + 0.5 / _NODES)
 
 
 def _entropy(p: Reals) -> Reals:
