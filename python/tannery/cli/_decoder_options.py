@@ -61,8 +61,8 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
     telling = [name for name, items in lists.items() if len(items) > 1]
     telling = telling or [name for name in lists if name not in ("iterations", "early_stop")]
     members = {}
-    for items in itertools.product(*lists.values()):
-        member = dict(zip(lists, items, strict=True))
+    for picked in itertools.product(*lists.values()):
+        member = dict(zip(lists, picked, strict=True))
         if member.get("decoder", "bp") != "bp" and "bp" in lists["decoder"]:
             # Beside belief propagation, the other kinds take their options after their own names.
             member = {"decoder": member["decoder"]}

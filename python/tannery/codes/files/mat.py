@@ -6,6 +6,7 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -55,13 +56,18 @@ def read(content: bytes) -> StoredCode:
     with library_faults("MATLAB"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         if _is_version_4(content):
-            shapes = {name: shape for name, shape, kind in whosmat(io.BytesIO(content)) if kind != "char"}
+            shapes = {name: shape for name, shape, kind in whosmat(_file(content)) if kind != "char"}
             name = choose_matrix(shapes)
             check_size(*shapes[name])
         else:
             name, content = _needed_part(content)
-        found = loadmat(io.BytesIO(content), variable_names=[name, SENT, SHORTENED])
+        found = loadmat(_file(content), variable_names=[name, SENT, SHORTENED])
         return with_lists(from_array(found[name]), found, origin=1)
+
+
+def _file(content: bytes) -> Any:
+    """SciPy takes open files here, though its type stubs admit only paths."""
+    return io.BytesIO(content)
 
 
 def _needed_part(content: bytes) -> tuple[str, bytes]:
@@ -129,6 +135,6 @@ def write(code: StoredCode) -> bytes:
 
     # MATLAB's sparse matrices are of doubles.
     variables = {"H": code.H.astype(np.float64).tocsc(), **lists_of(code, origin=1)}
-    file = io.BytesIO()
+    file = _file(b"")
     savemat(file, variables, do_compression=True)
-    return file.getvalue()
+    return bytes(file.getvalue())

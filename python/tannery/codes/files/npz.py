@@ -102,6 +102,7 @@ def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
 
 def write(code: StoredCode) -> bytes:
     arrays: dict[str, Any] = {name: getattr(code.H, name) for name in ("shape", "data", "indices", "indptr")}
+    arrays |= lists_of(code, origin=0)
     file = io.BytesIO()
-    np.savez_compressed(file, format=b"csr", _is_array=True, **arrays | lists_of(code, origin=0))
+    np.savez_compressed(file, format=b"csr", _is_array=True, **arrays)
     return file.getvalue()

@@ -114,9 +114,10 @@ def from_array(array: Any) -> csr_array[np.uint8]:
     """H from a dense or sparse array that came out of a file, and so may hold anything."""
     if array.ndim != 2 or array.dtype.kind not in "biuf":
         raise ContentError(f"H must be a table of real numbers, not {array.dtype} of shape {array.shape}")
-    check_size(*array.shape)
+    height, width = array.shape
+    check_size(height, width)
     if isinstance(array, np.ndarray):
-        check_size(*array.shape, edges=int(np.count_nonzero(array)))
+        check_size(height, width, int(np.count_nonzero(array)))
         rows, columns = np.nonzero(array)
         values = array[rows, columns]
     else:
@@ -128,7 +129,7 @@ def from_array(array: Any) -> csr_array[np.uint8]:
         listed = array.tocoo()
         kept = listed.data != 0
         rows, columns, values = listed.row[kept], listed.col[kept], listed.data[kept]
-        check_size(*array.shape, edges=len(values))
+        check_size(height, width, len(values))
     if (entry := first(values != 1)) is not None:
         raise not_binary(values[entry], f" in row {rows[entry] + 1}, column {columns[entry] + 1} (from 1)")
     return from_ones(rows, columns, array.shape)

@@ -93,7 +93,8 @@ def is_number(word: bytes) -> bool:
 
 def skip_titles(text: bytes) -> tuple[int, list[tuple[int, list[bytes]]]]:
     """Where the first line of nothing but numbers starts; the line numbers and words of those before."""
-    titles, line, counted = [], 1, 0
+    titles: list[tuple[int, list[bytes]]] = []
+    line, counted = 1, 0
     for match in re.finditer(rb"[^\n]+", text):
         words = spaced(match[0][:4096]).split()
         # The last word of a long line may have been cut.

@@ -1,0 +1,51 @@
+"""``tannery convert``."""
+
+import sys
+
+import click
+
+from tannery import codes
+from tannery.codes import files
+from tannery.streams import ends
+
+
+@click.command()
+@click.argument("source", metavar="CODE")
+@click.argument("target", metavar="FILE")
+@click.option("--format", type=click.Choice(files.FORMATS), help="Format of FILE (default: its extension).")
+@click.option(
+    "--input-format", type=click.Choice(files.FORMATS), help="Format of CODE (default: by content)."
+)
+@click.option("--matrix-only", is_flag=True, help="Write H alone, without which bits are sent or shortened.")
+def command(
+    source: str, target: str, format: str | None, input_format: str | None, matrix_only: bool
+) -> None:
+    """Write CODE, a matrix file or a name such as wifi:n=648,rate=1/2, to FILE.
+
+    Either may be -, for standard input or output. npz, mat and mtx hold every code; the other formats
+    refuse one whose puncturing or shortening they would lose.
+    """
+    if target == ends.STANDARD and format is None:
+        raise ValueError(f"standard output has no extension; give --format {'|'.join(files.FORMATS)}")
+    ends.keep_apart({"input": source}, {"output": target})
+    subcode = False
+    if source == ends.STANDARD:
+        stored = files.read_from(sys.stdin.buffer, "standard input", input_format)
+    elif input_format is not None:
+        stored = files.read(source, input_format)
+    else:
+        code = codes.get(source)
+        stored, subcode = files.StoredCode(code.H, code.sent, code.shortened), bool(code._constraints)
+    if matrix_only:
+        stored = files.StoredCode(stored.H)
+    if target == ends.STANDARD and format is not None:
+        with ends.open_output(target) as output:
+            output.write(files.to_bytes(stored, "standard output", format))
+    else:
+        files.write(target, stored, format)
+    if subcode and not matrix_only:
+        click.echo(
+            f"tannery: warning: {source} is a subcode of its H, which no format can say; "
+            "the saved code has more message bits",
+            err=True,
+        )

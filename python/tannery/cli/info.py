@@ -1,0 +1,84 @@
+"""``tannery info``."""
+
+import json
+from typing import Any
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery import analysis, codes
+from tannery.codes import Code, files
+from tannery.streams import ends
+
+# The most cells along a side of the drawing. Past it, a cell is dark if any entry in it is one.
+_CELLS = 1000
+
+
+@click.command()
+@click.argument("code_text", metavar="CODE")
+@click.option("--format", type=click.Choice(files.FORMATS), help="Format of a file (default: by content).")
+@click.option("--plot", metavar="FILE", help="Draw H to an image, such as h.png or h.pdf.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def command(code_text: str, format: str | None, plot: str | None, as_json: bool) -> None:
+    """Show the size, rank, rate, degrees and girth of CODE, a name or a matrix file."""
+    ends.keep_apart({"code": code_text}, {"plot": plot})
+    code = codes.get(code_text) if format is None else Code.load(code_text, format=format)
+    if plot is not None:
+        _draw(code, plot)
+    facts = _facts(code)
+    if as_json:
+        click.echo(json.dumps(facts, indent=2))
+        return
+    facts["name"] = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in code.name)
+    facts["rate"] = f"{code.rate:.4f}"
+    facts["girth"] = facts["girth"] or "no cycle"
+    for key, value in facts.items():
+        if isinstance(value, dict):
+            value = ", ".join(f"{count} of degree {degree}" for degree, count in value.items())
+        click.echo(f"{key.replace('_', ' '):16}{value}")
+
+
+def _facts(code: Code) -> dict[str, Any]:
+    matrix = code.H
+    carried = np.bincount(code.sent, minlength=code.columns)
+    unsent = carried == 0
+    unsent[code.shortened] = False
+    return {
+        "name": code.name,
+        "n": code.n,
+        "k": code.k,
+        "rate": code.rate,
+        "checks": code.checks,
+        "columns": code.columns,
+        "edges": int(matrix.nnz),
+        "rank": code.rank,
+        "punctured": int(unsent.sum()),
+        "shortened": len(code.shortened),
+        "repeated": code.n - int(np.count_nonzero(carried)),
+        "column_degrees": _histogram(np.bincount(matrix.indices, minlength=code.columns)),
+        "check_degrees": _histogram(np.diff(matrix.indptr)),
+        "girth": int(analysis.girth(code)),
+    }
+
+
+def _histogram(degrees: NDArray[Any]) -> dict[int, int]:
+    values, counts = np.unique(degrees, return_counts=True)
+    return dict(zip(values.tolist(), counts.tolist(), strict=True))
+
+
+def _draw(code: Code, path: str) -> None:
+    from matplotlib.figure import Figure
+
+    ones, checks = code.H.tocoo(), max(1, code.checks)
+    step = -(-max(checks, code.columns) // _CELLS)
+    cells = np.zeros((-(-checks // step), -(-code.columns // step)), np.uint8)
+    cells[ones.row // step, ones.col // step] = 1
+    figure = Figure(figsize=(8, 1 + 7 * min(1, checks / code.columns)), layout="constrained")
+    axes = figure.subplots()
+    extent = (-0.5, cells.shape[1] * step - 0.5, cells.shape[0] * step - 0.5, -0.5)
+    axes.imshow(cells, cmap="Greys", vmin=0, vmax=1, interpolation="nearest", extent=extent)
+    axes.set(xlabel="column", ylabel="check")
+    axes.locator_params(integer=True)
+    axes.set_title(code.name, parse_math=False)
+    figure.savefig(path, dpi=200)

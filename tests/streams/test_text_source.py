@@ -1,0 +1,83 @@
+import io
+
+import numpy as np
+import pytest
+
+from tannery.codes.files.stored import ContentError
+from tannery.streams import text_source
+from tannery.streams.ends import Input
+
+VALUES = [1.5, -2.25, 0.0, 30.0]
+
+
+def read(content, decimal=None, bits=False):
+    source = text_source.Text(Input(io.BufferedReader(io.BytesIO(content)), "x"), 4, decimal, bits=bits)
+    values = []
+    while len(part := source.read(1000)):
+        values += part.tolist()
+    return values
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5 -2.25 0 30",
+        "1.5\r-2.25\r0\r3e1\r",
+        "\ufeffCapture 7\nllr\n\n+1.5,\u22122.25,0,30 # first\n",
+        "1,5;-2,25;0;30\n",
+        '"1,5"\t"-2,25"\n0\t30\n',
+        "[[1.5, -2.25], [0, 30]]",
+    ],
+)
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+def test_dialects(text, encoding):
+    assert read(text.encode(encoding)) == VALUES
+
+
+def test_a_row_of_column_numbers_is_not_a_frame():
+    assert read(b"0,1,2,3,4,5,6,7\n" + b"1.5,-2.25,0,30," * 2 + b"\n") == VALUES * 2
+
+
+def test_a_doubtful_comma_must_be_explained():
+    with pytest.raises(ContentError, match="--decimal"):
+        read(b"1,5\n-2,25\n")
+    assert read(b"1,5\n-2,25\n", ",") == [1.5, -2.25]
+    assert read(b"1,5\n-2,25\n", ".") == [1, 5, -2, 25]
+    assert read(b"1,5\n2,-25\n") == [1, 5, 2, -25]
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "cause"),
+    [
+        ("1 2\n\n3 x\n", 3, "'x'"),
+        ("1 2\n3 NaN\n", 2, "NaN"),
+        ("1.5 2,5x 3 4 5\n1 2 3 4\n", 1, "'5x'"),
+        ("#N/A,2,3,4,5,6\n1,2,3,4\n", 1, "#N/A"),
+        ("1\n(2)\n", 2, "'(2)'"),
+        ("words\nalone\n", 1, "no line"),
+        ("9 1 2 3 4\n9 1 2 3 4\n", 1, "5 values"),
+        ("".join(f"{row},0.5\n" for row in range(8)), 1, "first column"),
+        ("1\n" + "2" * 5000, 2, "too long"),
+    ],
+)
+def test_faults_have_their_line(text, line, cause):
+    with pytest.raises(ContentError) as caught:
+        read(text.encode())
+    assert (caught.value.line, cause in str(caught.value)) == (line, True)
+
+
+@pytest.mark.parametrize("piece", range(24, 40))
+def test_pieces_may_end_anywhere(monkeypatch, piece):
+    monkeypatch.setattr(text_source, "_PIECE", piece)
+    text = "title\r\n" + ("1.5, \u22122.25,0,30," * 9 + "# 1 µ 2 " * 9 + "// 3\r\n") * 3
+    for encoding in ("utf-8", "utf-16"):
+        assert read(text.encode(encoding)) == VALUES * 27
+        with pytest.raises(ContentError) as caught:
+            read((text + "x").encode(encoding))
+        assert caught.value.line == 5
+
+
+def test_bits_need_no_separator(monkeypatch):
+    monkeypatch.setattr(text_source, "_PIECE", 5000)
+    bits = np.random.default_rng(1).integers(0, 2, 20000).tolist()
+    assert read("".join(map(str, bits)).encode(), bits=True) == bits
