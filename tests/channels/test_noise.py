@@ -81,4 +81,4 @@ def test_golden_noise():
         for modulation in MODULATIONS:
             channels += [kind(4, modulation=modulation, demapper=name) for name in ("exact", "max-log")]
     llr = np.array([channel.transmit(words, rate=0.5, seed=1) for channel in channels])
-    assert (_STREAM, hashlib.sha256(llr.tobytes()).hexdigest()[:16]) == (1, "9f2c4b4de5d4f5e8")
+    assert (_STREAM, hashlib.sha256(llr.tobytes()).hexdigest()[:16]) == (1, "6533ddd9b4d8ff1e")

@@ -8,8 +8,8 @@ use std::ops::Range;
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::constellation::Matched;
-use super::random::Stream;
-use super::{Constellation, Key, LANES, store};
+use super::random::{Normals, Stream};
+use super::{Constellation, Key, LANES, Purpose, store};
 use crate::lanes;
 
 pub struct Gaussian {
@@ -86,16 +86,16 @@ impl Gaussian {
         let steady = !self.fading && self.leading.is_empty();
         match self.constellation.antipodal() {
             Some(size) if steady => dispatch!(level, simd => {
-                self.send_bits::<_, true>(simd, Stream::new(simd, key, frame), size, word, llr);
+                self.send_bits::<_, true>(simd, key, frame, size, word, llr);
             }),
             Some(size) if self.bits_per_symbol() == 1 => dispatch!(level, simd => {
-                self.send_bits::<_, false>(simd, Stream::new(simd, key, frame), size, word, llr);
+                self.send_bits::<_, false>(simd, key, frame, size, word, llr);
             }),
             _ => {
                 let symbols = llr.len() / self.bits_per_symbol();
                 let mut samples = vec![Matched::default(); symbols.div_ceil(LANES)];
                 dispatch!(level, simd => {
-                    self.send_symbols(simd, Stream::new(simd, key, frame), word, &mut samples);
+                    self.send_symbols(simd, key, frame, word, &mut samples);
                 });
                 self.constellation.demap(level, &samples, llr);
             }
@@ -104,12 +104,12 @@ impl Gaussian {
 
     /// The amplitudes of a group of symbols. The receiver undoes a known phase, so none is drawn.
     #[inline(always)]
-    fn amplitudes<S: Simd>(&self, simd: S, stream: &mut Stream<S>, group: usize) -> f32x16<S> {
+    fn amplitudes<S: Simd>(&self, simd: S, fades: &mut Stream<S>, group: usize) -> f32x16<S> {
         let mean = match self.leading.get(group) {
             Some(amplitudes) => f32x16::load_array_ref(simd, amplitudes),
             None => f32x16::splat(simd, self.amplitude),
         };
-        if self.fading { mean * stream.rayleigh() } else { mean }
+        if self.fading { mean * fades.rayleigh() } else { mean }
     }
 
     /// A bit sent as plus or minus a has the LLR 4 a y, which needs no demapper.
@@ -117,21 +117,24 @@ impl Gaussian {
     fn send_bits<S: Simd, const STEADY: bool>(
         &self,
         simd: S,
-        mut stream: Stream<S>,
+        key: Key,
+        frame: u64,
         size: f32,
         word: &[u64],
         llr: &mut [f32],
     ) {
+        let mut normals = Normals::new(simd, key, frame);
+        let mut fades = Stream::new(simd, key.derive(Purpose::Fading), frame);
         let steady = f32x16::splat(simd, self.amplitude);
         let words = bytemuck::cast_slice::<_, [u16; 2]>(word);
         for (pair, (chunk, bits)) in llr.chunks_mut(2 * LANES).zip(words).enumerate() {
-            let noise = stream.normals();
+            let noise = normals.pair();
             let mut values = [[0.0; LANES]; 2];
             for half in 0..2 {
                 let gain = if STEADY {
                     steady
                 } else {
-                    self.amplitudes(simd, &mut stream, 2 * pair + half)
+                    self.amplitudes(simd, &mut fades, 2 * pair + half)
                 };
                 let twice = gain * (2.0 * size);
                 let (mean, deviation) = (twice * twice, twice * SQRT_2);
@@ -146,7 +149,8 @@ impl Gaussian {
     fn send_symbols<S: Simd>(
         &self,
         simd: S,
-        mut stream: Stream<S>,
+        key: Key,
+        frame: u64,
         word: &[u64],
         samples: &mut [Matched],
     ) {
@@ -156,9 +160,11 @@ impl Gaussian {
                     self.constellation.point(word, group * LANES + lane);
             }
         }
+        let mut normals = Normals::new(simd, key, frame);
+        let mut fades = Stream::new(simd, key.derive(Purpose::Fading), frame);
         for (group, matched) in samples.iter_mut().enumerate() {
-            let noise = stream.normals();
-            let gain = self.amplitudes(simd, &mut stream, group);
+            let noise = normals.pair();
+            let gain = self.amplitudes(simd, &mut fades, group);
             for (axis, noise) in [&mut matched.real, &mut matched.imaginary].into_iter().zip(noise)
             {
                 let received = gain * f32x16::load_array(simd, *axis) + noise * FRAC_1_SQRT_2;

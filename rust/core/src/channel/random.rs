@@ -30,6 +30,7 @@ fn mix(state: u64) -> u64 {
 pub enum Purpose {
     Messages = 1,
     Interleavers = 2,
+    Fading = 3,
 }
 
 /// Names a family of streams, one for each frame.
@@ -108,42 +109,86 @@ impl<S: Simd> Stream<S> {
     /// The magnitude of a complex Gaussian number of mean energy 1.
     #[inline(always)]
     pub fn rayleigh(&mut self) -> f32x16<S> {
-        magnitude(self.bits(), self.bits())
+        self.draw().logarithm().radial.sqrt()
     }
 
-    /// Two vectors of standard Gaussian numbers. None exceeds 7.54 in magnitude.
     #[inline(always)]
-    pub fn normals(&mut self) -> [f32x16<S>; 2] {
-        box_muller(self.bits(), self.bits())
+    fn draw(&mut self) -> Draw<S> {
+        Draw::new(self.bits(), self.bits())
     }
 }
 
-/// sqrt(-ln u), where u is uniform on the midpoints of 2^40 steps: 31 bits of `high`, 9 of `low`.
-#[inline(always)]
-fn magnitude<S: Simd>(high: u32x16<S>, low: u32x16<S>) -> f32x16<S> {
-    let whole: f32x16<S> = (high & !SIGN).cast_signed().to_float();
-    let fraction = f32x16::from_bits((low & 0x1ff) << 14 | (1_f32.to_bits() | 1 << 13)) - 1.0;
-    ln_ratio(whole + fraction, f32x16::splat(high.token(), SIGN as f32)).abs().sqrt()
+/// Standard Gaussian numbers by the Box-Muller transform. None exceeds 7.54 in magnitude.
+///
+/// The transform is one long chain of dependent operations, which would leave the CPU waiting.
+/// So three draws are under way at once, each at a different stage; that saves a fifth of the time.
+pub struct Normals<S: Simd> {
+    stream: Stream<S>,
+    uniform: Draw<S>,
+    exponential: Draw<S>,
+    ready: [f32x16<S>; 2],
 }
 
-/// Of the 64 bits, 40 give the radius, 22 an angle in the first quadrant, and 2 the signs.
-#[inline(always)]
-fn box_muller<S: Simd>(high: u32x16<S>, low: u32x16<S>) -> [f32x16<S>; 2] {
-    let radius = magnitude(high, low);
-    let steps: f32x16<S> = (low.cast_signed() >> 10).to_float();
-    // Measured from the diagonal, the angle is within pi/4, where short polynomials are exact.
-    let angle = (steps + 0.5) * (FRAC_PI_2 / (1 << 22) as f32);
-    let square = angle * angle;
-    let sine = (square * 0.008_121_558 - 0.166_601_62) * square + 0.999_995;
-    let sine = sine * angle;
-    // The cosine follows from the sine, so the radius keeps its length whatever the angle's error.
-    let cosine = (-(sine * sine) + 1.0).sqrt();
-    // These are sqrt(2) times the coordinates, the factor that the radius lacks.
-    let (across, up) = (radius * (cosine - sine), radius * (cosine + sine));
-    [
-        f32x16::from_bits(across.to_bits() ^ (high & SIGN)),
-        f32x16::from_bits(up.to_bits() ^ (low << 22 & SIGN)),
-    ]
+impl<S: Simd> Normals<S> {
+    #[inline(always)]
+    pub fn new(simd: S, key: Key, frame: u64) -> Self {
+        let mut stream = Stream::new(simd, key, frame);
+        let ready = stream.draw().logarithm().coordinates();
+        let (exponential, uniform) = (stream.draw().logarithm(), stream.draw());
+        Self { stream, uniform, exponential, ready }
+    }
+
+    #[inline(always)]
+    pub fn pair(&mut self) -> [f32x16<S>; 2] {
+        let pair = self.ready;
+        self.ready = self.exponential.coordinates();
+        self.exponential = self.uniform.logarithm();
+        self.uniform = self.stream.draw();
+        pair
+    }
+}
+
+/// A point of the plane in the making. Of its 64 bits, 40 give the radius, 22 an angle in the
+/// first quadrant, and 2 the signs.
+#[derive(Clone, Copy)]
+struct Draw<S: Simd> {
+    high: u32x16<S>,
+    low: u32x16<S>,
+    /// First 2^31 u, where u is uniform on the midpoints of 2^40 steps; and then -ln u.
+    radial: f32x16<S>,
+}
+
+impl<S: Simd> Draw<S> {
+    #[inline(always)]
+    fn new(high: u32x16<S>, low: u32x16<S>) -> Self {
+        let whole: f32x16<S> = (high & !SIGN).cast_signed().to_float();
+        let fraction = f32x16::from_bits((low & 0x1ff) << 14 | (1_f32.to_bits() | 1 << 13)) - 1.0;
+        Self { high, low, radial: whole + fraction }
+    }
+
+    #[inline(always)]
+    fn logarithm(self) -> Self {
+        let unit = f32x16::splat(self.radial.token(), SIGN as f32);
+        Self { radial: ln_ratio(self.radial, unit).abs(), ..self }
+    }
+
+    #[inline(always)]
+    fn coordinates(self) -> [f32x16<S>; 2] {
+        let radius = self.radial.sqrt();
+        let steps: f32x16<S> = (self.low.cast_signed() >> 10).to_float();
+        // Measured from the diagonal, the angle is within pi/4, where a short polynomial will do.
+        let angle = (steps + 0.5) * (FRAC_PI_2 / (1 << 22) as f32);
+        let square = angle * angle;
+        let sine = ((square * 0.008_121_558 - 0.166_601_62) * square + 0.999_995) * angle;
+        // The cosine follows from the sine, so an error in the angle leaves the radius alone.
+        let cosine = (-(sine * sine) + 1.0).sqrt();
+        // The sum and difference are sqrt(2) too large, which is the factor that the radius lacks.
+        let (across, up) = (radius * (cosine - sine), radius * (cosine + sine));
+        [
+            f32x16::from_bits(across.to_bits() ^ (self.high & SIGN)),
+            f32x16::from_bits(up.to_bits() ^ (self.low << 22 & SIGN)),
+        ]
+    }
 }
 
 #[cfg(test)]
@@ -173,7 +218,8 @@ mod tests {
 
     #[inline(always)]
     fn pair<S: Simd>(simd: S, high: u32, low: u32) -> [f64; 2] {
-        let [across, up] = box_muller(u32x16::splat(simd, high), u32x16::splat(simd, low));
+        let draw = Draw::new(u32x16::splat(simd, high), u32x16::splat(simd, low));
+        let [across, up] = draw.logarithm().coordinates();
         [across[0].into(), up[0].into()]
     }
 

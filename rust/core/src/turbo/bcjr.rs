@@ -70,23 +70,20 @@ impl<'a> Bcjr<'a> {
         let (trellis, exact) = (self.trellis, self.exact);
         let (states, outputs) = (trellis.leaving.len(), trellis.outputs());
         let zero = f32x16::splat(simd, 0.0);
-        let mut in_state_zero = vec![f32x16::splat(simd, IMPOSSIBLE); states];
-        in_state_zero[0] = zero;
         let mut metrics = Metrics { labels: [zero; _], parities: [zero; _] };
-        let (mut current, mut next) = (in_state_zero.clone(), in_state_zero.clone());
 
+        let mut current = States::new(simd, states, true);
         let steps = word.chunks_exact(outputs).zip(prior);
         for ((step, prior), saved) in steps.zip(self.forward.chunks_exact_mut(states)) {
-            for (slot, metric) in saved.iter_mut().zip(&current) {
+            for (slot, metric) in saved.iter_mut().zip(&current.metrics) {
                 slot.0 = metric.to_array();
             }
             metrics.measure(simd, step, *prior);
-            advance(&trellis.entering, &metrics, &current, &mut next, exact);
-            std::mem::swap(&mut current, &mut next);
+            current.advance(simd, &trellis.entering, &metrics, exact);
         }
 
         let terminated = word.len() > prior.len() * outputs;
-        current = if terminated { in_state_zero } else { vec![zero; states] };
+        current = States::new(simd, states, terminated);
         let mut paths = vec![[zero; 2]; states];
         for (index, step) in word.chunks_exact(outputs).enumerate().rev() {
             metrics.measure(simd, step, prior.get(index).copied().unwrap_or_default());
@@ -96,7 +93,7 @@ impl<'a> Bcjr<'a> {
                     for (path, branch) in pair.iter_mut().zip(branches) {
                         *path = forward.load(simd)
                             + metrics.parities[branch.label >> 1]
-                            + current[branch.state];
+                            + current.metrics[branch.state];
                     }
                 }
                 extrinsic.0 = log_odds(simd, paths.iter().copied(), exact)
@@ -104,32 +101,45 @@ impl<'a> Bcjr<'a> {
                     .min(CERTAIN)
                     .to_array();
             }
-            advance(&trellis.leaving, &metrics, &current, &mut next, exact);
-            std::mem::swap(&mut current, &mut next);
+            current.advance(simd, &trellis.leaving, &metrics, exact);
         }
     }
 }
 
-/// One step of either recursion. The likeliest state is brought back to 0.
-#[inline(always)]
-fn advance<S: Simd>(
-    branches: &[[Branch; 2]],
-    metrics: &Metrics<S>,
-    from: &[f32x16<S>],
-    to: &mut [f32x16<S>],
-    exact: bool,
-) {
-    let mut best = f32x16::splat(from[0].token(), IMPOSSIBLE);
-    for (sum, [first, second]) in to.iter_mut().zip(branches) {
-        let first = from[first.state] + metrics.labels[first.label];
-        let second = from[second.state] + metrics.labels[second.label];
-        *sum = first.max(second);
-        best = best.max(*sum);
-        if exact {
-            *sum += ln(exp((first.min(second) - *sum).max(NEGLIGIBLE)) + 1.0);
-        }
+/// The metric of each state, at one step of either recursion.
+struct States<S: Simd> {
+    metrics: Vec<f32x16<S>>,
+    /// For each next state, its better branch and how far behind the other is.
+    choices: Vec<[f32x16<S>; 2]>,
+}
+
+impl<S: Simd> States<S> {
+    #[inline(always)]
+    fn new(simd: S, states: usize, in_state_zero: bool) -> Self {
+        let zero = f32x16::splat(simd, 0.0);
+        let mut metrics = vec![if in_state_zero { zero + IMPOSSIBLE } else { zero }; states];
+        metrics[0] = zero;
+        Self { metrics, choices: vec![[zero; 2]; states] }
     }
-    for sum in to {
-        *sum -= best;
+
+    /// Takes a step, and brings the likeliest state back to 0. The exponentials and logarithms
+    /// have loops of their own, which are short enough for the CPU to overlap the states.
+    #[inline(always)]
+    fn advance(&mut self, simd: S, branches: &[[Branch; 2]], step: &Metrics<S>, exact: bool) {
+        let mut best = f32x16::splat(simd, IMPOSSIBLE);
+        for (choice, [first, second]) in self.choices.iter_mut().zip(branches) {
+            let first = self.metrics[first.state] + step.labels[first.label];
+            let second = self.metrics[second.state] + step.labels[second.label];
+            *choice = [first.max(second), (-(first - second).abs()).max(NEGLIGIBLE)];
+            best = best.max(choice[0]);
+        }
+        if exact {
+            for [_, behind] in &mut self.choices {
+                *behind = exp(*behind) + 1.0;
+            }
+        }
+        for (metric, &[better, sum]) in self.metrics.iter_mut().zip(&self.choices) {
+            *metric = if exact { better - best + ln(sum) } else { better - best };
+        }
     }
 }
