@@ -35,7 +35,7 @@ pub enum Reach {
 
 pub struct Greedy<'a, F> {
     variant: Variant,
-    queue: Queue<'a>,
+    pub queue: Queue<'a>,
     /// The threshold as a distance.
     threshold: f64,
     steps_per_iteration: usize,

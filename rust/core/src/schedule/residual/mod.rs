@@ -11,6 +11,8 @@ mod greedy;
 mod layout;
 mod queue;
 mod run;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

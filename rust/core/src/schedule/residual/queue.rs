@@ -90,3 +90,21 @@ fn key<S: Simd>(simd: S, side: &Side, residuals: &[Block], open: &[u8], node: us
     }
     largest.reduce_max()
 }
+
+#[cfg(test)]
+impl Queue<'_> {
+    /// What [`select`](Self::select) must give, found by looking at every edge.
+    pub fn scan(&self, threshold: f64) -> Option<(usize, usize)> {
+        let round = |residual| self.heap.packing().round(residual);
+        let (mut best, mut largest) = (None, round(threshold));
+        for node in 0..self.side.nodes() {
+            for slot in self.side.slots(node) {
+                let residual = round(self.residuals[slot / WIDTH].0[slot % WIDTH]);
+                if self.open[slot / WIDTH] >> (slot % WIDTH) & 1 != 0 && residual > largest {
+                    (best, largest) = (Some((node, slot)), residual);
+                }
+            }
+        }
+        best
+    }
+}
