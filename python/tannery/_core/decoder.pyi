@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from tannery._core.code import Code
 
-__all__ = ["REPORT_FIELDS", "Decoded", "Decoder", "Rule"]
+__all__ = ["REPORT_FIELDS", "Decoded", "Decoder", "Order", "Rule", "fixed_decoder"]
 
 REPORT_FIELDS: list[str]
 
@@ -43,3 +43,24 @@ class Decoder:
     def trace(
         self, llr: NDArray[Any], scale: float | None, unit: float, syndrome: NDArray[np.uint8] | None
     ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], list[int], float | None]: ...
+
+@final
+class Order:
+    @staticmethod
+    def flooding() -> Order: ...
+    @staticmethod
+    def layered(blocks: bool) -> Order: ...
+    @staticmethod
+    def shuffled(kind: str, groups: int, overlap: float, regroup: bool, seed: int) -> Order: ...
+    @staticmethod
+    def grouped(groups: tuple[tuple[int, ...], ...], of_bits: bool) -> Order: ...
+
+def fixed_decoder(
+    code: Code,
+    order: Order,
+    rule: Rule,
+    precision: str | tuple[int, int, int, int],
+    iterations: int,
+    early_stop: bool,
+    weights: list[float] | None,
+) -> Decoder: ...

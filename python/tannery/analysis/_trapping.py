@@ -90,7 +90,9 @@ class TrappingSet:
             axes.margins(0.06)
             axes.set_axis_off()
             scale = (90 / area) ** 0.5
-            axes.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, markerscale=scale)
+            axes.legend(
+                loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, markerscale=scale
+            )
         return axes
 
 

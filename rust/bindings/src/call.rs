@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use tannery_core::{Error, Interrupt, Result};
 
@@ -10,6 +10,10 @@ pub fn raise(error: Error) -> PyErr {
     match error {
         Error::Invalid(cause) => PyValueError::new_err(cause),
         Error::Interrupted => PyKeyboardInterrupt::new_err(()),
+        Error::Callback(cause) => match cause.0.downcast_ref::<PyErr>() {
+            Some(exception) => Python::attach(|py| exception.clone_ref(py)),
+            None => PyRuntimeError::new_err(cause.0.to_string()),
+        },
     }
 }
 

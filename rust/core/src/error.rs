@@ -1,6 +1,7 @@
-//! The two ways in which a call can fail.
+//! The ways in which a call can fail.
 
 use std::fmt;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Error {
@@ -8,7 +9,21 @@ pub enum Error {
     Invalid(String),
     /// An [`Interrupt`](crate::Interrupt) ended the work.
     Interrupted,
+    /// The caller's own code failed when it was called back.
+    Callback(Foreign),
 }
+
+/// An error that only the caller understands.
+#[derive(Debug, Clone)]
+pub struct Foreign(pub Arc<dyn std::error::Error + Send + Sync>);
+
+impl PartialEq for Foreign {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Foreign {}
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -17,6 +32,7 @@ impl fmt::Display for Error {
         match self {
             Self::Invalid(cause) => formatter.write_str(cause),
             Self::Interrupted => formatter.write_str("interrupted"),
+            Self::Callback(Foreign(cause)) => write!(formatter, "{cause}"),
         }
     }
 }

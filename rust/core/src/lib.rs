@@ -3,6 +3,7 @@
 //! A positive log-likelihood ratio (LLR) means bit 0, everywhere.
 
 pub mod analysis;
+pub mod arithmetic;
 pub mod channel;
 pub mod code;
 pub mod construct;

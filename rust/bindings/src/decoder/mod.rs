@@ -1,6 +1,7 @@
 //! The submodule `tannery._core.decoder`.
 
 mod decoded;
+mod fixed;
 mod input;
 mod rule;
 
@@ -128,6 +129,8 @@ fn empty<T: Element>(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("REPORT_FIELDS", Report::FIELDS)?;
     module.add_class::<Rule>()?;
+    module.add_class::<fixed::Order>()?;
+    module.add_function(wrap_pyfunction!(fixed::fixed_decoder, module)?)?;
     module.add_class::<Decoded>()?;
     module.add_class::<Decoder>()
 }

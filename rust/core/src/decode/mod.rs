@@ -16,6 +16,7 @@ pub use selection::Selection;
 pub use trace::Trace;
 pub use working::Working;
 
+use crate::schedule::fixed::FixedDecoder;
 use crate::{Code, Error, Interrupt, Result};
 
 /// A decoder. A frame's result depends on that frame alone.
@@ -29,6 +30,11 @@ pub trait Decode: Send + Sync {
     /// The fewest frames that a call needs to run at full speed.
     fn batch(&self) -> usize {
         1
+    }
+
+    /// This decoder, if it is one whose frames can be watched as they run.
+    fn as_fixed(&self) -> Option<&FixedDecoder> {
+        None
     }
 
     /// Decodes the first frame, and records the state after each iteration.

@@ -21,6 +21,8 @@ pub struct Working {
     fills: Vec<(u32, u32)>,
     filled: Vec<bool>,
     dropped: Vec<bool>,
+    /// The checks that are not dropped but have no bits.
+    empty: Vec<u32>,
     pub(super) runs: Vec<Run>,
     /// Whether the sent bits are the columns, in order.
     pub(super) direct: bool,
@@ -74,7 +76,10 @@ impl Working {
         };
         let graph = Graph::from_rows(full.bits(), (0..full.checks()).map(row))
             .expect("part of a valid graph is valid");
-        Self { graph, fills, filled, dropped, runs, direct }
+        let is_empty =
+            |&check: &u32| !dropped[check as usize] && graph.check_bits(check as usize).is_empty();
+        let empty = (0..full.checks() as u32).filter(is_empty).collect();
+        Self { graph, fills, filled, dropped, empty, runs, direct }
     }
 
     /// Checks and bits keep their numbers in H; those that take no part have no edges.
@@ -96,6 +101,16 @@ impl Working {
     #[inline]
     pub fn is_dropped(&self, check: usize) -> bool {
         self.dropped[check]
+    }
+
+    /// The checks that [`fill`](Self::fill) satisfies.
+    pub fn dropped(&self) -> impl Iterator<Item = usize> {
+        self.fills.iter().map(|&(_, check)| check as usize)
+    }
+
+    /// Whether a syndrome asks for odd parity of a check that has no bits.
+    pub fn cannot_match(&self, syndrome: &[u8]) -> bool {
+        self.empty.iter().any(|&check| syndrome[check as usize] != 0)
     }
 
     /// Sets the filled columns of one packed word, and their posteriors if there are any. A

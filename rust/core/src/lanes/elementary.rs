@@ -47,8 +47,9 @@ impl Float for f64 {
     };
 }
 
+/// A vector of the same type as `like`, with `value` in every lane.
 #[inline(always)]
-fn constant<S: Simd, V: SimdFloat<S, Element: Float>>(like: V, value: f64) -> V {
+pub fn constant<S: Simd, V: SimdFloat<S, Element: Float>>(like: V, value: f64) -> V {
     V::splat(like.token(), Real::narrow(value))
 }
 
@@ -78,6 +79,13 @@ pub fn exp<S: Simd, V: SimdFloat<S, Element: Float>>(x: V) -> V {
     let rest = x - exponent * constant(x, LEADING) - exponent * constant(x, TRAILING);
     let power = polynomial(rest, V::Element::EXP) * (rest * rest) + (rest + constant(x, 1.0));
     V::from_bits(power.to_bits() + (rounded.to_bits() << V::Element::FRACTION_BITS))
+}
+
+/// From 1 / x to 1.125 / x, for positive normal x, at the cost of one subtraction.
+#[inline(always)]
+pub fn rough_reciprocal<S: Simd, V: SimdFloat<S, Element: Float>>(x: V) -> V {
+    let one = constant(x, 1.0).to_bits();
+    V::from_bits(one + one - x.to_bits())
 }
 
 /// ln x, for positive normal x.

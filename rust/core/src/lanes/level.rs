@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::Level;
+use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::{Error, Result};
 
@@ -54,6 +54,14 @@ pub fn level() -> Level {
 
 pub fn level_name() -> &'static str {
     CHOSEN.as_ref().map_or_else(|_| levels()[0].0, |(name, _)| name)
+}
+
+/// The width of a level's vectors.
+pub fn vector_bytes(level: Level) -> usize {
+    fn bytes<S: Simd>(_: S) -> usize {
+        S::u8s::LEN
+    }
+    dispatch!(level, simd => bytes(simd))
 }
 
 #[cfg(test)]

@@ -1,7 +1,13 @@
 //! SIMD vectors: which instruction set to use, and the operations that the library lacks.
 
 mod elementary;
+mod integer;
 mod level;
+mod memory;
+mod staging;
 
-pub use elementary::{Float, exp, ln, ln_ratio};
-pub use level::{level, level_name, levels, try_level};
+pub use elementary::{Float, constant, exp, ln, ln_ratio, rough_reciprocal};
+pub use integer::Integer;
+pub use level::{level, level_name, levels, try_level, vector_bytes};
+pub use memory::{Aligned, Line, load, store};
+pub use staging::{MARGIN, Staging};

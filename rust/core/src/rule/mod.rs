@@ -1,5 +1,50 @@
 //! Check rules: how a check turns its bits' messages into its own.
 
+mod min_star;
+mod min_sum;
+mod parity;
+mod self_corrected;
+mod sum_product;
+
+use fearless_simd::prelude::*;
+
+pub use min_star::MinStar;
+pub use min_sum::MinSum;
+pub use parity::Parity;
+pub use self_corrected::SelfCorrected;
+pub use sum_product::SumProduct;
+
+use crate::arithmetic::Arithmetic;
+use crate::lanes::Line;
+
+/// A vector of checks of one degree, at least 2. The schedule owns the memory behind it.
+pub trait Check<V> {
+    fn degree(&self) -> usize;
+    /// Negative where the parity must be odd.
+    fn flip(&self) -> V;
+    /// The message from a bit. A rule reads every edge once, before it writes any.
+    fn read(&mut self, edge: usize) -> V;
+    /// What [`read`](Self::read) gave.
+    fn reread(&self, edge: usize) -> V;
+    fn write(&mut self, edge: usize, message: V);
+    /// What the rule last kept for an edge, or 0 in a new frame. Needs [`Rule::REMEMBERS`].
+    fn recall(&self, edge: usize) -> V;
+    fn remember(&mut self, edge: usize, value: V);
+}
+
+/// Room for what a rule works out for one edge, between reading it and writing it.
+pub type Notes = [Line; 4];
+
+pub trait Rule<A: Arithmetic>: Copy + Send + Sync + 'static {
+    /// Whether the rule keeps a value for each edge from one iteration to the next.
+    const REMEMBERS: bool = false;
+    /// Whether the rule is light enough to gain from a copy of its loop for each small degree.
+    const UNROLLS: bool = false;
+
+    /// Reads every edge and writes every edge. There are notes for each.
+    fn update<S: Simd>(self, simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]);
+}
+
 /// A rule with its settings, before a number type is chosen.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Kind {

@@ -1,3 +1,4 @@
 //! Who updates when.
 
+pub mod fixed;
 pub mod residual;

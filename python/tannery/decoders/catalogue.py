@@ -1,0 +1,34 @@
+"""Makes a decoder of any kind from text, for the command line and campaign files."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+from tannery import _options, erasure
+from tannery.codes import Code
+from tannery.decoders import bit_flip
+from tannery.decoders.base import NativeDecoder
+from tannery.decoders.decoder import Decoder
+
+KINDS: dict[str, Callable[..., NativeDecoder]] = {
+    "bp": Decoder,
+    "bit-flip": bit_flip.BitFlipDecoder,
+    "erasure": erasure.ErasureDecoder,
+    **bit_flip._NAMES,
+    **erasure._NAMES,
+}
+
+
+def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
+    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` is None."""
+    kind, inline = _options.parse(decoder)
+    factory = KINDS[_options.choice("decoder", kind, KINDS)]
+    known = [name for name in inspect.signature(factory).parameters if name != "code"]
+    arguments = {}
+    for name, value in [*inline.items(), *options.items()]:
+        if name in arguments:
+            raise ValueError(f"{name} is given twice for decoder {kind}")
+        value = _options.parse_value(value) if isinstance(value, str) else value
+        absent = isinstance(value, str) and value == "none"
+        arguments[_options.choice(f"option of decoder {kind}", name, known)] = None if absent else value
+    return factory(code, **arguments)

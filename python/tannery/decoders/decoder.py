@@ -1,0 +1,164 @@
+"""The message-passing decoder: a schedule, a rule and a number type, chosen independently."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from tannery import _options, fallbacks, rules, schedules
+from tannery._core import decoder as _core_decoder
+from tannery.codes import Code
+from tannery.decoders import precision as precisions
+from tannery.decoders import reweight as reweights
+from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, Settings, checked_code
+from tannery.decoders.precision import Fixed
+
+
+class Decoder(NativeDecoder):
+    """Belief propagation and its relatives.
+
+    Options take an object, or its name with any settings: ``"vcrbp:selection=free"``.
+
+    Args:
+        code: The code to decode.
+        schedule: Who updates when; see ``tn.schedules``. By default ``"layered"``, or
+            ``"flooding"`` under a Gallager rule.
+        rule: What a check computes; see ``tn.rules``. By default ``"sum-product"``, or
+            ``"offset-min-sum"`` in integers.
+        precision: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a ``tn.Fixed``. Residual schedules
+            take it as a minimum.
+        iterations: The most for a frame.
+        early_stop: Whether a frame ends once every check holds. A criterion from ``tn.stopping``
+            also gives up on frames that look lost.
+        reweight: ``"urw"``, ``"vfap"``, a ``tn.VFAP``, a number, or one weight for each check.
+        fallback: What a failed frame goes to: one of ``tn.fallbacks``, or another decoder of the
+            same code. The name of a schedule stands for a decoder with that schedule, and takes
+            ``rule``, ``precision`` and ``iterations`` as well as the schedule's own settings.
+    """
+
+    schedule: schedules._Schedule
+    rule: rules.Rule
+    precision: str | Fixed
+    iterations: int
+    early_stop: Any
+    reweight: reweights.Reweighting | None
+    fallback: Any
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        schedule: str | schedules._Schedule | None = None,
+        rule: str | rules.Rule | None = None,
+        precision: str | Fixed = "f32",
+        iterations: int = 50,
+        early_stop: Any = True,
+        reweight: str | reweights.Reweighting | ArrayLike | None = None,
+        fallback: Any = None,
+    ) -> None:
+        code = checked_code(code)
+        precision = precisions.resolve(precision)
+        rule = _resolve_rule(rule, precision)
+        schedule = _resolve_schedule(schedule, rule)
+        iterations = _options.integer("iterations", iterations, 0, MAX_ITERATIONS)
+        early_stop = _resolve_stop(early_stop)
+        reweight = reweights.resolve(reweight)
+        fallback = _resolve_fallback(fallback, code, iterations)
+
+        weights = None if reweight is None else reweight.weights(code)
+        if weights is not None and (weights == 1).all():
+            weights = None
+        settings = Settings(code, rule, precision, iterations, early_stop is not False, weights)
+        native = schedule._build(settings)
+        if not isinstance(early_stop, bool):
+            native = early_stop._attach(native, settings)
+        options = {
+            "schedule": schedule,
+            "rule": rule,
+            "precision": precision,
+            "iterations": iterations,
+            "early_stop": early_stop,
+            "reweight": reweight,
+            "fallback": fallback,
+        }
+        unit = precision.unit if isinstance(precision, Fixed) else precisions.UNITS[precision]
+        super().__init__(code, _attach(fallback, native, settings), options, unit=unit)
+        _options.settle(self, _soft_bits=64 if precision == "f64" else 32)
+
+    def _widths(self) -> tuple[int, int, int]:
+        if isinstance(self.precision, Fixed):
+            llr, message, posterior = (
+                getattr(self.precision, f"{part}_bits") for part in ("llr", "message", "posterior")
+            )
+            repeats = len(set(self.code.sent.tolist())) < self.code.n
+            return max(llr, posterior) if repeats else llr, message, posterior
+        bits = 16 if self.precision == "i16" and not isinstance(self.rule, rules.Gallager) else 8
+        return bits, bits, bits
+
+
+def _resolve_rule(rule: object, precision: str | Fixed) -> rules.Rule:
+    if rule is None:
+        rule = "sum-product" if precision in ("f64", "f32") else "offset-min-sum"
+    if isinstance(rule, str):
+        rule = _options.build("rule", rule, rules._NAMES)
+    if not isinstance(rule, rules.Rule):
+        raise TypeError(f"rule must be a name or one of tn.rules, not {rule!r}")
+    if isinstance(precision, Fixed) and isinstance(rule, rules.MinSum):
+        if not (rule.offset / precision.unit).is_integer():
+            raise ValueError(
+                f"the offset {rule.offset:g} is not a whole number of units of {precision.unit:g}; "
+                "choose one that is, with rule=tn.rules.MinSum(offset=...)"
+            )
+        if not (rule.scale * 32).is_integer():
+            raise ValueError(f"under tn.Fixed the scale must be a multiple of 1/32, not {rule.scale:g}")
+    return rule
+
+
+def _resolve_schedule(schedule: object, rule: rules.Rule) -> schedules._Schedule:
+    if schedule is None:
+        schedule = "flooding" if isinstance(rule, rules.Gallager) else "layered"
+    if isinstance(schedule, str):
+        schedule = _options.build("schedule", schedule, schedules._NAMES)
+    if isinstance(schedule, type) or not isinstance(schedule, schedules._Schedule):
+        raise TypeError(f"schedule must be a name or an object from tn.schedules, not {schedule!r}")
+    return schedule
+
+
+def _resolve_stop(early_stop: object) -> Any:
+    if isinstance(early_stop, str):
+        early_stop = _options.parse_value(early_stop)
+    if not isinstance(early_stop, str) and not hasattr(early_stop, "_attach"):
+        return _options.flag("early_stop", early_stop)
+    from tannery import stopping
+
+    if isinstance(early_stop, str):
+        return _options.build("stopping criterion", early_stop, stopping._NAMES)
+    if not isinstance(early_stop, stopping.Criterion):
+        raise TypeError(f"early_stop must be True, False or one of tn.stopping, not {early_stop!r}")
+    return early_stop
+
+
+def _resolve_fallback(fallback: object, code: Code, iterations: int) -> Any:
+    if isinstance(fallback, str):
+        name, options = _options.parse(fallback)
+        if _options.choice("fallback", name, [*fallbacks._NAMES, *schedules._NAMES]) in fallbacks._NAMES:
+            return _options.build("fallback", fallback, fallbacks._NAMES)
+        own: dict[str, Any] = {
+            key: options.pop(key) for key in ("rule", "precision", "iterations") if key in options
+        }
+        schedule = f"{name}:{','.join(f'{key}={value}' for key, value in options.items())}"
+        return Decoder(code, schedule=schedule, **{"iterations": iterations, **own})
+    if fallback is None or isinstance(fallback, fallbacks.Fallback):
+        return fallback
+    if not isinstance(fallback, NativeDecoder):
+        raise TypeError(f"fallback must be a name, one of tn.fallbacks, or a decoder, not {fallback!r}")
+    if fallback.code != code:
+        raise ValueError(f"the fallback decodes {fallback.code!r}, but this decoder's code is {code!r}")
+    return fallback
+
+
+def _attach(fallback: Any, first: _core_decoder.Decoder, settings: Settings) -> _core_decoder.Decoder:
+    if fallback is None:
+        return first
+    if isinstance(fallback, fallbacks.Fallback):
+        return fallback._attach(first, settings)
+    return fallbacks._cascade(first, fallback._native)

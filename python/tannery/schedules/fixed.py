@@ -1,0 +1,142 @@
+"""Schedules whose order of updates is set beforehand. They all run across SIMD lanes."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import KW_ONLY, astuple, dataclass
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar, Literal, get_args
+
+from tannery import _core, _options
+from tannery._core import decoder as _core_decoder
+from tannery._core.decoder import Order
+
+if TYPE_CHECKING:
+    from tannery.decoders.base import Settings
+
+_Kind = Literal["horizontal", "vertical", "hybrid", "non-disjoint"]
+
+
+class _Fixed(ABC):
+    _ARITHMETIC: ClassVar[int] = 1
+
+    @abstractmethod
+    def _order(self, settings: "Settings") -> Order: ...
+
+    def _build(self, settings: "Settings") -> _core_decoder.Decoder:
+        precision, weights = settings.precision, settings.weights
+        return _core_decoder.fixed_decoder(
+            settings.code._native,
+            self._order(settings),
+            settings.rule._native(),
+            precision if isinstance(precision, str) else astuple(precision),
+            settings.iterations,
+            settings.early_stop,
+            None if weights is None else weights.tolist(),
+        )
+
+
+@dataclass(frozen=True)
+class Flooding(_Fixed):
+    """Every check at once, and then every bit."""
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.flooding()
+
+
+@dataclass(frozen=True)
+class Layered(_Fixed):
+    """One check after another, in the order of the rows. It needs about half of flooding's iterations."""
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.layered(False)
+
+
+@dataclass(frozen=True)
+class BlockLayered(_Fixed):
+    """Layered, with the rows regrouped into sets that share no bit and so can run side by side.
+
+    That is the order of the rows for most codes. On DVB-S2 it is another, and faster.
+    """
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.layered(True)
+
+
+@dataclass(frozen=True)
+class ColumnLayered(_Fixed):
+    """One bit after another: each gets new messages from all its checks."""
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.shuffled("vertical", settings.code.columns, 0, False, 0)
+
+
+@dataclass(frozen=True)
+class Shuffled(_Fixed):
+    """Groups in turn, each updated in parallel (Hsu 2012). One group is flooding.
+
+    Args:
+        kind: ``"horizontal"`` splits the checks, and ``"vertical"`` the bits, into equal parts in
+            their order. ``"hybrid"`` alternates the two. ``"non-disjoint"`` draws new groups of
+            checks in each iteration, each of which repeats part of the group before.
+        groups: At most the number of checks or bits to split.
+        overlap: The share of a non-disjoint group that the next one repeats.
+        regroup: Split a new random permutation in each iteration.
+        seed: The permutations depend on this and on the number of the iteration alone.
+    """
+
+    kind: _Kind
+    _: KW_ONLY
+    groups: int = 12
+    overlap: float = 0.2
+    regroup: bool = False
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        _options.settle(
+            self,
+            kind=_options.choice("kind", self.kind, get_args(_Kind)),
+            groups=_options.integer("groups", self.groups, 1),
+            overlap=abs(_options.real("overlap", self.overlap, 0, 1)),
+            regroup=_options.flag("regroup", self.regroup),
+            seed=_options.integer("seed", self.seed, 0, 2**64 - 1),
+        )
+        if self.overlap == 1:
+            raise ValueError("overlap must be below 1, or no group would bring a new check")
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.shuffled(self.kind, self.groups, self.overlap, self.regroup, self.seed)
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Groups(_Fixed):
+    """Your own groups of checks or of bits, taken in turn and each updated in parallel.
+
+    Every check or bit must be in a group, and may be in several.
+    """
+
+    groups: tuple[tuple[int, ...], ...]
+    of: Literal["checks", "bits"]
+
+    def __init__(self, groups: Iterable[Iterable[int]], *, of: Literal["checks", "bits"] = "checks") -> None:
+        def members(group: Iterable[int]) -> tuple[int, ...]:
+            if not isinstance(group, Iterable):
+                raise TypeError(f"each group must be a list of indices, not {group!r}")
+            return tuple(_options.integer("an index in a group", node, 0, _core.MAX_NODES) for node in group)
+
+        of_what = _options.choice("of", of, ("checks", "bits"))
+        _options.settle(self, groups=tuple(map(members, groups)), of=of_what)
+
+    def _order(self, settings: "Settings") -> Order:
+        return Order.grouped(self.groups, self.of == "bits")
+
+    def __repr__(self) -> str:
+        return f"Groups(<{len(self.groups)} groups>, of={self.of!r})"
+
+
+_NAMES: dict[str, Callable[..., _Fixed]] = {
+    "flooding": Flooding,
+    "layered": Layered,
+    "block-layered": BlockLayered,
+    "column-layered": ColumnLayered,
+    **{kind: partial(Shuffled, kind) for kind in get_args(_Kind)},
+}

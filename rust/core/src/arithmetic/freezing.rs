@@ -1,0 +1,184 @@
+//! The integers of precisions `i8` and `i16`, made to decode as floats do.
+
+use std::marker::PhantomData;
+
+use fearless_simd::prelude::*;
+
+use super::Intake;
+use super::signed::{Lanes, Stepped};
+use crate::decode::Samples;
+use crate::lanes::Integer;
+use crate::{Code, Result};
+
+/// A posterior that saturates is taken as certain, and never changes again. Plain saturation would
+/// lose part of its messages, and taking them out again would then throw it the other way.
+#[derive(Clone, Copy)]
+pub struct Freezing<T> {
+    /// The sum of a frame's magnitudes that the decoder is best at, in units.
+    budget: Option<f32>,
+    integer: PhantomData<T>,
+}
+
+impl<T: Integer> Freezing<T> {
+    const UNIT: f64 = if T::BITS == 8 { 1.0 / 4.0 } else { 1.0 / 32.0 };
+    /// Under half of the range, so that a frozen bit's message to a check is above it.
+    const MESSAGE_LIMIT: i32 = T::LARGEST / 2 - 1;
+    /// Under the largest message, so that one check can overturn a finite input.
+    const INPUT_LIMIT: i32 = Self::MESSAGE_LIMIT - Self::MESSAGE_LIMIT / 30;
+
+    /// Large inputs would freeze wrong bits in 8 bits, so frames are scaled down to 32 units for
+    /// each message bit. That number is estimated from the shape of H, whose rank is slow to find.
+    pub fn new(code: &Code) -> Self {
+        let graph = code.working().graph();
+        let bits = (0..graph.bits()).filter(|&bit| !graph.bit_checks(bit).is_empty()).count();
+        let checks = (0..graph.checks()).filter(|&c| !graph.check_bits(c).is_empty()).count();
+        let message_bits = bits.saturating_sub(checks).max(bits.div_ceil(5)).max(1);
+        Self { budget: (T::BITS == 8).then_some(32.0 * message_bits as f32), integer: PhantomData }
+    }
+
+    /// Rounds `llr * gain` to finite inputs. Returns whether every LLR was finite.
+    #[inline(always)]
+    fn round_finite(llrs: &[f32], gain: f32, row: &mut [T]) -> bool {
+        // Adding this leaves the nearest integer in the lowest bits, where `as` would not vectorise.
+        const ROUNDER: f32 = 12_582_912.0;
+        let limit = Self::INPUT_LIMIT as f32;
+        let mut largest = 0;
+        for (value, llr) in row.iter_mut().zip(llrs) {
+            largest = largest.max(llr.abs().to_bits());
+            let scaled = llr * gain;
+            let below = if scaled < limit { scaled } else { limit };
+            let within = if below > -limit { below } else { -limit };
+            *value = T::wrap((within + ROUNDER).to_bits() as i32);
+        }
+        largest < f32::INFINITY.to_bits()
+    }
+
+    /// As [`round_finite`](Self::round_finite), with infinite LLRs frozen from the start.
+    #[inline(always)]
+    fn round(llrs: &[f32], gain: f32, row: &mut [T]) {
+        if !Self::round_finite(llrs, gain, row) {
+            for (value, llr) in row.iter_mut().zip(llrs) {
+                let certain = T::wrap(if *llr < 0.0 { -T::LARGEST } else { T::LARGEST });
+                *value = if llr.is_infinite() { certain } else { *value };
+            }
+        }
+    }
+
+    /// Returns the sums of the magnitudes below the input limit, and of those at it.
+    #[inline(always)]
+    fn tally<S: Simd>(simd: S, row: &[T]) -> (f32, f32) {
+        let bytes: &[i8] = bytemuck::cast_slice(row);
+        let (limit, zero) = (Self::INPUT_LIMIT as u8, S::u8s::splat(simd, 0));
+        let (mut within, mut clipped) = (0, 0);
+        // Each 16-bit lane takes two magnitudes from a vector, so 256 vectors cannot overflow it.
+        for block in bytes.chunks(256 * S::i8s::LEN) {
+            let mut sums = S::u16s::splat(simd, 0);
+            for part in block.chunks_exact(S::i8s::LEN) {
+                let sizes = S::i8s::from_slice(simd, part).unsigned_abs();
+                sums += sizes.simd_lt(limit).select(sizes, zero).pairwise_widening_add();
+                clipped += sizes.simd_eq(limit).to_bitmask().count_ones();
+            }
+            within += sums.pairwise_widening_add().reduce_sum();
+        }
+        (within as f32, clipped as f32 * f32::from(limit))
+    }
+
+    #[inline(always)]
+    fn fits<S: Simd>(self, simd: S, row: &[T]) -> bool {
+        // A little slack spares ordinary frames a second pass.
+        self.budget.is_none_or(
+            #[inline(always)]
+            |budget| {
+                let (within, clipped) = Self::tally(simd, row);
+                within + clipped <= 1.125 * budget
+            },
+        )
+    }
+
+    /// Takes samples that need no rearranging straight into the row, if they are all finite.
+    #[inline(always)]
+    fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
+        let scale = intake.frames.scale();
+        match intake.frames.direct(intake.code, intake.frame) {
+            Some(Samples::F32(llrs)) if scale == 1.0 => {
+                Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
+            }
+            Some(Samples::I8(steps)) if scale == Self::UNIT => Self::clip(steps, row),
+            Some(Samples::I16(steps)) if scale == Self::UNIT => Self::clip(steps, row),
+            _ => false,
+        }
+    }
+
+    #[inline(always)]
+    fn clip<Step: Integer>(steps: &[Step], row: &mut [T]) -> bool {
+        let limit = Self::INPUT_LIMIT.min(Step::LARGEST + 1);
+        let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
+        for (value, &step) in row.iter_mut().zip(steps) {
+            *value = T::wrap(Ord::clamp(step, low, high).into());
+        }
+        true
+    }
+}
+
+/// The lower quartile of the magnitudes that are neither 0 nor infinite, from a sample of them.
+fn typical_magnitude(llrs: &[f32]) -> Option<f32> {
+    let sample = llrs.iter().step_by((llrs.len() / 64) | 1).map(|llr| llr.abs());
+    let mut sizes: Vec<u32> = sample.filter(|size| size.is_normal()).map(f32::to_bits).collect();
+    let quartile = sizes.len() / 4;
+    (!sizes.is_empty()).then(|| f32::from_bits(*sizes.select_nth_unstable(quartile).1))
+}
+
+impl<T: Integer> Stepped for Freezing<T> {
+    type Integer = T;
+    const ROUNDS_TO_NEAREST: bool = true;
+
+    fn unit(self) -> f64 {
+        Self::UNIT
+    }
+
+    #[inline(always)]
+    fn message_limit(self) -> T {
+        T::wrap(Self::MESSAGE_LIMIT)
+    }
+
+    #[inline(always)]
+    fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S> {
+        // Adding 1 wraps the three saturated values onto the three lowest.
+        (old + T::wrap(1)).simd_lt(T::wrap(2 - T::LARGEST)).select(old, new)
+    }
+
+    #[inline(always)]
+    fn limit<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
+        value
+    }
+
+    #[inline(always)]
+    fn quantise<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
+        row[intake.code.graph().bits()..].fill(T::default());
+        let taken = Self::take_directly(&intake, row);
+        if taken && self.fits(simd, row) {
+            return Ok(Self::UNIT);
+        }
+        let llrs = intake.columns::<f32>(|llr| llr)?;
+        let usual = Self::UNIT.recip() as f32;
+        if !taken {
+            Self::round(llrs, usual, row);
+        }
+        let Some(budget) = self.budget.filter(|_| !self.fits(simd, row)) else {
+            return Ok(Self::UNIT);
+        };
+        let (within, clipped) = Self::tally(simd, row);
+        let gain = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {
+            // Too much was clipped for that sum to mean anything. Measure again on a scale that
+            // clips only outliers, such as known bits, which must not drown the others.
+            Some(typical) => {
+                let probe = Self::INPUT_LIMIT as f32 / 16.0 / typical;
+                Self::round(llrs, probe, row);
+                (probe * budget / Self::tally(simd, row).0).min(usual)
+            }
+            None => usual * budget / (within + clipped),
+        };
+        Self::round(llrs, gain, row);
+        Ok(f64::from(gain).recip())
+    }
+}

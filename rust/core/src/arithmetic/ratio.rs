@@ -1,0 +1,120 @@
+//! Likelihood ratios, e^LLR, as floats.
+
+use std::marker::PhantomData;
+
+use fearless_simd::prelude::*;
+
+use super::{Arithmetic, Intake, Logarithmic, MESSAGE_LIMIT, Odds, Probabilistic};
+use crate::Result;
+use crate::lanes::{Float, constant, exp, ln, rough_reciprocal};
+
+/// A certain bit is infinity or 0, and stays so.
+#[derive(Clone, Copy, Default)]
+pub struct Ratio<T>(PhantomData<T>);
+
+impl<T: Float> Ratio<T> {
+    /// Posteriors stay within this and its reciprocal, which leaves room for dividing by a message.
+    const RANGE: f64 = if size_of::<T>() == 4 { 1.2e24 } else { 1e280 };
+    /// The relative distance from 1 to the next float.
+    const EPSILON: f64 = 1.0 / (1_u64 << T::FRACTION_BITS) as f64;
+}
+
+impl<T: Float> Arithmetic for Ratio<T> {
+    type Element = T;
+    type Vector<S: Simd> = T::Native<S>;
+
+    #[inline(always)]
+    fn neutral(self) -> T {
+        T::narrow(1.0)
+    }
+
+    #[inline(always)]
+    fn absent(self) -> T {
+        T::narrow(f64::INFINITY)
+    }
+
+    #[inline(always)]
+    fn strongest(self) -> [T; 2] {
+        [T::narrow(MESSAGE_LIMIT.exp()), T::narrow((-MESSAGE_LIMIT).exp())]
+    }
+
+    #[inline(always)]
+    fn subtract<S: Simd>(self, posterior: T::Native<S>, message: T::Native<S>) -> T::Native<S> {
+        posterior / message
+    }
+
+    /// The message is limited, and not the posterior: a posterior that forgot part of its messages
+    /// would be thrown the other way when they are taken out again.
+    #[inline(always)]
+    fn add<S: Simd>(
+        self,
+        _old: T::Native<S>,
+        rest: T::Native<S>,
+        message: T::Native<S>,
+    ) -> (T::Native<S>, T::Native<S>) {
+        // The bits of a float are close to its logarithm, so their sum stands for the product.
+        let one = constant(rest, 1.0).to_bits();
+        let lowest = constant(rest, 1.0 / Self::RANGE).to_bits() + one;
+        let highest = constant(rest, Self::RANGE).to_bits() + one;
+        let product = (rest.to_bits() + message.to_bits()).max(lowest).min(highest);
+        let message = T::Native::<S>::from_bits(product - rest.to_bits());
+        (rest * message, message)
+    }
+
+    #[inline(always)]
+    fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
+        Logarithmic::<T>::limited().admit(simd, intake, row)?;
+        for part in row.chunks_exact_mut(T::Native::<S>::LEN) {
+            let llr = T::Native::<S>::from_slice(simd, part);
+            let zero = constant(llr, 0.0);
+            // An LLR too small to move its ratio off 1 must still keep its sign.
+            let size =
+                llr.abs().max(constant(llr, Self::EPSILON)).min(constant(llr, MESSAGE_LIMIT));
+            let ratio = exp(llr.simd_eq(zero).select(zero, size.copysign(llr)));
+            llr.is_infinite().select(llr.max(zero), ratio).store_slice(part);
+        }
+        Ok(1.0)
+    }
+
+    #[inline(always)]
+    fn logarithm<S: Simd>(self, values: T::Native<S>) -> T::Native<S> {
+        let farthest = Self::RANGE * 1e13;
+        ln(values.max(constant(values, 1.0 / farthest)).min(constant(values, farthest)))
+    }
+
+    #[inline(always)]
+    fn to_float(value: T) -> f64 {
+        value.widen()
+    }
+}
+
+impl<T: Float> Probabilistic for Ratio<T> {
+    #[inline(always)]
+    fn odds<S: Simd>(value: T::Native<S>) -> Odds<T::Native<S>> {
+        let (least, most) = ((-MESSAGE_LIMIT).exp(), MESSAGE_LIMIT.exp());
+        let ratio = value.max(constant(value, least)).min(constant(value, most));
+        let scale = rough_reciprocal(ratio.max(constant(value, 1.0)));
+        Odds(ratio * scale, scale)
+    }
+
+    #[inline(always)]
+    fn flipped<S: Simd>(odds: Odds<T::Native<S>>, flip: T::Native<S>) -> Odds<T::Native<S>> {
+        let exchange = flip.simd_lt(T::default());
+        Odds(exchange.select(odds.1, odds.0), exchange.select(odds.0, odds.1))
+    }
+
+    #[inline(always)]
+    fn carry_sign<S: Simd>(product: T::Native<S>, _value: T::Native<S>) -> T::Native<S> {
+        product
+    }
+
+    #[inline(always)]
+    fn message<S: Simd>(odds: Odds<T::Native<S>>, _sign: T::Native<S>) -> T::Native<S> {
+        odds.0 / odds.1
+    }
+
+    #[inline(always)]
+    fn rough_reciprocal<S: Simd>(x: T::Native<S>) -> T::Native<S> {
+        rough_reciprocal(x)
+    }
+}

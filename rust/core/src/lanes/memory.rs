@@ -1,0 +1,63 @@
+//! Memory for vectors, aligned so that none straddles two cache lines.
+
+use std::marker::PhantomData;
+use std::ops::{Deref, DerefMut};
+
+use bytemuck::{Pod, Zeroable};
+use fearless_simd::prelude::*;
+
+/// Room for one vector of any type and instruction set.
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Line([u8; 64]);
+
+impl Line {
+    pub const EMPTY: Self = Self([0; 64]);
+
+    #[inline(always)]
+    pub fn get<S: Simd, V: SimdBase<S, Element: Pod>>(&self, simd: S) -> V {
+        load(simd, bytemuck::cast_slice(std::slice::from_ref(self)), 0)
+    }
+
+    #[inline(always)]
+    pub fn set<S: Simd, V: SimdBase<S, Element: Pod>>(&mut self, vector: V) {
+        store(vector, bytemuck::cast_slice_mut(std::slice::from_mut(self)), 0);
+    }
+}
+
+/// A slice that starts on a cache line and fills a whole number of them.
+pub struct Aligned<T>(Vec<Line>, PhantomData<T>);
+
+impl<T: Pod> Aligned<T> {
+    pub fn filled(value: T, length: usize) -> Self {
+        let mut line = [Line::EMPTY];
+        bytemuck::cast_slice_mut(&mut line).fill(value);
+        Self(vec![line[0]; (length * size_of::<T>()).div_ceil(size_of::<Line>())], PhantomData)
+    }
+}
+
+impl<T: Pod> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        bytemuck::cast_slice(&self.0)
+    }
+}
+
+impl<T: Pod> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        bytemuck::cast_slice_mut(&mut self.0)
+    }
+}
+
+#[inline(always)]
+pub fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) -> V {
+    V::from_slice(simd, &values[at..at + V::LEN])
+}
+
+#[inline(always)]
+pub fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
+    vector.store_slice(&mut values[at..at + V::LEN]);
+}

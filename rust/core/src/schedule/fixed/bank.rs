@@ -1,0 +1,301 @@
+//! Holds a few frames side by side, and moves them in and out.
+
+use std::sync::Arc;
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::groups::Pass;
+use super::kernel::{Kernel, State, wrap};
+use super::plan::Plan;
+use super::syndrome;
+use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
+use crate::decode::{Frames, Output};
+use crate::lanes::{Aligned, MARGIN, Staging, load, store};
+use crate::{Code, Result};
+
+/// The members of a set that is given as the bits of a number.
+#[inline(always)]
+pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (set != 0).then(|| set.trailing_zeros() as usize);
+        set &= set.wrapping_sub(1);
+        member
+    })
+}
+
+/// A bank has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
+/// A frame is staged, admitted, iterated, captured, released and written, in that order. Staging
+/// uses the memory of the captured frames, so those must be written first.
+pub trait Bank: Send {
+    fn plan(&self) -> &Plan;
+    /// Converts a frame's input for a slot.
+    fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()>;
+    /// Starts the staged frames in their lanes, and leaves the other lanes as they are.
+    fn admit(&mut self, slots: u64, with_syndromes: bool);
+    fn iterate(&mut self, pass: Option<&Pass>);
+    /// Those of these slots whose frames have not converged.
+    fn unsolved(&self, slots: u64) -> u64;
+    /// The number of unsatisfied checks, for each of these slots.
+    fn count_unsatisfied(&self, slots: u64) -> [u32; 64];
+    /// Keeps the posteriors of these slots, whose lanes go on running.
+    fn capture(&mut self, slots: u64);
+    /// Turns what was captured back into one row for each slot.
+    fn release(&mut self);
+    fn write(&mut self, slot: usize, output: &mut Output, frame: usize);
+    /// The LLR of one step in a slot's frame.
+    fn unit(&self, slot: usize) -> f64;
+    /// Reads a slot's posteriors or messages as LLRs, at offsets that the plan gave.
+    fn peek(&self, slot: usize, messages: bool, offsets: &[usize]) -> Vec<f64>;
+}
+
+pub struct Lanes<A: Arithmetic> {
+    level: Level,
+    arithmetic: A,
+    kernel: Arc<dyn Kernel<A::Element>>,
+    /// Whether a posterior of 0 keeps a frame from converging.
+    strict: bool,
+    state: State<A::Element>,
+    columns: Staging<A::Element>,
+    syndromes: Option<Staging<A::Element>>,
+    units: [f64; 64],
+    scratch: Vec<f64>,
+}
+
+impl<A: Arithmetic> Lanes<A> {
+    pub fn new(
+        level: Level,
+        arithmetic: A,
+        kernel: Arc<dyn Kernel<A::Element>>,
+        strict: bool,
+        plan: Arc<Plan>,
+    ) -> Self {
+        let columns = Staging::new(plan.frames, plan.layout.places.len(), arithmetic.neutral());
+        let state = State::new(plan, arithmetic.neutral(), kernel.remembers());
+        let (syndromes, units, scratch) = (None, [1.0; 64], Vec::new());
+        Self { level, arithmetic, kernel, strict, state, columns, syndromes, units, scratch }
+    }
+
+    #[inline(always)]
+    fn admit_columns<S: Simd>(&mut self, simd: S, lanes: u64) {
+        let (state, admitted) = (&mut self.state, Mask::<A, S>::from_bitmask(simd, lanes));
+        let plan = &*state.plan;
+        self.columns.interleave::<S, Vector<A, S>>(simd);
+        if plan.layout.reordered {
+            self.columns.reorder(&plan.layout.blocks.bits);
+        }
+        let (staged, posteriors, inputs) =
+            (&*self.columns.all(), &mut *state.posteriors, &mut *state.inputs);
+        for home in &plan.tables.homes {
+            let mut offset = home.rotation;
+            for position in plan.positions() {
+                let new: Vector<A, S> = read_ring(simd, staged, home.block, offset, plan.ring);
+                blend(simd, admitted, new, posteriors, home.start + position);
+                if !plan.layout.layered {
+                    blend(simd, admitted, new, inputs, home.start + position);
+                }
+                offset = advance(offset, Vector::<A, S>::LEN, plan.ring);
+            }
+            if plan.wraps {
+                wrap::<S, Vector<A, S>>(simd, posteriors, home.start, plan.ring);
+            }
+        }
+        // The layered kernel ignores the old messages of fresh lanes as it reads them.
+        let messages = if plan.layout.layered { &mut [][..] } else { &mut *state.messages };
+        let neutral = Vector::<A, S>::splat(simd, self.arithmetic.neutral());
+        for stale in [messages, &mut *state.memory] {
+            for at in (0..stale.len()).step_by(Vector::<A, S>::LEN) {
+                blend(simd, admitted, neutral, stale, at);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn admit_syndromes<S: Simd>(&mut self, simd: S, lanes: u64) {
+        let (plan, Some(syndromes)) = (&*self.state.plan, &mut self.syndromes) else { return };
+        syndromes.interleave::<S, Vector<A, S>>(simd);
+        if plan.layout.reordered {
+            syndromes.reorder(&plan.layout.blocks.checks);
+        }
+        let (rows, width) = (&plan.tables.row_vectors, Vector::<A, S>::LEN);
+        if self.state.flips.is_empty() {
+            self.state.flips = Aligned::filled(A::Element::default(), rows.len() * width);
+        }
+        let (staged, flips) = (&*syndromes.all(), &mut *self.state.flips);
+        let admitted = Mask::<A, S>::from_bitmask(simd, lanes);
+        for (vector, &(block_row, position)) in rows.iter().enumerate() {
+            let new: Vector<A, S> =
+                read_ring(simd, staged, block_row as usize, position as usize, plan.ring);
+            blend(simd, admitted, new, flips, vector * width);
+        }
+    }
+
+    #[inline(always)]
+    fn stage_syndrome(&mut self, code: &Code, syndrome: &[u8], slot: usize) {
+        let (even, frames) = (A::Element::default(), self.state.plan.frames);
+        let odd = even - A::Element::from(true);
+        let row = self
+            .syndromes
+            .get_or_insert_with(|| Staging::new(frames, syndrome.len(), even))
+            .row(slot);
+        for (flip, &bit) in row.iter_mut().zip(syndrome) {
+            *flip = if bit == 0 { even } else { odd };
+        }
+        // A dropped check may still have lanes, as a row of holes, and must be satisfied there.
+        for check in code.working().dropped() {
+            row[check] = even;
+        }
+    }
+
+    #[inline(always)]
+    fn capture_columns<S: Simd>(&mut self, simd: S, lanes: u64) {
+        let (plan, posteriors) = (&*self.state.plan, &*self.state.posteriors);
+        let (kept, captured) = (self.columns.all(), Mask::<A, S>::from_bitmask(simd, lanes));
+        // A last vector spills into the next block, which is written after it.
+        for home in &plan.tables.homes {
+            let mut offset = advance(0, plan.ring - home.rotation, plan.ring);
+            for position in plan.positions() {
+                let posterior: Vector<A, S> = load(simd, posteriors, home.start + offset);
+                blend(simd, captured, posterior, kept, MARGIN + home.block * plan.ring + position);
+                offset = advance(offset, Vector::<A, S>::LEN, plan.ring);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn write_row<S: Simd>(&mut self, simd: S, slot: usize, output: &mut Output, frame: usize) {
+        let (row, width) = (self.columns.row(slot), Vector::<A, S>::LEN);
+        row[self.state.plan.layout.places.len()..].fill(self.arithmetic.neutral());
+        for (part, values) in output.word(frame).iter_mut().zip(row.as_chunks::<64>().0) {
+            *part = 0;
+            for at in (0..64).step_by(width) {
+                let ones =
+                    load::<S, Vector<A, S>>(simd, values, at).simd_lt(self.arithmetic.neutral());
+                *part |= ones.to_bitmask() << at;
+            }
+        }
+        if output.is_soft() {
+            for at in (0..row.len()).step_by(width) {
+                store(self.arithmetic.logarithm::<S>(load(simd, row, at)), row, at);
+            }
+            for &column in &self.state.plan.tables.homeless {
+                row[column as usize] = A::Element::default();
+            }
+            let unit = self.units[slot];
+            output.set_posteriors(frame, row.iter().map(|&value| A::to_float(value) * unit));
+        }
+    }
+
+    #[inline(always)]
+    fn logarithm<S: Simd>(&self, simd: S, value: A::Element) -> f64 {
+        A::to_float(self.arithmetic.logarithm::<S>(Vector::<A, S>::splat(simd, value))[0])
+    }
+}
+
+impl<A: Arithmetic> Bank for Lanes<A> {
+    fn plan(&self) -> &Plan {
+        &self.state.plan
+    }
+
+    fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()> {
+        dispatch!(self.level, simd => {
+            if let Some(syndrome) = frames.syndrome(frame) {
+                self.stage_syndrome(code, syndrome, slot);
+            }
+            let intake = Intake { code, frames, frame, scratch: &mut self.scratch };
+            self.units[slot] = self.arithmetic.admit(simd, intake, self.columns.row(slot))?;
+            Ok(())
+        })
+    }
+
+    fn admit(&mut self, slots: u64, with_syndromes: bool) {
+        let lanes = self.state.plan.lanes_of(slots);
+        self.state.fresh |= lanes;
+        dispatch!(self.level, simd => self.admit_columns(simd, lanes));
+        if with_syndromes {
+            dispatch!(self.level, simd => self.admit_syndromes(simd, lanes));
+        } else if !self.state.flips.is_empty() {
+            self.state.flips = Aligned::filled(A::Element::default(), 0);
+        }
+    }
+
+    fn iterate(&mut self, pass: Option<&Pass>) {
+        self.kernel.iterate(self.level, &mut self.state, pass);
+        self.state.fresh = 0;
+    }
+
+    fn unsolved(&self, slots: u64) -> u64 {
+        dispatch!(self.level, simd => syndrome::unsolved(simd, self.arithmetic, &self.state, slots, self.strict))
+    }
+
+    fn count_unsatisfied(&self, slots: u64) -> [u32; 64] {
+        dispatch!(self.level, simd => syndrome::count_unsatisfied(simd, self.arithmetic, &self.state, slots))
+    }
+
+    fn capture(&mut self, slots: u64) {
+        let lanes = self.state.plan.lanes_of(slots);
+        dispatch!(self.level, simd => self.capture_columns(simd, lanes));
+    }
+
+    fn release(&mut self) {
+        #[inline(always)]
+        fn separate<S: Simd, A: Arithmetic>(simd: S, columns: &mut Staging<A::Element>) {
+            columns.separate::<S, Vector<A, S>>(simd);
+        }
+        if self.state.plan.layout.reordered {
+            self.columns.reorder(&self.state.plan.layout.places);
+        }
+        dispatch!(self.level, simd => separate::<_, A>(simd, &mut self.columns));
+    }
+
+    fn write(&mut self, slot: usize, output: &mut Output, frame: usize) {
+        dispatch!(self.level, simd => self.write_row(simd, slot, output, frame));
+    }
+
+    fn unit(&self, slot: usize) -> f64 {
+        self.units[slot]
+    }
+
+    fn peek(&self, slot: usize, messages: bool, offsets: &[usize]) -> Vec<f64> {
+        let values = if messages { &self.state.messages } else { &self.state.posteriors };
+        let mut llrs = vec![0.0; offsets.len()];
+        dispatch!(self.level, simd => for (llr, &offset) in llrs.iter_mut().zip(offsets) {
+            if let Some(&value) = values.get(offset.saturating_add(slot)) {
+                *llr = self.logarithm(simd, value) * self.units[slot];
+            }
+        });
+        llrs
+    }
+}
+
+#[inline(always)]
+fn advance(offset: usize, step: usize, ring: usize) -> usize {
+    if offset + step >= ring { offset + step - ring } else { offset + step }
+}
+
+#[inline(always)]
+fn blend<S: Simd, V: SimdBase<S>>(
+    simd: S,
+    lanes: V::Mask,
+    new: V,
+    values: &mut [V::Element],
+    at: usize,
+) {
+    store(lanes.select(new, load::<S, V>(simd, values, at)), values, at);
+}
+
+/// Reads from one of the rings that lie end to end in staging, with no copies to cover the wrap.
+#[inline(always)]
+fn read_ring<S: Simd, V: SimdBase<S>>(
+    simd: S,
+    staged: &[V::Element],
+    block: usize,
+    offset: usize,
+    ring: usize,
+) -> V {
+    let at = MARGIN + block * ring + offset;
+    if offset + V::LEN <= ring {
+        return load(simd, staged, at);
+    }
+    let wrapped = V::Mask::from_bitmask(simd, u64::MAX << (ring - offset));
+    wrapped.select(load::<S, V>(simd, staged, at - ring), load::<S, V>(simd, staged, at))
+}

@@ -1,0 +1,165 @@
+//! Decides when frames enter and leave the lanes of a bank.
+
+use std::cell::OnceCell;
+
+use super::FixedDecoder;
+use super::bank::{Bank, members};
+use super::watch::{Observation, Verdict, Watcher};
+use crate::decode::{Frames, Output, Report};
+use crate::{Interrupt, Result};
+
+/// What it costs to take frames out and put new ones in, in iterations of the whole bank.
+const REFILL_COST: f64 = 0.75;
+/// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
+const LINKS_BETWEEN_CHECKS: usize = 1 << 18;
+
+pub fn run(
+    decoder: &FixedDecoder,
+    bank: &mut dyn Bank,
+    frames: Frames,
+    output: &mut Output,
+    watcher: Option<&mut dyn Watcher>,
+    interrupt: &Interrupt,
+) -> Result<()> {
+    let slots = u64::MAX >> (64 - bank.plan().frames);
+    let round_cost = bank.plan().tables.links.len() + bank.plan().tables.decisions.len();
+    let patience = (REFILL_COST * bank.plan().frames as f64).ceil() as u32;
+    let program = &decoder.engine.program;
+    let occupants = [0; 64];
+    let watcher = watcher.map(|watcher| watcher as &mut dyn Watcher);
+    let mut run = Run {
+        decoder,
+        bank,
+        frames,
+        output,
+        watcher,
+        occupants,
+        next: 0,
+        live: 0,
+        done: 0,
+        hopeless: 0,
+    };
+    // `wasted` counts the iterations of idle lanes. Refilling once it reaches the cost of a refill
+    // is never more than twice as slow as the best choice, whatever the frames go on to do.
+    let (mut wasted, mut round, mut unchecked) = (0_u32, 0, 0);
+    loop {
+        wasted = wasted.saturating_add((slots & !run.live).count_ones());
+        let more = run.next < frames.count();
+        if run.live == 0 || more && wasted >= patience && program.starts_again(round) {
+            run.write_done();
+            if !more {
+                return Ok(());
+            }
+            run.refill(slots & !run.live)?;
+            (wasted, round) = (0, 0);
+        }
+        if run.live != 0 {
+            let pass = program.pass(decoder.engine.code.working().graph(), round);
+            run.bank.iterate(pass.as_deref());
+            round += 1;
+            run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
+        }
+        unchecked += round_cost;
+        if unchecked >= LINKS_BETWEEN_CHECKS {
+            unchecked = 0;
+            interrupt.check()?;
+        }
+    }
+}
+
+struct Run<'a, 'output> {
+    decoder: &'a FixedDecoder,
+    bank: &'a mut dyn Bank,
+    frames: Frames<'a>,
+    output: &'a mut Output<'output>,
+    watcher: Option<&'a mut dyn Watcher>,
+    /// The frame in each slot.
+    occupants: [usize; 64],
+    /// The first frame that has not started.
+    next: usize,
+    live: u64,
+    /// The slots whose frames are captured but not written.
+    done: u64,
+    /// The slots whose syndrome asks a check without bits to be odd.
+    hopeless: u64,
+}
+
+impl Run<'_, '_> {
+    fn write_done(&mut self) {
+        if self.done != 0 {
+            self.bank.release();
+        }
+        for slot in members(std::mem::take(&mut self.done)) {
+            self.bank.write(slot, self.output, self.occupants[slot]);
+        }
+    }
+
+    fn refill(&mut self, idle: u64) -> Result<()> {
+        let code = &self.decoder.engine.code;
+        let mut fresh = 0;
+        for (slot, frame) in members(idle).zip(self.next..self.frames.count()) {
+            self.bank.stage(code, &self.frames, frame, slot)?;
+            let hopeless =
+                self.frames.syndrome(frame).is_some_and(|bits| code.working().cannot_match(bits));
+            self.hopeless = self.hopeless & !(1 << slot) | u64::from(hopeless) << slot;
+            self.output.reports[frame] = Report::default();
+            (self.occupants[slot], self.next) = (frame, frame + 1);
+            fresh |= 1 << slot;
+        }
+        self.bank.admit(fresh, self.frames.has_syndromes());
+        self.live |= fresh;
+        let at_limit = if self.decoder.iterations == 0 { fresh } else { 0 };
+        let solved = self.solved(if self.decoder.early_stop { fresh } else { at_limit });
+        self.finish(solved | at_limit, solved);
+        Ok(())
+    }
+
+    fn after_iteration(&mut self, work: usize) -> Result<()> {
+        let mut ending = 0;
+        for slot in members(self.live) {
+            let report = &mut self.output.reports[self.occupants[slot]];
+            report.iterations += 1;
+            report.work += work as i64;
+            ending |= u64::from(report.iterations >= self.decoder.iterations.into()) << slot;
+        }
+        let test_all = self.decoder.early_stop || self.watcher.is_some();
+        let solved = self.solved(if test_all { self.live } else { ending });
+        if self.decoder.early_stop {
+            ending |= solved;
+        }
+        if let Some(watcher) = &mut self.watcher {
+            let counts = OnceCell::new();
+            for slot in members(self.live) {
+                let frame = self.occupants[slot];
+                let report = &mut self.output.reports[frame];
+                let (iteration, converged) = (report.iterations as u32, solved >> slot & 1 != 0);
+                let (code, bank, live, counts) =
+                    (&*self.decoder.engine.code, &*self.bank, self.live, &counts);
+                let seen =
+                    Observation { frame, iteration, converged, code, bank, slot, live, counts };
+                if watcher.observe(&seen)? == Verdict::GiveUp && !converged {
+                    report.stopped = 1;
+                    ending |= 1 << slot;
+                }
+            }
+        }
+        self.finish(ending, solved);
+        Ok(())
+    }
+
+    fn solved(&self, slots: u64) -> u64 {
+        let asked = slots & !self.hopeless;
+        if asked == 0 { 0 } else { asked & !self.bank.unsolved(asked) }
+    }
+
+    fn finish(&mut self, ending: u64, solved: u64) {
+        if ending != 0 {
+            self.bank.capture(ending);
+            self.live &= !ending;
+            self.done |= ending;
+        }
+        for slot in members(ending & solved) {
+            self.output.reports[self.occupants[slot]].converged = 1;
+        }
+    }
+}

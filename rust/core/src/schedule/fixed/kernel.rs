@@ -1,0 +1,307 @@
+//! The hot loops: one iteration, for a number type and a rule.
+
+use std::sync::Arc;
+
+use bytemuck::Pod;
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use super::groups::{Pass, Step};
+use super::plan::{Layer, Plan};
+use super::row::{Extras, Row, fetch};
+use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
+use crate::lanes::{Aligned, Line, load, store};
+use crate::rule::{Notes, Rule};
+
+/// The memory that a plan's offsets point into.
+pub struct State<T> {
+    pub plan: Arc<Plan>,
+    pub posteriors: Aligned<T>,
+    pub messages: Aligned<T>,
+    /// The channel's part of the posteriors, in schedules that sum them afresh.
+    pub inputs: Aligned<T>,
+    /// What the rule remembers, if it does.
+    pub memory: Aligned<T>,
+    /// For each vector of rows, negative where the parity must be odd. Empty without syndromes.
+    pub flips: Aligned<T>,
+    /// The lanes that have had no iteration yet.
+    pub fresh: u64,
+    held: Vec<[Line; 2]>,
+    notes: Vec<Notes>,
+    receivers: Vec<bool>,
+}
+
+impl<T: Pod> State<T> {
+    pub fn new(plan: Arc<Plan>, neutral: T, remembers: bool) -> Self {
+        let (tables, layout) = (&plan.tables, &plan.layout);
+        let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
+        let (posterior, message) = (fits(plan.posterior_room), fits(plan.message_room));
+        let written = if layout.layered { posterior } else { message };
+        assert!(
+            tables.links.iter().all(|link| posterior(link.read) && written(link.write))
+                && tables.probes.iter().copied().all(posterior)
+                && tables.terms.iter().all(|term| message(term.0))
+                && tables.links.len() * layout.lanes <= plan.message_room,
+            "the kernels do not check offsets again"
+        );
+        let room = |wanted: bool, length| Aligned::filled(neutral, if wanted { length } else { 0 });
+        let degree = tables.layers.iter().map(|layer| layer.degree).max().unwrap_or(0);
+        Self {
+            posteriors: room(true, plan.posterior_room),
+            messages: room(true, plan.message_room),
+            inputs: room(!layout.layered, plan.posterior_room),
+            memory: room(remembers, plan.message_room),
+            flips: room(false, 0),
+            fresh: 0,
+            held: vec![[Line::EMPTY; 2]; degree],
+            notes: vec![[Line::EMPTY; 4]; degree],
+            receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
+            plan,
+        }
+    }
+}
+
+/// Copies the first vector of the ring at `start` to its end.
+#[inline(always)]
+pub fn wrap<S: Simd, V: SimdBase<S>>(
+    simd: S,
+    values: &mut [V::Element],
+    start: usize,
+    ring: usize,
+) {
+    store(load::<S, V>(simd, values, start), values, start + ring);
+}
+
+/// Runs one iteration. The number type and the rule are hidden behind this.
+pub trait Kernel<T>: Send + Sync {
+    fn remembers(&self) -> bool;
+    /// `pass` is the order of a grouped schedule.
+    fn iterate(&self, level: Level, state: &mut State<T>, pass: Option<&Pass>);
+}
+
+/// The check updates that all schedules share.
+pub struct Checks<A: Arithmetic, R> {
+    pub arithmetic: A,
+    pub rule: R,
+    /// One for each check, or none. Blocks then have size 1.
+    pub weights: Vec<A::Element>,
+}
+
+/// The parts of the state that a layer works on, borrowed once so that they stay in registers.
+struct Parts<'a, S: Simd, A: Arithmetic> {
+    simd: S,
+    plan: &'a Plan,
+    posteriors: &'a mut [A::Element],
+    messages: &'a mut [A::Element],
+    memory: &'a mut [A::Element],
+    flips: &'a [A::Element],
+    receivers: Option<&'a [bool]>,
+    fresh: Mask<A, S>,
+}
+
+impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
+    /// Updates the chosen layers, or all. With `partly`, only the receivers get messages.
+    #[inline(always)]
+    fn update<S: Simd, const LAYERED: bool>(
+        &self,
+        simd: S,
+        state: &mut State<A::Element>,
+        chosen: Option<&[u32]>,
+        partly: bool,
+    ) {
+        let plan = &*state.plan;
+        assert!(plan.layout.lanes == Vector::<A, S>::LEN && plan.layout.layered == LAYERED);
+        let mut parts = Parts::<S, A> {
+            simd,
+            plan,
+            posteriors: &mut state.posteriors,
+            messages: &mut state.messages,
+            memory: &mut state.memory,
+            flips: &state.flips,
+            receivers: partly.then_some(&state.receivers[..]),
+            fresh: Mask::<A, S>::from_bitmask(simd, state.fresh),
+        };
+        let layers = &plan.tables.layers;
+        for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
+            let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            let plain = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
+            // Narrower sets on x86 are there for old machines, and are not worth the build time.
+            let unrolled = const { R::UNROLLS && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64")) }
+                && plain
+                && self.unrolled::<S, LAYERED>(&mut parts, layer);
+            if !unrolled && layer.degree > 0 {
+                let (held, notes) =
+                    (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
+                self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
+            }
+            if plan.wraps {
+                let rings = if LAYERED { &mut *parts.posteriors } else { &mut *parts.messages };
+                for link in &plan.tables.links[layer.first_link..][..layer.degree] {
+                    wrap::<S, Vector<A, S>>(simd, rings, link.write as usize, plan.ring);
+                }
+            }
+        }
+    }
+
+    /// Updates a layer with its values in registers, if its degree is small enough.
+    #[inline(always)]
+    fn unrolled<S: Simd, const LAYERED: bool>(
+        &self,
+        parts: &mut Parts<S, A>,
+        layer: &Layer,
+    ) -> bool {
+        macro_rules! degrees {
+            ($($degree:literal)+) => {
+                match layer.degree {
+                    $($degree => {
+                        let mut held = [[Line::EMPTY; 2]; $degree];
+                        let mut notes = [[Line::EMPTY; 4]; $degree];
+                        self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes);
+                    })+
+                    _ => return false,
+                }
+            };
+        }
+        degrees!(3 4 5 6 7 8 9 10);
+        true
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
+        &self,
+        parts: &mut Parts<S, A>,
+        layer: &Layer,
+        held: &mut [[Line; 2]],
+        notes: &mut [Notes],
+    ) {
+        let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
+        let (arithmetic, rule) = (self.arithmetic, self.rule);
+        let links = &tables.links[layer.first_link..][..layer.vectors * degree];
+        for (index, links) in links.chunks_exact(degree).enumerate() {
+            let vector = layer.first_vector + index;
+            let flip = if parts.flips.is_empty() {
+                Vector::<A, S>::splat(simd, A::Element::default())
+            } else {
+                load(simd, parts.flips, vector * Vector::<A, S>::LEN)
+            };
+            let extras = if EXTRAS {
+                Extras {
+                    holes: layer
+                        .first_hole
+                        .map(|first| &tables.holes[first + index * degree..][..degree]),
+                    weight: self.weights.get(tables.row_vectors[vector].0 as usize).copied(),
+                    receivers: parts.receivers,
+                }
+            } else {
+                Extras::NONE
+            };
+            let mut row = Row::<S, A, LAYERED> {
+                simd,
+                arithmetic,
+                links,
+                first_link: layer.first_link + index * degree,
+                posteriors: parts.posteriors,
+                messages: parts.messages,
+                memory: parts.memory,
+                held,
+                fresh: parts.fresh,
+                flip,
+                extras,
+            };
+            if degree == 1 {
+                row.update_alone();
+            } else {
+                rule.update(simd, &mut row, notes);
+            }
+        }
+    }
+}
+
+/// Each row sees the messages of the rows before it.
+pub struct Layered<A: Arithmetic, R>(pub Checks<A, R>);
+
+impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
+    fn remembers(&self) -> bool {
+        R::REMEMBERS
+    }
+
+    fn iterate(&self, level: Level, state: &mut State<A::Element>, _pass: Option<&Pass>) {
+        dispatch!(level, simd => self.0.update::<_, true>(simd, state, None, false));
+    }
+}
+
+/// A group of checks reads posteriors that stand still; then its bits' are summed afresh.
+pub struct Parallel<A: Arithmetic, R> {
+    pub checks: Checks<A, R>,
+    /// Whether the input counts twice after a frame's first iteration, as in Gallager's E.
+    pub doubles_input: bool,
+}
+
+impl<A: Additive, R: Rule<A>> Parallel<A, R> {
+    fn step(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) {
+        let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
+        receivers.iter().for_each(|&bit| state.receivers[bit as usize] = true);
+        let (chosen, partly) = (step.map(|step| step.checks), !receivers.is_empty());
+        dispatch!(level, simd => self.checks.update::<_, false>(simd, state, chosen, partly));
+        receivers.iter().for_each(|&bit| state.receivers[bit as usize] = false);
+        let doubled = if self.doubles_input { state.fresh } else { 0 };
+        let Checks { arithmetic, weights, .. } = &self.checks;
+        sum(level, *arithmetic, weights, state, step.map(|step| step.bits), doubled);
+    }
+}
+
+impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
+    fn remembers(&self) -> bool {
+        R::REMEMBERS
+    }
+
+    fn iterate(&self, level: Level, state: &mut State<A::Element>, pass: Option<&Pass>) {
+        match pass {
+            Some(pass) => pass.steps().for_each(|step| self.step(level, state, Some(step))),
+            None => self.step(level, state, None),
+        }
+    }
+}
+
+/// Sums the posteriors of the chosen columns, or of all. The input counts twice in `doubled` lanes.
+fn sum<A: Additive>(
+    level: Level,
+    arithmetic: A,
+    weights: &[A::Element],
+    state: &mut State<A::Element>,
+    chosen: Option<&[u32]>,
+    doubled: u64,
+) {
+    #[inline(always)]
+    fn run<S: Simd, A: Additive>(
+        simd: S,
+        arithmetic: A,
+        weights: &[A::Element],
+        state: &mut State<A::Element>,
+        chosen: Option<&[u32]>,
+        doubled: u64,
+    ) {
+        let (plan, posteriors) = (&*state.plan, &mut *state.posteriors);
+        let (sums, inputs, messages) = (&plan.tables.sums, &*state.inputs, &*state.messages);
+        for index in 0..chosen.map_or(sums.len(), <[u32]>::len) {
+            let column = &sums[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            let mut input: Vector<A, S> = load(simd, inputs, column.target as usize);
+            if doubled != 0 {
+                input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
+            }
+            let mut sum = A::start::<S>(input);
+            for &(at, check) in
+                &plan.tables.terms[column.terms.start as usize..column.terms.end as usize]
+            {
+                let message: Vector<A, S> = fetch(simd, messages, at as usize);
+                let share =
+                    if weights.is_empty() { message } else { message * weights[check as usize] };
+                sum = A::accumulate::<S>(sum, share);
+            }
+            store(arithmetic.finish::<S>(input, sum), posteriors, column.target as usize);
+        }
+        for home in plan.tables.homes.iter().take_while(|_| plan.wraps) {
+            wrap::<S, Vector<A, S>>(simd, posteriors, home.start, plan.ring);
+        }
+    }
+    dispatch!(level, simd => run(simd, arithmetic, weights, state, chosen, doubled));
+}

@@ -1,0 +1,189 @@
+//! Schedules whose order of updates is set beforehand, run across SIMD lanes.
+//!
+//! Several frames are interleaved bit by bit. A vector then holds neighbouring rows of one circulant
+//! block for all of them: one frame to a lane where H has no structure, and down to one frame in
+//! the whole vector where it has large blocks. Only the tables differ, so the results do not.
+//!
+//! - [`layout`] picks the blocks of H, and [`plan`] turns them into tables of offsets.
+//! - [`kernel`] runs the tables, for a number type and a rule. [`groups`] gives it partial orders.
+//! - [`bank`] holds the frames in their lanes, and moves them in and out.
+//! - [`driver`] decides when frames start and end. [`recipe`] puts the parts together.
+
+mod bank;
+mod driver;
+mod groups;
+mod kernel;
+mod layout;
+mod plan;
+mod recipe;
+mod row;
+mod syndrome;
+mod watch;
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use fearless_simd::Level;
+
+pub use self::groups::{Grouping, Split};
+pub use self::watch::{Observation, Verdict, Watcher};
+
+use self::bank::Bank;
+use self::groups::Program;
+use self::layout::Layout;
+use self::plan::Plan;
+use self::recipe::Recipe;
+use crate::arithmetic::Widths;
+use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::{Code, Interrupt, Result, lanes, require, rule};
+
+/// The most edges that a graph may have here: offsets are 32 bits, with up to 64 lanes for an edge.
+pub const MAX_EDGES: usize = 1 << 25;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Order {
+    Flooding,
+    /// One row after another, in the order of H.
+    Layered,
+    /// One row after another, in the order that gives the largest sets that share no bit.
+    BlockLayered,
+    Grouped(Grouping),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Precision {
+    F64,
+    F32,
+    I16,
+    I8,
+    BitTrue(Widths),
+}
+
+#[derive(Debug, Clone)]
+pub struct Settings {
+    pub order: Order,
+    pub rule: rule::Kind,
+    pub precision: Precision,
+    pub iterations: u32,
+    pub early_stop: bool,
+    /// For reweighted BP, the share of each check's messages that counts in the posteriors.
+    pub weights: Option<Vec<f64>>,
+}
+
+/// What decoders that differ only in their limits share.
+struct Engine {
+    code: Arc<Code>,
+    layout: Arc<Layout>,
+    program: Program,
+    recipe: Box<dyn Recipe>,
+    /// For 1, 2, 4 and up to 64 frames side by side.
+    plans: [OnceLock<Arc<Plan>>; 7],
+    /// Banks between calls: a new one costs more than decoding a short frame.
+    idle: Mutex<Vec<Box<dyn Bank>>>,
+}
+
+#[derive(Clone)]
+pub struct FixedDecoder {
+    engine: Arc<Engine>,
+    iterations: u32,
+    early_stop: bool,
+}
+
+impl FixedDecoder {
+    pub fn new(code: Arc<Code>, settings: Settings) -> Result<Self> {
+        Self::on_level(code, settings, lanes::level())
+    }
+
+    pub fn on_level(code: Arc<Code>, settings: Settings, level: Level) -> Result<Self> {
+        let edges = code.graph().edges();
+        require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
+        let recipe = recipe::choose(&code, &settings, level)?;
+        let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes()));
+        let program = Program::new(code.working().graph(), settings.order)?;
+        let (plans, idle) = Default::default();
+        let engine = Arc::new(Engine { code, layout, program, recipe, plans, idle });
+        Ok(Self { engine, iterations: settings.iterations, early_stop: settings.early_stop })
+    }
+
+    pub fn iterations(&self) -> u32 {
+        self.iterations
+    }
+
+    /// The same decoder with another limit, and stopping at a zero syndrome.
+    #[must_use]
+    pub fn with_iterations(&self, iterations: u32) -> Self {
+        Self { engine: self.engine.clone(), iterations, early_stop: true }
+    }
+
+    /// Decodes, and shows each frame to the watcher after each of its iterations.
+    pub fn decode_watched(
+        &self,
+        frames: Frames,
+        output: &mut Output,
+        watcher: &mut dyn Watcher,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        self.run(frames, output, Some(watcher), interrupt)
+    }
+
+    fn run(
+        &self,
+        frames: Frames,
+        output: &mut Output,
+        watcher: Option<&mut dyn Watcher>,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        if frames.count() == 0 {
+            return Ok(());
+        }
+        let engine = &*self.engine;
+        let side_by_side = engine.layout.frames_for(frames.count());
+        // Never waiting for the lock keeps a child process safe if `fork` copied it while held.
+        let kept = engine.idle.try_lock().ok().and_then(|mut idle| {
+            let place = idle.iter().position(|bank| bank.plan().frames == side_by_side)?;
+            Some(idle.swap_remove(place))
+        });
+        let mut bank = kept.unwrap_or_else(|| {
+            let plan = engine.plans[side_by_side.ilog2() as usize]
+                .get_or_init(|| Arc::new(Plan::new(&engine.code, &engine.layout, side_by_side)));
+            engine.recipe.bank(plan.clone())
+        });
+        let outcome = driver::run(self, &mut *bank, frames, output, watcher, interrupt);
+        if let Ok(mut idle) = engine.idle.try_lock() {
+            idle.push(bank);
+        }
+        outcome
+    }
+}
+
+impl Decode for FixedDecoder {
+    fn code(&self) -> &Arc<Code> {
+        &self.engine.code
+    }
+
+    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+        self.run(frames, output, None, interrupt)
+    }
+
+    /// Lanes fall idle at the end of a call, so it takes several rounds of them to make that small.
+    fn batch(&self) -> usize {
+        let frames = self.engine.layout.frames_for(usize::MAX);
+        if self.engine.code.graph().edges() > 100_000 { 2 * frames } else { (8 * frames).max(32) }
+    }
+
+    fn as_fixed(&self) -> Option<&FixedDecoder> {
+        Some(self)
+    }
+
+    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
+        let (frame, mut decisions) = (frames.slice(0..1), Decisions::new(self.code(), 1, true));
+        let mut trace = Trace::default();
+        // One forced iteration shows the frame's unit even if the frame is clean.
+        let once = Self { engine: self.engine.clone(), iterations: 1, early_stop: false };
+        once.decode_watched(frame, &mut decisions.output(), &mut trace, interrupt)?;
+        self.with_iterations(0).decode(frame, &mut decisions.output(), interrupt)?;
+        trace = Trace { input: decisions.posteriors.clone(), unit: trace.unit, ..Trace::default() };
+        self.decode_watched(frame, &mut decisions.output(), &mut trace, interrupt)?;
+        trace.unit = trace.unit.filter(|_| self.engine.recipe.is_integer());
+        Ok(trace)
+    }
+}

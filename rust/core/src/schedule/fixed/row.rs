@@ -1,0 +1,171 @@
+//! One vector of rows, as a rule sees it.
+
+use fearless_simd::prelude::*;
+
+use super::plan::Link;
+use crate::arithmetic::{Arithmetic, Mask, Vector};
+use crate::lanes::{self, Line};
+use crate::rule::Check;
+
+/// What only some decoders need. The unrolled loops leave all of it out.
+pub struct Extras<'a, T> {
+    /// For each edge, the lanes in which it does not exist.
+    pub holes: Option<&'a [u64]>,
+    pub weight: Option<T>,
+    /// For each column, whether the messages to it are to be written.
+    pub receivers: Option<&'a [bool]>,
+}
+
+impl<T> Extras<'_, T> {
+    pub const NONE: Self = Self { holes: None, weight: None, receivers: None };
+}
+
+/// A `LAYERED` row puts its messages into the posteriors at once. The others only store them.
+pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
+    pub simd: S,
+    pub arithmetic: A,
+    /// They must come from the plan that gave `posteriors` and `messages` their lengths.
+    pub links: &'a [Link],
+    pub first_link: usize,
+    pub posteriors: &'a mut [A::Element],
+    pub messages: &'a mut [A::Element],
+    /// Laid out like the messages.
+    pub memory: &'a mut [A::Element],
+    /// For each edge, the message from its bit and the posterior that it came from.
+    pub held: &'a mut [[Line; 2]],
+    /// The lanes whose old messages belong to an earlier frame.
+    pub fresh: Mask<A, S>,
+    pub flip: Vector<A, S>,
+    pub extras: Extras<'a, A::Element>,
+}
+
+/// Reads a vector at an offset from a plan's tables.
+#[inline(always)]
+#[allow(unsafe_code)]
+pub(super) fn fetch<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) -> V {
+    debug_assert!(at + V::LEN <= values.len());
+    // SAFETY: `State::new` checks every offset of the plan against the buffers that it makes for
+    // that plan, and owns both. Checking again here costs GAIN of the time of an 8-bit decode.
+    V::from_slice(simd, unsafe { values.get_unchecked(at..at + V::LEN) })
+}
+
+/// Writes a vector at an offset from a plan's tables.
+#[inline(always)]
+#[allow(unsafe_code)]
+fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
+    debug_assert!(at + V::LEN <= values.len());
+    // SAFETY: as in `fetch`.
+    vector.store_slice(unsafe { values.get_unchecked_mut(at..at + V::LEN) });
+}
+
+impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
+    #[inline(always)]
+    fn splat(&self, value: A::Element) -> Vector<A, S> {
+        Vector::<A, S>::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn message_at(&self, edge: usize) -> usize {
+        if LAYERED {
+            (self.first_link + edge) * Vector::<A, S>::LEN
+        } else {
+            self.links[edge].write as usize
+        }
+    }
+
+    #[inline(always)]
+    fn holes(&self, edge: usize) -> Option<Mask<A, S>> {
+        match self.extras.holes {
+            Some(holes) if holes[edge] != 0 => {
+                Some(Mask::<A, S>::from_bitmask(self.simd, holes[edge]))
+            }
+            _ => None,
+        }
+    }
+
+    /// A check with one bit is certain of it.
+    #[inline(always)]
+    pub fn update_alone(&mut self) {
+        let [zero, one] = self.arithmetic.strongest();
+        self.read(0);
+        self.write(
+            0,
+            self.flip.simd_lt(A::Element::default()).select(self.splat(one), self.splat(zero)),
+        );
+    }
+}
+
+impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_, S, A, LAYERED> {
+    #[inline(always)]
+    fn degree(&self) -> usize {
+        self.links.len()
+    }
+
+    #[inline(always)]
+    fn flip(&self) -> Vector<A, S> {
+        self.flip
+    }
+
+    #[inline(always)]
+    fn read(&mut self, edge: usize) -> Vector<A, S> {
+        let posterior: Vector<A, S> =
+            fetch(self.simd, self.posteriors, self.links[edge].read as usize);
+        let mut message = fetch(self.simd, self.messages, self.message_at(edge));
+        if LAYERED {
+            message = self.fresh.select(self.splat(self.arithmetic.neutral()), message);
+        }
+        let mut value = self.arithmetic.subtract::<S>(posterior, message);
+        if let Some(holes) = self.holes(edge) {
+            value = holes.select(self.splat(self.arithmetic.absent()), value);
+        }
+        self.held[edge][0].set(value);
+        if LAYERED {
+            self.held[edge][1].set(posterior);
+        }
+        value
+    }
+
+    #[inline(always)]
+    fn reread(&self, edge: usize) -> Vector<A, S> {
+        self.held[edge][0].get(self.simd)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
+        let (link, at) = (self.links[edge], self.message_at(edge));
+        let neutral = self.splat(self.arithmetic.neutral());
+        if LAYERED {
+            let (old, mut posterior): (Vector<A, S>, _);
+            old = self.held[edge][1].get(self.simd);
+            if let Some(weight) = self.extras.weight {
+                let last = self
+                    .fresh
+                    .select(neutral, fetch::<S, Vector<A, S>>(self.simd, self.messages, at));
+                posterior = old + (message - last) * weight;
+            } else {
+                (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);
+            }
+            if let Some(holes) = self.holes(edge) {
+                posterior = holes.select(old, posterior);
+            }
+            put(posterior, self.posteriors, link.write as usize);
+        } else if let Some(holes) = self.holes(edge) {
+            message = holes.select(neutral, message);
+        }
+        let column = link.read as usize / Vector::<A, S>::LEN;
+        if self.extras.receivers.is_none_or(|receivers| receivers[column]) {
+            put(message, self.messages, at);
+        }
+    }
+
+    #[inline(always)]
+    fn recall(&self, edge: usize) -> Vector<A, S> {
+        lanes::load(self.simd, self.memory, self.message_at(edge))
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, edge: usize, value: Vector<A, S>) {
+        let at = self.message_at(edge);
+        lanes::store(value, self.memory, at);
+    }
+}

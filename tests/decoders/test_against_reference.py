@@ -1,0 +1,185 @@
+import math
+
+import numpy as np
+import pytest
+from decoders import reference
+from decoders.reference import Reference
+
+import tannery as tn
+
+FLOAT_RULES = {
+    "sum-product": (reference.sum_product, False),
+    "min-sum": (reference.min_sum(), False),
+    "normalized-min-sum": (reference.min_sum(scale=0.75), False),
+    "offset-min-sum": (reference.min_sum(offset=0.5), False),
+    "min-star": (reference.min_star, False),
+    "self-corrected-min-sum": (reference.min_sum(), True),
+}
+
+
+def frame(code, seed=0, mean=1.0, spread=2.0):
+    generator = np.random.default_rng(seed)
+    return generator.normal(mean, spread, code.n), generator.integers(0, 2, code.checks)
+
+
+def assert_follows(trace, model, step, H, tolerance, unit=1):
+    for messages, posteriors in zip(trace.messages, trace.posteriors, strict=True):
+        step()
+        np.testing.assert_allclose(messages, unit * model.messages[H == 1], rtol=0, atol=tolerance)
+        np.testing.assert_allclose(posteriors, unit * model.posterior, rtol=0, atol=tolerance)
+
+
+@pytest.mark.parametrize(("precision", "tolerance"), [("f64", 1e-9), ("f32", 1e-4)])
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@pytest.mark.parametrize("rule", FLOAT_RULES)
+def test_float_decoders_follow_the_reference(small_code, rule, schedule, precision, tolerance):
+    H, (llr, syndrome) = small_code.H.toarray(), frame(small_code)
+    options = {"schedule": schedule, "rule": rule, "precision": precision}
+    decoder = tn.Decoder(small_code, **options, iterations=3, early_stop=False)
+    update, corrected = FLOAT_RULES[rule]
+    model = Reference(H, llr, update, syndrome=syndrome, corrected=corrected)
+    trace = decoder.trace(llr, syndrome=syndrome)
+    assert trace.iterations == 3
+    assert_follows(trace, model, getattr(model, schedule), H, tolerance)
+    assert trace.unsatisfied[-1] == np.count_nonzero(H @ (model.posterior < 0) % 2 != syndrome)
+    result = decoder.decode(llr, syndrome=syndrome, soft=True)
+    np.testing.assert_allclose(result.posterior, model.posterior, rtol=0, atol=tolerance)
+    assert np.array_equal(result.codeword, model.posterior < 0)
+    assert result.work == 3 * H.sum()
+
+
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@pytest.mark.parametrize(
+    ("widths", "scale", "offset"),
+    [
+        ((4, 4, 6, 1), 1, 1),
+        ((5, 3, 5, 2), 0.75, 0),
+        ((8, 8, 8, 4), 27 / 32, 3),
+        ((6, 7, 4, 1), 1, 0),
+        ((9, 8, 11, 6), 0.875, 5),
+        ((16, 16, 16, 12), 31 / 32, 100),
+    ],
+)
+def test_bit_true_models_equal_the_reference(small_code, widths, scale, offset, schedule):
+    fixed, H = tn.Fixed(*widths), small_code.H.toarray()
+    llr_limit, message_limit, posterior_limit = (2 ** (bits - 1) - 1 for bits in widths[:3])
+    llr, syndrome = frame(small_code, mean=2.0, spread=3.0)
+    llr[:6] = np.array([0.5, 1.5, 2.5, -0.5, -1.5, np.inf]) * fixed.unit
+    rule = tn.rules.MinSum(scale, offset * fixed.unit)
+    decoder = tn.Decoder(
+        small_code, schedule=schedule, rule=rule, precision=fixed, iterations=4, early_stop=False
+    )
+    model = Reference(
+        H,
+        np.clip(np.rint(llr / fixed.unit), -llr_limit, llr_limit),
+        reference.min_sum(scale, offset, message_limit, math.floor),
+        syndrome=syndrome,
+        saturate=lambda value: np.clip(value, -posterior_limit, posterior_limit),
+    )
+    assert_follows(decoder.trace(llr, syndrome=syndrome), model, getattr(model, schedule), H, 0, fixed.unit)
+
+
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@pytest.mark.parametrize(("precision", "limit"), [("i8", 62), ("i16", 16382)])
+@pytest.mark.parametrize("rule", ["offset-min-sum", "self-corrected-min-sum"])
+def test_integer_decoders_are_exact_below_saturation(small_code, rule, precision, limit, schedule):
+    H, steps = small_code.H.toarray(), np.rint(frame(small_code, mean=1, spread=6)[0]).astype(np.int8)
+    decoder = tn.Decoder(
+        small_code, schedule=schedule, rule=rule, precision=precision, iterations=3, early_stop=False
+    )
+    offset = 0.5 / decoder.unit if rule == "offset-min-sum" else 0
+    model = Reference(H, steps, reference.min_sum(1, offset, limit), corrected=not offset)
+    assert_follows(decoder.trace(steps), model, getattr(model, schedule), H, 0, decoder.unit)
+
+
+def split(count, groups):
+    return [range(group * count // groups, (group + 1) * count // groups) for group in range(groups)]
+
+
+@pytest.mark.parametrize(
+    "kind", ["horizontal", "vertical", "hybrid", "column-layered", "own checks", "own bits"]
+)
+def test_grouped_schedules_follow_the_reference(kind):
+    code = tn.Code.from_base([[1, 4, -1, 0, 2, -1], [3, -1, 2, 0, 0, 0], [0, 2, 1, 4, -1, 0]], 5)
+    H, (llr, syndrome) = code.H.toarray(), frame(code)
+    checks, bits = split(code.checks, 4), split(code.columns, code.columns if kind == "column-layered" else 4)
+    schedule = kind if kind == "column-layered" else f"{kind}:groups=4"
+    if kind == "own checks":
+        checks = [[3, 1, 14], range(15), [], [7]]
+        schedule = tn.schedules.Groups(checks)
+    if kind == "own bits":
+        bits = [[29, 2, 8], range(30), [], [2]]
+        schedule = tn.schedules.Groups(bits, of="bits")
+    model, done = Reference(H, llr, reference.sum_product, syndrome=syndrome), []
+
+    def step():
+        vertical = len(done) % 2 if kind == "hybrid" else kind in ("vertical", "column-layered", "own bits")
+        for group in bits if vertical else checks:
+            model.parallel(receivers=list(group)) if vertical else model.parallel(checks=group)
+        done.append(
+            sum(
+                H[:, list(group)].sum() if vertical else H[list(group)].sum()
+                for group in (bits if vertical else checks)
+            )
+        )
+
+    decoder = tn.Decoder(code, schedule=schedule, precision="f64", iterations=3, early_stop=False)
+    assert_follows(decoder.trace(llr, syndrome=syndrome), model, step, H, 1e-9)
+    assert decoder.decode(llr).work == sum(done)
+
+
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@pytest.mark.parametrize("rule", ["sum-product", "min-sum"])
+def test_reweighted_decoders_follow_the_reference(small_code, rule, schedule):
+    H, (llr, _) = small_code.H.toarray(), frame(small_code)
+    weights = np.random.default_rng(3).uniform(0.5, 1, small_code.checks)
+    options = {"schedule": schedule, "rule": rule, "reweight": weights, "precision": "f64"}
+    decoder = tn.Decoder(small_code, **options, iterations=3, early_stop=False)
+    model = Reference(H, llr, FLOAT_RULES[rule][0], weights=weights)
+    assert_follows(decoder.trace(llr), model, getattr(model, schedule), H, 1e-9)
+
+
+@pytest.mark.parametrize("variant", "abe")
+def test_gallager_decoders_vote_as_the_textbook_does(small_code, variant):
+    H, bits = small_code.H.toarray(), np.random.default_rng(4).random(small_code.n) < 0.1
+    decoder = tn.Decoder(small_code, rule=f"gallager-{variant}", iterations=3, early_stop=False)
+    trace = decoder.trace(np.where(bits, -0.3, 7.0))
+    assert np.array_equal(trace.messages[-1], reference.gallager(H, bits, variant, 3)[H == 1])
+
+
+def test_block_layered_is_layered_in_another_order():
+    code = tn.codes.dvbs2(16200, "2/3")
+    llr = frame(code, mean=3.5, spread=2.6)[0]
+    options = {"rule": "min-sum", "precision": "i16", "iterations": 2, "early_stop": False}
+    found = tn.Decoder(code, schedule="block-layered", **options).decode(llr, soft=True).posterior
+    # The standard deals its rows to 15 blocks of 360, and each of those is dealt to smaller ones.
+    blocks = np.arange(code.checks).reshape(360, 15).T
+    orders = [
+        blocks.reshape(15, -1, parts).transpose(0, 2, 1).ravel() for parts in range(1, 21) if 360 % parts == 0
+    ]
+    results = (tn.Decoder(tn.Code(code.H[order]), **options).decode(llr, soft=True) for order in orders)
+    assert any(np.array_equal(found, result.posterior) for result in results)
+
+
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+@pytest.mark.parametrize("precision", ["f64", tn.Fixed(5, 5, 6, 1)])
+def test_shortened_unsent_and_repeated_bits_are_reduced_away(schedule, precision):
+    for code in (tn.codes.nr(45, 131), tn.codes.nr(45, 500)):
+        H, llr = code.H.toarray(), np.rint(frame(code)[0] * 2) / 2
+        columns = np.bincount(code.sent, np.clip(llr, -7.5, 7.5), code.columns)
+        unsent = ~np.isin(np.arange(code.columns), code.sent)
+        H[H[:, unsent & (H.sum(axis=0) == 1)].any(axis=1)] = 0
+        H[:, code.shortened] = 0
+        limit = math.inf if precision == "f64" else 15.5
+        rule = reference.min_sum(1, 0.5, limit=math.inf if precision == "f64" else 7.5)
+        model = Reference(H, columns, rule, saturate=lambda value, limit=limit: np.clip(value, -limit, limit))
+        for _ in range(3):
+            getattr(model, schedule)()
+        options = {"schedule": schedule, "rule": "offset-min-sum", "precision": precision}
+        result = tn.Decoder(code, **options, iterations=3, early_stop=False).decode(
+            np.clip(llr, -7.5, 7.5), soft=True
+        )
+        assert np.array_equal(result.posterior[H.any(axis=0)], model.posterior[H.any(axis=0)])
+        assert result.work == 3 * H.sum()
+        assert not result.codeword[code.shortened].any()
+        assert not code.syndrome(result.codeword)[~H.any(axis=1)].any()
