@@ -41,7 +41,7 @@ def test_a_terminal_gets_a_live_table_and_its_cursor_back(monkeypatch):
     monkeypatch.setattr(sys, "stderr", screen := Screen())
     monkeypatch.setenv("TERM", "xterm")
     simulate()
-    assert re.search(r"\[red\]\\x07 +BSC\(p=0.01\) +#{12} +30/30", screen.getvalue())
+    assert re.search(r"\[red\]\\x07 +BSC\(p=0.01\) +#{10} +30/30", screen.getvalue())
     assert screen.getvalue().rindex("\x1b[?25h") > screen.getvalue().rindex("\x1b[?25l")
 
 

@@ -6,8 +6,10 @@ import contextlib
 import dataclasses
 import errno
 import functools
+import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -139,15 +141,22 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield None
         return
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError("--scheduler needs Dask; pip install 'tannery[dask]'") from None
+    # Dask logs tracebacks of the failures that are reported below in one line.
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except OSError:
         raise ValueError(f"no Dask scheduler answers at {address}; start one with `dask scheduler`") from None
     with client:
-        yield client
+        try:
+            yield client
+        except KilledWorker:
+            raise OSError("workers keep dying of one task; see their logs, and run again to resume") from None
+        except CancelledError:
+            raise OSError(f"the scheduler at {address} dropped the work; run again to resume") from None
 
 
 def _with_options(function: _Command, *options: Callable[[_Command], _Command]) -> _Command:

@@ -117,14 +117,14 @@ def _channels(table: Table) -> list[Any]:
 
 
 def _decoders(experiment: Table, folder: Path) -> Iterator[tuple[str, Any]]:
-    from tannery.decoders import catalogue
-
     code_tables, decoder_tables = _tables(experiment, "code"), _tables(experiment, "decoder")
     if decoder_tables and not code_tables and "link" not in experiment:
         raise ValueError(
             'decoders need a code; add, say, code = "wimax:n=576,rate=1/2" above the first table'
         )
     for code_place, code_table in code_tables:
+        from tannery.decoders import catalogue
+
         with _within(code_place):
             code = _code(code_table, folder)
             code_label = _text("label", code_table.get("label", code.name if len(code_tables) > 1 else ""))

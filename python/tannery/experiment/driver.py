@@ -30,6 +30,7 @@ class Driver:
         self._running: dict[Future[Batch | None], tuple[Job, Task]] = {}
         self._done: queue.SimpleQueue[Future[Batch | None]] = queue.SimpleQueue()
         self._opened: dict[Job, None] = {}
+        self._closed: set[Job] = set()
         self._yielded: set[Job] = set()
         self._unsaved: dict[Job, None] = {}
         self._charged_at = self._saved_at = time.perf_counter()
@@ -66,7 +67,7 @@ class Driver:
     def _open(self, job: Job) -> bool:
         """Take up a job, unless it must wait for the point before it or for another process."""
         if before := job.after:
-            if not before.finished:
+            if before not in self._closed:
                 return False
             target = job.limits.target_fer or 0.0
             job.skipped = before.skipped or before.tally.frame_errors <= target * before.tally.frames
@@ -127,6 +128,7 @@ class Driver:
     def _close(self, job: Job) -> None:
         self._queue.remove(job)
         del self._opened[job]
+        self._closed.add(job)
         for future, (owner, _) in self._running.items():
             if owner is job:
                 future.cancel()

@@ -10,7 +10,8 @@ from tannery.experiment import axes
 from tannery.experiment.export import align, printable
 from tannery.experiment.job import Job
 
-_BAR_WIDTH = 12
+_BAR_WIDTH = 10
+_NARROWEST_NAME = 14
 _ROWS = 12
 
 
@@ -38,14 +39,20 @@ class Display:
     def _draw(self, jobs: Sequence[Job]) -> None:
         pass
 
-    def _table(self, jobs: Sequence[Job]) -> str:
+    def _table(self, jobs: Sequence[Job], width: int = 120) -> str:
         """The latest finished points, then those under way."""
         shown = [*(job for job in self._finished if not job.skipped), *jobs[:_ROWS]][-_ROWS:]
         rows = [[f"{len(self._finished)}/{self._points} points", "", "", "errors", "FER", "frames/s", "left"]]
         for job in shown:
             filled = round(_BAR_WIDTH * _share(job))
             rows.append([*_names(job), "#" * filled + "." * (_BAR_WIDTH - filled), *_figures(job)])
-        return align(list(zip(*rows, strict=True)), left=3)
+        columns = [list(column) for column in zip(*rows, strict=True)]
+        # Long names give way to the figures.
+        for index in (0, 1):
+            excess = sum(max(map(len, column)) + 2 for column in columns) - 2 - width
+            room = max(max(map(len, columns[index])) - excess, _NARROWEST_NAME)
+            columns[index] = [_shortened(cell, room) for cell in columns[index]]
+        return align(columns, left=3)
 
 
 class Lines(Display):
@@ -75,6 +82,8 @@ class Lines(Display):
         parts = [f"{errors} errors in {job.tally.frames:,} frames", f"FER {fer}"]
         parts += [f"{speed} frames/s"] if job.speed else []
         parts += [left if job.finished else f"{left} left"]
+        if not job.started and not job.finished:
+            parts = ["waiting for its first frames"]
         line = f"[{len(self._finished)}/{self._points}] {', '.join(_names(job))}: {', '.join(parts)}"
         print(line, file=sys.stderr, flush=True)
 
@@ -95,14 +104,7 @@ class Terminal(Display):
             console = Console(stderr=True)
             self._live = Live(console=console, auto_refresh=False, transient=True, redirect_stdout=False)
             self._live.start()
-        # Long names give way to the figures, which stand at the ends of the lines.
-        width = self._live.console.width
-        lines = self._table(jobs).splitlines()
-        excess = max(map(len, lines)) - width
-        if excess > 0:
-            kept = max(0, min(24, width - 60))
-            lines = [f"{line[:kept]}~{line[kept + excess + 1 :]}" for line in lines]
-        self._live.update(Text("\n".join(lines), no_wrap=True), refresh=True)
+        self._live.update(Text(self._table(jobs, self._live.console.width), no_wrap=True), refresh=True)
 
     def close(self) -> None:
         if self._live is not None:
@@ -141,6 +143,11 @@ def choose(progress: bool | None, points: int) -> Display:
 
 def _names(job: Job) -> list[str]:
     return [printable(job.subject.label), printable(axes.place(job.channel).text)]
+
+
+def _shortened(text: str, room: int) -> str:
+    """Without its middle, as names that are alike tend to differ at one end."""
+    return text if len(text) <= room else f"{text[: room // 3]}~{text[room // 3 + 1 - room :]}"
 
 
 def _figures(job: Job) -> list[str]:
