@@ -3,7 +3,7 @@
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::random::Stream;
-use super::{Key, LANES, store};
+use super::{Key, LANES};
 
 pub struct Discrete {
     /// The chance of a hit, in units of 2^-64.
@@ -37,7 +37,10 @@ impl Discrete {
             // A subtraction, because negation would leave the bit in the sign of an erasure.
             let of_one = f32x16::splat(simd, 0.0) - of_zero;
             let values = mask32x16::from_bitmask(simd, bits.into()).select(of_one, of_zero);
-            store(values.to_array(), chunk);
+            match chunk.len() {
+                LANES => values.store_slice(chunk),
+                rest => chunk.copy_from_slice(&values.to_array()[..rest]),
+            }
         }
     }
 }

@@ -9,7 +9,7 @@ use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 
 use super::constellation::Matched;
 use super::random::{Normals, Stream};
-use super::{Constellation, Key, LANES, Purpose, store};
+use super::{Constellation, Key, LANES, Purpose};
 use crate::lanes;
 
 pub struct Gaussian {
@@ -127,22 +127,28 @@ impl Gaussian {
         let mut fades = Stream::new(simd, key.derive(Purpose::Fading), frame);
         let steady = f32x16::splat(simd, self.amplitude);
         let words = bytemuck::cast_slice::<_, [u16; 2]>(word);
-        for (pair, (chunk, bits)) in llr.chunks_mut(2 * LANES).zip(words).enumerate() {
-            let noise = normals.pair();
-            let mut values = [[0.0; LANES]; 2];
-            for half in 0..2 {
-                let gain = if STEADY {
-                    steady
-                } else {
-                    self.amplitudes(simd, &mut fades, 2 * pair + half)
-                };
-                let twice = gain * (2.0 * size);
-                let (mean, deviation) = (twice * twice, twice * SQRT_2);
-                let ones = mask32x16::from_bitmask(simd, bits[half].into());
-                values[half] = (ones.select(-mean, mean) + deviation * noise[half]).to_array();
+        // The odd end has a pass of its own, since a copy of any length would be a call, and a
+        // call inside the loop would push its vectors out of the registers.
+        let (whole, rest) = llr.as_chunks_mut::<{ 2 * LANES }>();
+        let (mut last, end) = ([[0.0; 2 * LANES]], whole.len());
+        for (first, chunks) in [(0, whole), (end, &mut last[..rest.len().min(1)])] {
+            for (pair, (chunk, bits)) in (first..).zip(chunks.iter_mut().zip(&words[first..])) {
+                let noise = normals.pair();
+                for half in 0..2 {
+                    let gain = if STEADY {
+                        steady
+                    } else {
+                        self.amplitudes(simd, &mut fades, 2 * pair + half)
+                    };
+                    let twice = gain * (2.0 * size);
+                    let (mean, deviation) = (twice * twice, twice * SQRT_2);
+                    let ones = mask32x16::from_bitmask(simd, bits[half].into());
+                    let values = ones.select(-mean, mean) + deviation * noise[half];
+                    values.store_slice(&mut chunk[half * LANES..][..LANES]);
+                }
             }
-            store::<{ 2 * LANES }>(bytemuck::cast(values), chunk);
         }
+        rest.copy_from_slice(&last[0][..rest.len()]);
     }
 
     #[inline(always)]

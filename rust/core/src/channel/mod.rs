@@ -12,7 +12,6 @@ pub use constellation::Constellation;
 pub use discrete::Discrete;
 pub use gaussian::Gaussian;
 pub use random::{Key, Purpose};
-use vector::store;
 pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};
 
 use crate::lanes;

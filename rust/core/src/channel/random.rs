@@ -4,7 +4,7 @@
 //! 2021. Floats are made with correctly rounded operations alone, none of them fused, so every
 //! CPU gives the same bits. A change here must raise `_STREAM` in `tannery.channels`.
 
-use std::f32::consts::FRAC_PI_2;
+use std::f32::consts::FRAC_PI_4;
 
 use fearless_simd::{dispatch, f32x16, mask32x16, prelude::*, u32x16};
 
@@ -175,9 +175,9 @@ impl<S: Simd> Draw<S> {
     #[inline(always)]
     fn coordinates(self) -> [f32x16<S>; 2] {
         let radius = self.radial.sqrt();
-        let steps: f32x16<S> = (self.low.cast_signed() >> 10).to_float();
+        let steps: f32x16<S> = (self.low & !0x3ff | 0x200).cast_signed().to_float();
         // Measured from the diagonal, the angle is within pi/4, where a short polynomial will do.
-        let angle = (steps + 0.5) * (FRAC_PI_2 / (1 << 22) as f32);
+        let angle = steps * (FRAC_PI_4 / SIGN as f32);
         let square = angle * angle;
         let sine = ((square * 0.008_121_558 - 0.166_601_62) * square + 0.999_995) * angle;
         // The cosine follows from the sine, so an error in the angle leaves the radius alone.

@@ -22,15 +22,6 @@ impl Lanes {
     }
 }
 
-/// Copies as many of `values` as fit. The usual case is kept apart so that it stays one store.
-#[inline(always)]
-pub fn store<const LENGTH: usize>(values: [f32; LENGTH], destination: &mut [f32]) {
-    match <&mut [f32; LENGTH]>::try_from(&mut *destination) {
-        Ok(whole) => *whole = values,
-        Err(_) => destination.copy_from_slice(&{ values }[..destination.len()]),
-    }
-}
-
 /// ln(sum of e^a / sum of e^b) over the pairs [a, b], or without `exact`, max a - max b. Each sum
 /// is taken relative to its own largest term, so a large result is as exact as a small one.
 #[inline(always)]
