@@ -25,7 +25,7 @@ pub struct Snapshot {
 }
 
 /// Names the edges to send next, or none to end the iteration.
-pub type Choose = Box<dyn FnMut(&Snapshot) -> Result<Vec<i64>>>;
+pub type Choose = Box<dyn FnMut(&Snapshot) -> Result<Vec<usize>>>;
 
 /// Makes the [`Choose`] of one frame.
 pub type Chooser = dyn Fn() -> Result<Choose> + Send + Sync;
@@ -63,15 +63,9 @@ impl<'a> Custom<'a> {
         let mut edges = choose(&self.snapshot)?;
         edges.sort_unstable();
         edges.dedup();
-        let count = self.graph.edges() as i64;
-        for edge in &edges {
-            require!(
-                (0..count).contains(edge),
-                "the step function returned edge {edge}; return edges from 0 to {}, or None",
-                count - 1
-            );
-        }
-        Ok(edges.into_iter().map(|edge| edge as usize).collect())
+        let count = self.graph.edges();
+        require!(edges.iter().all(|&edge| edge < count), "a chosen edge must be below {count}");
+        Ok(edges)
     }
 
     /// Evaluates a check, and shows the outcome.

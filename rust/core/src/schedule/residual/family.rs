@@ -180,7 +180,7 @@ impl Family for Vcrbp {
         for block in checks.blocks(source.node()) {
             let (new, old) =
                 (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
-            let changes = A::distance(new, old).to_array();
+            let sizes = A::distance(new, old).to_array();
             // A message that is unchanged must not erase the residuals that wait at its bit.
             let changed = new.simd_ne(old).to_bitmask() as u8;
             let own = (1_u32 << lane_in(block, source.slot()).min(WIDTH)) as u8;
@@ -191,7 +191,7 @@ impl Family for Vcrbp {
                     #[inline(always)]
                     |block, own, old, new| {
                         let residual = match measure {
-                            Measure::Size => f64x8::splat(simd, changes[lane]),
+                            Measure::Size => f64x8::splat(simd, sizes[lane]),
                             Measure::Sign => Measure::marks(old, new),
                         };
                         let residuals = &mut queue.residuals[block];
