@@ -125,9 +125,14 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
     /// Works out the candidates of a check from the inputs it has. The caller counts the work.
     #[inline(always)]
     pub fn evaluate<S: Simd>(&mut self, simd: S, check: usize) {
-        let blocks = self.layout.checks.blocks(check);
-        let (inputs, sign) = (&self.inputs[blocks.clone()], self.signs[check]);
-        self.arithmetic.check(simd, inputs, sign, &mut self.candidates[blocks]);
+        self.layout.checks.with_blocks(
+            check,
+            #[inline(always)]
+            |blocks| {
+                let (inputs, sign) = (&self.inputs[blocks.clone()], self.signs[check]);
+                self.arithmetic.check(simd, inputs, sign, &mut self.candidates[blocks]);
+            },
+        );
     }
 
     /// Makes the candidate in a check's slot its message, and updates the bit: its posterior,
@@ -153,18 +158,22 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         self.report.writes += 1;
         self.report.refreshes += self.layout.bits.degree(end.node()) as i64 - 1;
 
-        let (blocks, bit) = (self.layout.bits.blocks(end.node()), &mut self.bits[end.node()]);
-        let posterior = A::posterior(simd, bit.channel, &self.incoming[blocks.clone()]);
-        let before = std::mem::replace(&mut bit.posterior, posterior);
-        for block in blocks {
-            let own = lane_in(block, end.slot());
-            let (old, new) = (
-                self.outgoing[block].load(simd),
-                A::input(posterior, self.incoming[block].load(simd)),
-            );
-            self.outgoing[block].store(splice(own, old, new));
-            watch(block, own, old, new);
-        }
+        let Bit { channel, posterior: before } = self.bits[end.node()];
+        let posterior = self.layout.bits.with_blocks(
+            end.node(),
+            #[inline(always)]
+            |blocks| {
+                let posterior = A::posterior(simd, channel, &self.incoming[blocks.clone()]);
+                for block in blocks {
+                    let (own, old) = (lane_in(block, end.slot()), self.outgoing[block].load(simd));
+                    let new = A::input(posterior, self.incoming[block].load(simd));
+                    self.outgoing[block].store(splice(own, old, new));
+                    watch(block, own, old, new);
+                }
+                posterior
+            },
+        );
+        self.bits[end.node()].posterior = posterior;
         let keeps_sign = (posterior - A::NEUTRAL) * (before - A::NEUTRAL) > 0.0;
         if !keeps_sign {
             self.count_faults(end.node(), before, posterior);

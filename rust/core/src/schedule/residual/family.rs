@@ -73,14 +73,20 @@ impl Rbp {
         check: usize,
     ) {
         beliefs.evaluate(simd, check);
-        for block in beliefs.layout.checks.blocks(check) {
-            let (new, old) =
-                (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
-            queue.residuals[block].store(match measure {
-                Measure::Size => A::distance(new, old),
-                Measure::Sign => Measure::marks(old - A::NEUTRAL, new - A::NEUTRAL),
-            });
-        }
+        beliefs.layout.checks.with_blocks(
+            check,
+            #[inline(always)]
+            |blocks| {
+                for block in blocks {
+                    let (new, old) =
+                        (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
+                    queue.residuals[block].store(match measure {
+                        Measure::Size => A::distance(new, old),
+                        Measure::Sign => Measure::marks(old - A::NEUTRAL, new - A::NEUTRAL),
+                    });
+                }
+            },
+        );
     }
 }
 

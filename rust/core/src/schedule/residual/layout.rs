@@ -82,6 +82,8 @@ pub fn slots_mut(blocks: &mut [Block]) -> &mut [f64] {
 pub struct Side {
     starts: Vec<u32>,
     degrees: Vec<u32>,
+    /// Whether every node has one block.
+    narrow: bool,
     /// The lanes of each block that hold an edge.
     pub used: Vec<u8>,
     /// Where the edge in each lane leads. Unused lanes lead to a spare block on the other side.
@@ -90,13 +92,14 @@ pub struct Side {
 
 impl Side {
     fn new(degrees: impl Iterator<Item = usize>) -> Self {
-        let mut side =
-            Self { starts: vec![0], degrees: Vec::new(), used: Vec::new(), ends: Vec::new() };
+        let (used, ends) = (Vec::new(), Vec::new());
+        let mut side = Self { starts: vec![0], degrees: Vec::new(), narrow: true, used, ends };
         for degree in degrees {
             let counts = (0..degree.max(1)).step_by(WIDTH).map(|done| WIDTH.min(degree - done));
             side.used.extend(counts.map(|count| ((1_u32 << count) - 1) as u8));
             side.starts.push(side.used.len() as u32);
             side.degrees.push(degree as u32);
+            side.narrow &= degree <= WIDTH;
         }
         side
     }
@@ -120,6 +123,14 @@ impl Side {
     pub fn blocks(&self, node: usize) -> Range<usize> {
         let end = self.starts[node + 1] as usize;
         self.starts[node] as usize..end
+    }
+
+    /// Calls `work` with a node's blocks. It is compiled twice, and the copy for codes of low
+    /// degree has neither a look-up nor loops.
+    #[inline(always)]
+    #[allow(clippy::range_plus_one)]
+    pub fn with_blocks<T>(&self, node: usize, work: impl FnOnce(Range<usize>) -> T) -> T {
+        if self.narrow { work(node..node + 1) } else { work(self.blocks(node)) }
     }
 
     #[inline(always)]

@@ -84,11 +84,18 @@ impl<'a> Queue<'a> {
 #[inline(always)]
 fn key<S: Simd>(simd: S, side: &Side, residuals: &[Block], open: &[u8], node: usize) -> f64 {
     let zero = f64x8::splat(simd, 0.0);
-    let mut largest = zero;
-    for block in side.blocks(node) {
-        largest = largest.max(lanes(simd, open[block]).select(residuals[block].load(simd), zero));
-    }
-    largest.reduce_max()
+    side.with_blocks(
+        node,
+        #[inline(always)]
+        |blocks| {
+            let mut largest = zero;
+            for block in blocks {
+                largest =
+                    largest.max(lanes(simd, open[block]).select(residuals[block].load(simd), zero));
+            }
+            largest.reduce_max()
+        },
+    )
 }
 
 #[cfg(test)]
