@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tannery import channels
-from tannery.experiment.labels import default_label
+from tannery.experiment.labels import readable
 
 TITLES = {"ebn0": "$E_b/N_0$ (dB)", "esn0": "$E_s/N_0$ (dB)", "p": "Channel error or erasure probability"}
 DECIBELS = ("ebn0", "esn0")
@@ -62,7 +62,7 @@ class StoredChannel:
 def place(channel: Any) -> Place:
     if isinstance(channel, StoredChannel):
         return channel._place
-    text = default_label(channel)
+    text = readable(channel)
     if isinstance(channel, numbers.Real):
         return Place("", "value", float(channel), text)
     for axis in TITLES:

@@ -1,11 +1,23 @@
 """Labels for decoders that were given none."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 from tannery import _options
 
 
-def default_label(subject: object) -> str:
+def default_labels(decoders: Sequence[Any]) -> list[str]:
+    """What each decoder is, after the name of its code if they are not all of one."""
+    names = [getattr(getattr(decoder, "code", None), "name", None) for decoder in decoders]
+    several = len(set(names) - {None}) > 1
+    labels = map(_summary, decoders)
+    return [
+        f"{name}, {label}" if several and name else label for name, label in zip(names, labels, strict=True)
+    ]
+
+
+def readable(subject: object) -> str:
     """Its ``repr``, unless that is only an address in memory."""
     return type(subject).__name__ if type(subject).__repr__ is object.__repr__ else repr(subject)
 
@@ -26,3 +38,33 @@ def distinct(labels: Sequence[str]) -> list[str]:
 def option_word(name: str, text: str) -> str:
     """An option within a label. A name speaks for itself; a number or ``none`` needs the option's name."""
     return text if isinstance(_options.parse_value(text), str) and text != "none" else f"{name}={text}"
+
+
+def _summary(decoder: Any) -> str:
+    """For a ``tn.Decoder``, its schedule, rule and number type, and whatever else is not the default."""
+    from tannery import fallbacks, rules, schedules
+    from tannery.decoders.decoder import Decoder
+
+    if type(decoder) is not Decoder:
+        return readable(decoder).replace(f"{getattr(decoder, 'code', None)!r}, ", "", 1)
+    words = [_name_of(decoder.schedule, schedules._NAMES), _name_of(decoder.rule, rules._NAMES)]
+    words += [str(decoder.precision), f"iterations={decoder.iterations}"]
+    if decoder.early_stop is not True:
+        words.append(f"early_stop={decoder.early_stop}")
+    if decoder.reweight is not None:
+        words.append("reweighted")
+    if (fallback := decoder.fallback) is not None:
+        words += [
+            "then",
+            _summary(fallback) if hasattr(fallback, "code") else _name_of(fallback, fallbacks._NAMES),
+        ]
+    return " ".join(words)
+
+
+def _name_of(option: object, names: Mapping[str, Callable[..., object]]) -> str:
+    for name, factory in names.items():
+        # Some names need settings, and so stand for no one object.
+        with contextlib.suppress(TypeError):
+            if factory() == option:
+                return name
+    return readable(option)

@@ -1,9 +1,8 @@
 """Error-rate curves. Importing this module imports Matplotlib."""
 
-import itertools
 import math
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +27,7 @@ MEASURES = {
 }
 # Okabe and Ito's colours for colour-blind readers. Markers and dashes tell curves apart in grey.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_GREY = "0.35"
 _MARKERS = "osD^Pv<X"
 _DASHES = ("-", "--", "-.")
 _BOUND = Outline(
@@ -72,7 +72,7 @@ def draw(
             panel.draw_uncoded()
         if capacity:
             panel.draw_capacity()
-        panel.finish(title)
+        panel.finish(title, widen=ax is None)
     if path is not None:
         figure: Any = canvases[0].figure
         # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
@@ -118,13 +118,14 @@ class _Panel:
         self._several_families = len({family for _, family in curves}) > 1
         self._handles: list[Artist] = list(ax.get_legend_handles_labels()[0])
         self._has_bounds = False
+        self._colours: dict[tuple[str, str], str] = {}
         if self._is_rate:
             ax.set_yscale("log")
 
     def draw_curves(self, bands: bool) -> None:
         drawn = sum(line.get_gid() == _CURVE for line in self._ax.lines)
         for index, ((label, family), curve) in enumerate(self._curves.items(), drawn):
-            colour = _COLOURS[index % len(_COLOURS)]
+            colour = self._colours[label, family] = _COLOURS[index % len(_COLOURS)]
             seen = [point for point in curve if point.frame_errors or not self._is_rate]
             xs, ys = self._xs(seen), [getattr(point, self._measure) for point in seen]
             self._handles += self._ax.plot(
@@ -145,29 +146,22 @@ class _Panel:
         lowest = self._ax.get_ylim()[0]
         values = [self._value(point) for curve in self._curves.values() for point in curve]
         xs = np.linspace(min(values), max(values), 17)
-        by_frame = self._measure == "fer"
-        kinds = {
-            (family, curve[0].k if by_frame else 1): curve[0] for (_, family), curve in self._curves.items()
-        }
-        for ((family, k), point), dashes in zip(kinds.items(), itertools.cycle(("--", "-.", ":"))):
+        lines = []
+        for k, point, colour in self._kinds(lambda point: point.k if self._measure == "fer" else 1):
             ber = np.array([theory.uncoded_ber(point.channel, x) for x in xs])
-            name = f"uncoded, k = {k}" if len({k for _, k in kinds}) > 1 else "uncoded"
-            self._reference(
-                self._ax.plot(xs, -np.expm1(k * np.log1p(-ber)))[0], self._named(name, family), dashes
-            )
+            lines += self._ax.plot(xs, -np.expm1(k * np.log1p(-ber)), color=colour)
+        self._add_references(lines, "uncoded", "--")
         self._ax.set_ylim(bottom=lowest, auto=None)
 
     def draw_capacity(self) -> None:
-        kinds = {(family, curve[0]._subject.rate): curve[0] for (_, family), curve in self._curves.items()}
-        for ((family, rate), point), dashes in zip(
-            kinds.items(), itertools.cycle((":", (0, (4, 2, 1, 2, 1, 2))))
-        ):
+        lines = []
+        for rate, point, colour in self._kinds(lambda point: point._subject.rate):
             if rate is None:
                 raise ValueError(f"{point.label!r} has no `rate`, which a capacity line needs")
-            line = self._ax.axvline(theory.capacity_limit(point.channel, rate))
-            self._reference(line, self._named(f"capacity at rate {rate:.3g}", family), dashes)
+            lines.append(self._ax.axvline(theory.capacity_limit(point.channel, rate), color=colour))
+        self._add_references(lines, "capacity limit", ":")
 
-    def finish(self, title: str | None) -> None:
+    def finish(self, title: str | None, *, widen: bool) -> None:
         ax = self._ax
         ax.set_xlabel(axes.TITLES.get(self._axis, "Channel"))
         ax.set_ylabel(MEASURES[self._measure])
@@ -183,7 +177,7 @@ class _Panel:
             ax.set_xscale("log")
         if title is not None:
             ax.set_title(title, parse_math=False, usetex=False)
-        self._draw_legend()
+        self._draw_legend(widen)
 
     def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool) -> None:
         """Bands and bounds. For the BER, the FER's are scaled by the share of bits that a failure spoils."""
@@ -202,21 +196,35 @@ class _Panel:
             self._ax.update_datalim([(math.nan, min(bounds) / 1.5)], updatex=False)
             self._has_bounds = True
 
-    def _draw_legend(self) -> None:
+    def _draw_legend(self, widen: bool) -> None:
         handles = self._handles
         if self._has_bounds:
-            handles = [*handles, Line2D([], [], label="no errors: upper bound", **_bound_style("0.3", 12))]
+            handles = [*handles, Line2D([], [], label="no errors: upper bound", **_bound_style(_GREY, 12))]
         style: dict[str, Any] = {"fontsize": "small", "edgecolor": "0.82"}
-        if len(handles) > _MOST_INSIDE:
+        if outside := len(handles) > _MOST_INSIDE:
             style |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
         legend = self._ax.legend(handles, ["-"] * len(handles), **style)
         # Set afterwards, as Matplotlib would drop a label that starts with _ and typeset one with $.
         for text, handle in zip(legend.get_texts(), handles, strict=True):
             text.set(text=handle.get_label(), parse_math=handle.get_gid() != _CURVE, usetex=False)
+        if outside and widen:
+            figure: Any = self._ax.figure
+            figure.set_figwidth(figure.get_figwidth() + legend.get_window_extent().width / figure.dpi)
 
-    def _reference(self, line: Line2D, label: str, dashes: Any) -> None:
-        line.set(color="0.35", linewidth=1.0, linestyle=dashes, label=label)
-        self._handles.append(line)
+    def _kinds(self, trait: Callable[[Point], Any]) -> list[tuple[Any, Point, str]]:
+        """The curves that need a reference line each. If there are several, a line has its curve's colour."""
+        kinds: dict[tuple[str, Any], tuple[Any, Point, str]] = {}
+        for (label, family), (point, *_) in self._curves.items():
+            kinds.setdefault((family, trait(point)), (trait(point), point, self._colours[label, family]))
+        return [
+            (value, point, colour if len(kinds) > 1 else _GREY) for value, point, colour in kinds.values()
+        ]
+
+    def _add_references(self, lines: Sequence[Line2D], label: str, dashes: str) -> None:
+        key = Line2D([], [], color=_GREY, label=label)
+        for line in (*lines, key):
+            line.set(linewidth=1.0, linestyle=dashes)
+        self._handles.append(key)
 
     def _named(self, label: str, family: str) -> str:
         return printable(f"{label}, {family}" if self._several_families else label)

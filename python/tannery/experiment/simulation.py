@@ -11,7 +11,7 @@ from tannery.experiment import axes, workers
 from tannery.experiment import progress as displays
 from tannery.experiment.driver import Driver
 from tannery.experiment.job import Job
-from tannery.experiment.labels import default_label, distinct
+from tannery.experiment.labels import default_labels, distinct
 from tannery.experiment.limits import Limits
 from tannery.experiment.links import Link, as_link
 from tannery.experiment.point import Subject
@@ -162,7 +162,7 @@ def _check_identities(jobs: Sequence[Job]) -> None:
 
 def _labelled(decoders: Any) -> dict[str, Any]:
     given = _several("decoders", decoders)
-    labels = map(str, decoders) if isinstance(decoders, Mapping) else map(default_label, given)
+    labels = map(str, decoders) if isinstance(decoders, Mapping) else default_labels(given)
     return dict(zip(distinct(list(labels)), given, strict=True))
 
 
