@@ -72,7 +72,7 @@ def test_interleavers_are_uniform():
 
 
 def test_codes_are_values():
-    code = TurboCode(np.int64(50), "15", "0o13", period=2)
+    code = TurboCode(np.int64(50), 13, "0o13", period=2)
     copy = pickle.loads(pickle.dumps(code))
     assert (
         copy
@@ -94,7 +94,7 @@ def test_codes_are_values():
         (lambda: RSC(5, 1, 1), "from 2 to 9 bits"),
         (lambda: RSC(5, 0o7, 0o3), "add zero bits"),
         (lambda: RSC(5, []), "from 1 to 4"),
-        (lambda: RSC(5, "19"), "octal"),
+        (lambda: RSC(5, "0o19"), "octal"),
         (lambda: RSC(5, period=0), "period"),
         (lambda: RSC(5).encode([0, 1]), r"\(5,\)"),
         (lambda: RSC(5).puncture(range(16)), "at least one"),

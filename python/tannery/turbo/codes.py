@@ -20,10 +20,10 @@ _MAX_POLYNOMIAL = 0o777
 
 
 def polynomial(name: str, value: object) -> int:
-    """A polynomial's bits. Text is read as octal, as the literature writes it."""
+    """A polynomial's bits. Text is read as Python reads a number, so that options can say "0o13"."""
     if isinstance(value, str):
         try:
-            value = int(value, 8)
+            value = int(value, 0)
         except ValueError:
             raise ValueError(f"{name} must be a polynomial in octal, such as 0o13, not {value!r}") from None
     return _options.integer(name, value, 1, _MAX_POLYNOMIAL)

@@ -99,7 +99,7 @@ class BCJR(_TrellisDecoder):
 
 @dataclass(frozen=True)
 class TurboDecoder(_TrellisDecoder):
-    """The iterative decoder of a `TurboCode`: each iteration runs `BCJR` on the first code, then the second."""
+    """Decodes a `TurboCode`. Each iteration runs `BCJR` on the first code and then on the second."""
 
     code: TurboCode
     _: KW_ONLY
@@ -129,7 +129,7 @@ def _spread(prior: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
 def _rows(name: str, values: NDArray[Any]) -> NDArray[np.float32]:
     # The core limits every LLR, so one that overflows here loses nothing.
     with np.errstate(over="ignore"):
-        rows: NDArray[np.float32] = np.require(np.atleast_2d(values), np.float32, "CA")
+        rows: NDArray[np.float32] = np.require(np.atleast_2d(values), np.float32, ["C", "A"])
     if np.isnan(rows).any():
         raise ValueError(f"{name} holds a NaN; use 0 for a bit about which nothing is known")
     return rows
