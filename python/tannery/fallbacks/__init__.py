@@ -6,9 +6,14 @@ from tannery._core.fallback import cascade as _cascade  # noqa: F401
 from tannery.fallbacks.base import Fallback
 from tannery.fallbacks.osd import OSD
 from tannery.fallbacks.paths import Suspects, unreliable_paths
+from tannery.fallbacks.two_stage import Backtracking, MultiStageErasure, TwoStage
 
-__all__ = ["OSD", "Suspects", "unreliable_paths"]
+__all__ = ["OSD", "Backtracking", "MultiStageErasure", "Suspects", "TwoStage", "unreliable_paths"]
 
 _NAMES: dict[str, Callable[..., Fallback]] = {
+    "two-stage": TwoStage,
+    "two-stage-thesis": TwoStage.thesis,
+    "backtracking": Backtracking,
+    "erasure": MultiStageErasure,
     "osd": OSD,
 }

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use tannery_core::decode::{Decode, Frames, Samples};
-use tannery_core::fallback::{self, Cascade, Osd, Search};
+use tannery_core::fallback::{self, Cascade, Criterion, Doubt, MultiStage, Options, Order, Osd};
+use tannery_core::fallback::{Search, Stopped, TwoStage};
 use tannery_core::{Result, require};
 
 use crate::call::{detached, raise};
@@ -26,6 +27,45 @@ fn cascade(first: &Decoder, second: &Decoder) -> PyResult<Decoder> {
 #[pyfunction]
 fn osd(first: &Decoder, exhaustive: usize, sweep: usize) -> PyResult<Decoder> {
     boxed(Osd::new(first.0.clone(), Search { exhaustive, sweep }))
+}
+
+/// The order is random if there is a seed.
+#[pyfunction]
+fn two_stage(
+    first: &Decoder,
+    trials: usize,
+    iterations: u32,
+    eta: f64,
+    second_stop: bool,
+    gamma: u64,
+    tau: u32,
+    longest: usize,
+    seed: Option<u64>,
+) -> PyResult<Decoder> {
+    let order = seed.map_or(Order::Paths { longest }, |seed| Order::Random { seed });
+    let options = Options { order, trials, iterations, gamma, tau, eta, second_stop };
+    boxed(TwoStage::new(first.0.clone(), options))
+}
+
+#[pyfunction]
+fn multi_stage(first: &Decoder, changes: bool, erased: usize, limit: u32) -> PyResult<Decoder> {
+    let doubt = if changes { Doubt::Changes } else { Doubt::Differences };
+    boxed(MultiStage::new(first.0.clone(), doubt, erased, limit))
+}
+
+#[pyfunction]
+fn stop_not_falling(first: &Decoder, most: u64, window: u32) -> PyResult<Decoder> {
+    boxed(Stopped::new(&*first.0, Criterion::NotFalling { most, window }))
+}
+
+#[pyfunction]
+fn stop_unchanged(first: &Decoder, window: u32) -> PyResult<Decoder> {
+    boxed(Stopped::new(&*first.0, Criterion::Unchanged { window }))
+}
+
+#[pyfunction]
+fn stop_settled(first: &Decoder, tolerance: f64, patience: u32) -> PyResult<Decoder> {
+    boxed(Stopped::new(&*first.0, Criterion::Settled { tolerance, patience }))
 }
 
 /// Returns the candidates' columns, their scores, and whether each has a path.
@@ -59,6 +99,11 @@ fn unreliable_paths<'py>(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MOST_EXHAUSTIVE", Search::MOST_EXHAUSTIVE)?;
     module.add_function(wrap_pyfunction!(cascade, module)?)?;
+    module.add_function(wrap_pyfunction!(multi_stage, module)?)?;
     module.add_function(wrap_pyfunction!(osd, module)?)?;
+    module.add_function(wrap_pyfunction!(stop_not_falling, module)?)?;
+    module.add_function(wrap_pyfunction!(stop_settled, module)?)?;
+    module.add_function(wrap_pyfunction!(stop_unchanged, module)?)?;
+    module.add_function(wrap_pyfunction!(two_stage, module)?)?;
     module.add_function(wrap_pyfunction!(unreliable_paths, module)?)
 }

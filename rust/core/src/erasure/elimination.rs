@@ -27,7 +27,9 @@ pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
     }
     sums.propagate(interrupt)?;
     let mut used = vec![false; graph.checks()];
-    steps.iter().for_each(|&(_, check)| used[check as usize] = true);
+    for &(_, check) in steps {
+        used[check as usize] = true;
+    }
     let mut equations = BitMatrix::zeros(stuck.len() - steps.len(), constant + 1);
     for (row, &check) in stuck.iter().filter(|&&check| !used[check]).enumerate() {
         sums.add_check(equations.row_mut(row), check);

@@ -3,16 +3,24 @@
 //! Each fallback is a decoder that wraps the first stage. Where the fallback fails too, the word
 //! and the posteriors stay those of the first stage.
 
+mod altered;
 mod cascade;
+mod multi_stage;
 mod osd;
 mod paths;
+mod stopping;
+mod two_stage;
 
 pub use cascade::Cascade;
+pub use multi_stage::{Doubt, MultiStage};
 pub use osd::{Osd, Search};
 pub use paths::{Candidate, unreliable_paths};
+pub use stopping::{Criterion, Stopped};
+pub use two_stage::{Options, Order, TwoStage};
 
 use crate::decode::{Decisions, Decode, Frames, Output, Report, bit};
-use crate::{Code, Interrupt, Result};
+use crate::schedule::fixed::{FixedDecoder, Watcher};
+use crate::{Code, Error, Interrupt, Result};
 
 /// The most LLRs or posteriors that a fallback keeps at a time, unless one frame has more.
 const MOST_VALUES: usize = 1 << 22;
@@ -46,6 +54,27 @@ fn decide(
     let mut decisions = Decisions::new(decoder.code(), frames.count(), soft);
     decoder.decode(frames, &mut decisions.output(), interrupt)?;
     Ok(decisions)
+}
+
+/// The schedule of a first stage whose frames `purpose` needs to watch.
+fn fixed(first: &dyn Decode, purpose: &str, alternative: &str) -> Result<FixedDecoder> {
+    first.as_fixed().cloned().ok_or_else(|| {
+        Error::Invalid(format!(
+            "{purpose} needs a fixed schedule, such as layered or flooding; with a residual or \
+             custom one, use {alternative}"
+        ))
+    })
+}
+
+/// Runs frames again, only for the watcher to see.
+fn replay(
+    schedule: &FixedDecoder,
+    frames: Frames,
+    watcher: &mut dyn Watcher,
+    interrupt: &Interrupt,
+) -> Result<()> {
+    let mut unused = Decisions::new(schedule.code(), frames.count(), false);
+    schedule.decode_watched(frames, &mut unused.output(), watcher, interrupt)
 }
 
 /// Adds the effort of a later stage to a frame's report.

@@ -1,0 +1,123 @@
+//! Multi-stage erasure (Shin 2011): erase the bits that the first stage was least sure of, and
+//! decode once more.
+
+use std::sync::Arc;
+
+use super::altered::Altered;
+use super::{absorb, decide, fixed, group_size, replay, rows_of, take_failures};
+use crate::decode::{Decode, Frames, Output, Trace};
+use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
+use crate::{Code, Interrupt, Result};
+
+/// What counts against a bit in each iteration.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Doubt {
+    /// Its hard decision has changed.
+    Changes,
+    /// Its hard decision is not the channel's.
+    Differences,
+}
+
+pub struct MultiStage {
+    first: Arc<dyn Decode>,
+    schedule: FixedDecoder,
+    second: FixedDecoder,
+    doubt: Doubt,
+    erased: usize,
+}
+
+impl MultiStage {
+    pub fn new(first: Arc<dyn Decode>, doubt: Doubt, erased: usize, limit: u32) -> Result<Self> {
+        let schedule = fixed(&*first, "multi-stage erasure", "fallback=\"osd\"")?;
+        Ok(Self { first, second: schedule.with_iterations(limit), schedule, doubt, erased })
+    }
+
+    /// Runs the first stage of these frames again, and counts the doubts about each bit.
+    fn tally(&self, frames: Frames, limits: Vec<i64>, interrupt: &Interrupt) -> Result<Vec<u32>> {
+        let columns = self.code().graph().bits();
+        let (mut llrs, mut references) = (vec![0.0; columns], Vec::new());
+        for frame in 0..frames.count() {
+            frames.read(self.code(), frame, &mut llrs)?;
+            references.extend(llrs.iter().map(|&llr| llr < 0.0));
+        }
+        let counts = vec![0; references.len()];
+        let mut tally = Tally { doubt: self.doubt, limits, references, counts };
+        replay(&self.schedule, frames, &mut tally, interrupt)?;
+        Ok(tally.counts)
+    }
+
+    /// Erases the most doubted bits. Ties go to the smaller |LLR|, and then to the smaller index.
+    fn erase(&self, llrs: &mut [f64], counts: &[u32]) {
+        let graph = self.code().working().graph();
+        let mut bits: Vec<_> =
+            (0..llrs.len()).filter(|&b| !graph.bit_checks(b).is_empty()).collect();
+        if self.erased < bits.len() {
+            let key = |&bit: &usize| (!counts[bit], llrs[bit].abs().to_bits(), bit);
+            bits.select_nth_unstable_by_key(self.erased, key);
+            bits.truncate(self.erased);
+        }
+        for bit in bits {
+            llrs[bit] = 0.0;
+        }
+    }
+}
+
+impl Decode for MultiStage {
+    fn code(&self) -> &Arc<Code> {
+        self.first.code()
+    }
+
+    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+        self.first.decode(frames, output, interrupt)?;
+        let (code, columns) = (&**self.code(), self.code().graph().bits());
+        let mut altered = Altered::new(code, frames);
+        for group in take_failures(output, frames.count()).chunks(group_size(code)) {
+            let rows = rows_of(frames, group.iter().copied());
+            let limits = group.iter().map(|&frame| output.reports[frame].iterations).collect();
+            let counts = self.tally(frames.pick(&rows), limits, interrupt)?;
+            altered.clear();
+            for (&frame, counts) in group.iter().zip(counts.chunks(columns)) {
+                self.erase(altered.push(frame)?, counts);
+            }
+            let second = decide(&self.second, altered.frames()?, output.is_soft(), interrupt)?;
+            for (place, &frame) in group.iter().enumerate() {
+                absorb(output, frame, &second, place);
+                output.reports[frame].trials += 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn batch(&self) -> usize {
+        self.first.batch()
+    }
+
+    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
+        self.first.trace(frames, interrupt)
+    }
+}
+
+struct Tally {
+    doubt: Doubt,
+    /// The iterations that each frame's first stage ran.
+    limits: Vec<i64>,
+    /// For each bit of each frame, the decision that the next one is compared with.
+    references: Vec<bool>,
+    counts: Vec<u32>,
+}
+
+impl Watcher for Tally {
+    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
+        let posteriors = frame.posteriors();
+        let start = frame.frame * posteriors.len();
+        let bits = self.references[start..].iter_mut().zip(&mut self.counts[start..]);
+        for ((reference, count), posterior) in bits.zip(posteriors) {
+            *count += u32::from(*reference != (posterior < 0.0));
+            if self.doubt == Doubt::Changes {
+                *reference = posterior < 0.0;
+            }
+        }
+        let is_last = i64::from(frame.iteration) >= self.limits[frame.frame];
+        Ok(if is_last { Verdict::GiveUp } else { Verdict::GoOn })
+    }
+}
