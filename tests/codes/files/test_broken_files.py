@@ -60,6 +60,7 @@ def refusal(content):
         ("4 4 4194304\n" + "0 0 0 0\n" * 4 + "2 2 2 2", 6, "punctured"),
         ("8 8 2000000\n" + "0 0 0 0 0 0 0 0\n" * 8, 1, "ones; the limit"),
         ("1,0,1\n0,2,1\n", 2, "found 2"),
+        ("Title\n1,0,1\n2,1,1\n", 3, "found 2"),
         ("1,0,1\n0,1\n", 2, "expected 3 numbers"),
         ("1,0,1\n0,nan,1\n", 2, "nan"),
         ("1,O,1\n0,1,1\n", 1, "'O'"),

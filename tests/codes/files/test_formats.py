@@ -85,7 +85,7 @@ def test_sent_and_shortened_are_kept_or_the_save_is_refused(tmp_path, format, ki
         with pytest.raises(ValueError, match=r"cannot hold.*npz"):
             code.save(path, format=format)
         assert path.read_text() == "old"
-    assert os.listdir(tmp_path) == ["h"]
+    assert list(tmp_path.iterdir()) == [path]
 
 
 def test_scipy_opens_what_we_save_and_the_lists_keep_their_names(tmp_path):

@@ -64,8 +64,11 @@ def read(table: Table) -> StoredCode:
 
 
 def _has_row_numbers(table: Table, column: NDArray[Any]) -> bool:
+    names = len(table.titles[-1][1]) if table.titles else 0
+    if names == table.widths[0] - 1 and re.match(rb'("")?[,;\t]', table.heading):
+        return bool(column[0] in (0, 1) and (np.diff(column) == 1).all())
     # With no names over the columns, a short count is as likely the start of a non-binary matrix.
-    return _counts(column) and (bool(table.titles) or len(column) > 4)
+    return _counts(column) and (len(column) > 4 or (names > 1 and table.widths[0] - names in (0, 1)))
 
 
 def _check_titles(table: Table, width: int) -> None:

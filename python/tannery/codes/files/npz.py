@@ -76,7 +76,9 @@ def read(content: bytes) -> StoredCode:
                 check_size(int(checks), int(columns))
                 matrix = load_npz(io.BytesIO(content))
             else:
-                matrix = arrays[choose_matrix(shapes)]
+                name = choose_matrix(shapes)
+                check_size(*shapes[name])
+                matrix = arrays[name]
             lists = {name: arrays[name] for name in (SENT, SHORTENED) if name in shapes}
             return with_lists(from_array(matrix), lists, origin=0)
 

@@ -23,6 +23,8 @@ class Table:
     """Where each row starts in ``values``, and where the last ends. No row is empty."""
     lines: Integers
     titles: list[tuple[int, list[bytes]]]
+    heading: bytes
+    """The line above the first row."""
     body: bytes
     """The text from the first row on, without comments."""
 
@@ -61,7 +63,8 @@ def parse(text: bytes) -> Table:
         word = next(word for word in words if not texts.is_number(word))
         raise ContentError(f"found {word[:30].decode()!r}, and no line that holds only numbers", line)
     opening = re.search(rb"[\[{]\s*([\[{])?\s*[-+]?\d", text[max(start - 64, 0) : start + 64])
-    plain = _plain(_literal(body, nested=bool(opening[1]))) if opening else _plain(body)
+    rows_on_a_line = re.search(rb"\d[ ,]+\d+ *; *\d", body[:_PIECE]) and not texts.has_decimal_commas(body)
+    plain = _plain(_literal(body, nested=bool(opening and opening[1])) if opening or rows_on_a_line else body)
     pieces, offsets = [], []
     letters = np.frombuffer(plain, np.uint8)
     ends = np.append(np.flatnonzero(letters < ord(" ")), len(plain))
@@ -77,7 +80,8 @@ def parse(text: bytes) -> Table:
         check_entries(count, int(lines[done]))
     bounds = np.concatenate([[0], *offsets, [count]]).astype(np.int64)
     filled = np.diff(bounds) > 0
-    return Table(np.concatenate(pieces), np.append(bounds[:-1][filled], count), lines[filled], titles, body)
+    starts, heading = np.append(bounds[:-1][filled], count), text[:start].rstrip().rpartition(b"\n")[2]
+    return Table(np.concatenate(pieces), starts, lines[filled], titles, heading, body)
 
 
 def _literal(body: bytes, *, nested: bool) -> bytes:

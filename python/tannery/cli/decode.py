@@ -1,0 +1,128 @@
+"""``tannery decode``."""
+
+import time
+from contextlib import ExitStack
+
+import click
+
+from tannery import _options, codes
+from tannery.cli import _stream_options as shared
+from tannery.cli._decoder_options import Choices, decoder_options, single
+from tannery.streams import decoding, ends
+from tannery.streams.framing import Frames, Layout
+from tannery.streams.sinks import BIT_FORMATS, Sink
+from tannery.streams.sources import RAW_TYPES
+
+_LLR_FORMATS = (*RAW_TYPES, "npy", "txt", "csv")
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+_ADVICE = (
+    "no frame converged; check the sign (--negate), the scale (--scale), the code, "
+    "and where the frames start (--skip, --gap, --randomizer)"
+)
+
+
+def _with_defaults(choices: Choices) -> dict[str, str]:
+    """The fastest decoder that is good on every code, as far as the user's own choices allow it."""
+    options = single(choices)
+    rule = options.get("rule", "min-sum").partition(":")[0]
+    if options.get("decoder", "bp") == "bp" and not rule.startswith("gallager"):
+        options.setdefault("schedule", "block-layered")
+        if rule.endswith("min-sum"):
+            options.setdefault("precision", "i8")
+    return options
+
+
+@click.command()
+@click.argument("code_text", metavar="CODE")
+@click.argument("source", metavar="LLRS")
+@click.argument("target", metavar="MESSAGES")
+@click.option("--format", type=click.Choice(_LLR_FORMATS), help="Format of LLRS (default: its extension).")
+@click.option("--scale", type=float, help="The LLR is the value times this.")
+@click.option(
+    "--decimal", type=click.Choice(list(_DECIMAL_MARKS)), help="Decimal mark, where text is unclear."
+)
+@click.option("--packed", is_flag=True, help="Write eight bits to a byte, the first highest; pad each frame.")
+@click.option("--output-format", type=click.Choice(BIT_FORMATS), help="Format of MESSAGES (default: bits).")
+@click.option("--report", metavar="FILE", help="Save a CSV line for each frame: converged, iterations.")
+@click.option("--threads", type=click.IntRange(1), metavar="N", help="Threads to use (default: all cores).")
+@shared.stream_options
+@decoder_options
+def command(
+    code_text: str,
+    source: str,
+    target: str,
+    format: str | None,
+    scale: float | None,
+    decimal: str | None,
+    packed: bool,
+    output_format: str | None,
+    report: str | None,
+    threads: int | None,
+    skip: int,
+    gap: int,
+    negate: bool,
+    randomizer: str | None,
+    progress: bool | None,
+    as_json: bool,
+    decoder_choices: Choices,
+) -> None:
+    """Decode the frames in LLRS and write their message bits, one to a byte, to MESSAGES.
+
+    CODE is a name such as dvbs2:n=64800,rate=1/2, or a matrix file. Either file may be -, for standard
+    input or output. A positive LLR means bit 0. Failed frames are counted, and written too.
+
+    The default decoder is 8-bit offset min-sum with the block-layered schedule.
+    """
+    from tannery.decoders import catalogue
+
+    format = format or shared.format_of(source, _LLR_FORMATS)
+    if format is None:
+        raise ValueError(
+            f"cannot tell the LLRs' format from {source!r}; give --format {'|'.join(_LLR_FORMATS)}"
+        )
+    output_format = output_format or ("packed" if packed else shared.format_of(target, BIT_FORMATS))
+    if scale is not None:
+        if scale < 0:
+            raise ValueError("--scale must be above 0; for the opposite sign convention give --negate")
+        _options.real("--scale", scale, 1e-30, 1e30)
+    ends.keep_apart({"code": code_text, "input": source}, {"output": target, "report": report})
+    code = codes.get(code_text)
+    decoder = catalogue.make(code, **_with_defaults(decoder_choices))
+    layout, flips = Layout(code.n, skip, gap), shared.flips(code.n, randomizer, negate)
+    tally, began = decoding.Tally(), time.perf_counter()
+
+    with ExitStack() as stack:
+        input = stack.enter_context(ends.open_input(source))
+        show = stack.enter_context(shared.watching(input, progress))
+        values = shared.open_source(
+            input, format, layout, bits=False, decimal=_DECIMAL_MARKS.get(decimal or "")
+        )
+        frames = Frames(values, layout, layout.batch(code.columns, threads))
+        sink = Sink(stack.enter_context(ends.open_output(target)), output_format or "bits", code.k)
+        log = stack.enter_context(ends.open_output(report)) if report is not None else None
+        for result in decoding.decode(decoder, frames, flips=flips, scale=scale, threads=threads):
+            sink.write(result.message)
+            if log:
+                header = b"" if tally.frames else decoding.REPORT_HEADER
+                log.write(header + decoding.report_rows(result, tally.frames, layout))
+            tally.add(result)
+            show(f"{shared.count_frames(tally.frames)}, {tally.failed} failed")
+        outcome = f"{shared.count_frames(tally.frames)} decoded, {tally.failed} failed"
+        hopeless = 0 < tally.frames == tally.failed
+        if frames.flaw:
+            advice = f"; {_ADVICE}" if hopeless else ""
+            raise ValueError(f"{input.name}: {frames.flaw}; before that, {outcome}{advice}")
+        sink.finish()
+        if log and not tally.frames:
+            log.write(decoding.REPORT_HEADER)
+
+    seconds, mean = time.perf_counter() - began, tally.iterations / max(1, tally.frames)
+    speed = tally.frames * code.k / seconds / 1e6
+    shared.summarise(
+        f"{outcome}; {mean:.1f} iterations a frame, {speed:.1f} Mbit/s of messages",
+        {"frames": tally.frames, "failed": tally.failed, "mean_iterations": mean, "seconds": seconds},
+        as_json=as_json,
+        aside=any(ends.is_standard_output(name) for name in (target, report) if name),
+    )
+    if hopeless:
+        click.echo(f"tannery: {_ADVICE}", err=True)
