@@ -1,7 +1,8 @@
 //! The density of a check's output, for LLRs on a grid (Chung, Forney, Richardson and Urbanke,
 //! "On the design of low-density parity-check codes within 0.0045 dB of the Shannon limit", 2001).
 //!
-//! A density has `2 * reach + 1` masses, for the LLRs `-reach * step` to `reach * step`.
+//! A density has `2 * reach + 1` masses, for the LLRs `-reach * step` to `reach * step`. A
+//! message at either end is certain, and leaves the magnitude of the other input as it is.
 
 use crate::{Result, require};
 
@@ -32,7 +33,7 @@ impl CheckTable {
         Self::new(reach, |smaller, larger| {
             let exact =
                 smaller as f64 + correction[larger + smaller] - correction[larger - smaller];
-            (exact.round() as usize).min(smaller)
+            if larger == reach { smaller } else { (exact.round() as usize).min(smaller) }
         })
     }
 
@@ -115,10 +116,14 @@ mod tests {
         let (reach, step) = (40, 0.2);
         let first: Vec<_> = (0..81).map(|place| f64::from(place * 7 % 11)).collect();
         let second: Vec<_> = (0..81).map(|place| f64::from(place * 5 % 13)).collect();
-        let tanh = |place: usize| ((place as f64 - reach as f64) * step / 2.0).tanh();
+        let tanh = |place: usize| match place {
+            0 => -1.0,
+            80 => 1.0,
+            _ => ((place as f64 - reach as f64) * step / 2.0).tanh(),
+        };
         let mut expected = vec![0.0; 81];
         for (a, b) in (0..81).flat_map(|a| (0..81).map(move |b| (a, b))) {
-            let steps = (2.0 * (tanh(a) * tanh(b)).atanh() / step).round();
+            let steps = (2.0 * (tanh(a) * tanh(b)).atanh() / step).round().clamp(-40.0, 40.0);
             expected[(steps + reach as f64) as usize] += first[a] * second[b];
         }
         assert_eq!(CheckTable::sum_product(reach, step).combine(&first, &second), Ok(expected));

@@ -1,0 +1,100 @@
+"""Degree distributions of a user's code with a relay's checks on top (Kim 2008, section 3.2)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from tannery import _options, rules
+from tannery._core import MAX_NODES
+from tannery.analysis._ensemble import edge_shares, nodes_per_edge, normalised, rounded
+from tannery.analysis._evolution import Degree, Layer, Model
+from tannery.analysis._messages import Grid, Noise
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Bilayer:
+    """All the graphs in which the users' bits meet two layers of checks: their own and a relay's.
+
+    Args:
+        shares: For each pair (i, j), the share of the users' bits with i edges to user checks and
+            j edges to relay checks.
+        dc: The degree of the user checks, or their edge shares as in ``Ensemble.rho``.
+        relay_dc: The number of user bits in each relay check.
+        noisy: Whether the parity bit of each relay check crosses the channel as well. If not, the
+            destination knows it.
+        offset: On AWGN, how many dB the relay's link is better than the users'. It needs ``noisy``.
+    """
+
+    _shares: tuple[tuple[tuple[int, int], float], ...]
+    _rho: tuple[tuple[int, float], ...]
+    relay_dc: int
+    noisy: bool
+    offset: float
+
+    def __init__(
+        self,
+        shares: Mapping[tuple[int, int], float],
+        dc: int | Mapping[int, float],
+        relay_dc: int,
+        *,
+        noisy: bool = False,
+        offset: float = 0.0,
+    ) -> None:
+        if not isinstance(shares, Mapping) or any(not isinstance(k, tuple) or len(k) != 2 for k in shares):
+            raise TypeError(f"shares must map pairs of degrees to shares, as {{(3, 1): 1}} does, not {shares!r}")
+        pairs = {
+            (_degree("a user degree", i, 1), _degree("a relay degree", j, 0)): share
+            for (i, j), share in shares.items()
+        }
+        _options.settle(
+            self,
+            _shares=normalised("shares", pairs),
+            _rho=edge_shares("dc", dc if isinstance(dc, Mapping) else {_degree("dc", dc, 1): 1}),
+            relay_dc=_degree("relay_dc", relay_dc, 1),
+            noisy=_options.flag("noisy", noisy),
+            offset=_options.real("offset", offset, -100, 100),
+        )
+        if self.offset and not self.noisy:
+            raise ValueError("offset is the SNR of a noisy relay link; pass noisy=True with it")
+
+    @property
+    def shares(self) -> dict[tuple[int, int], float]:
+        """The share of the users' bits with each pair of degrees."""
+        return dict(self._shares)
+
+    @property
+    def rho(self) -> dict[int, float]:
+        """The share of the user edges at the user checks of each degree."""
+        return dict(self._rho)
+
+    @property
+    def relay_checks(self) -> float:
+        """The relay's checks, and so its parity bits, for each user bit."""
+        return sum(j * share for (_, j), share in self._shares) / self.relay_dc
+
+    @property
+    def rate(self) -> float:
+        """The design rate of the matrix that the destination decodes, which Eb/N0 refers to.
+
+        With c `relay_checks` and a user code of rate R, it is R / (1 + c) if the relay's parity is
+        noisy, and R - c if the destination knows it.
+        """
+        user = 1 - sum(i * share for (i, _), share in self._shares) * nodes_per_edge(self.rho)
+        return user / (1 + self.relay_checks) if self.noisy else user - self.relay_checks
+
+    def __repr__(self) -> str:
+        dc = self._rho[0][0] if len(self._rho) == 1 else rounded(self.rho)
+        link = (", noisy=True" if self.noisy else "") + (f", offset={self.offset}" if self.offset else "")
+        return f"Bilayer({rounded(self.shares)}, dc={dc}, relay_dc={self.relay_dc}{link})"
+
+    def _model(self, noise: Noise, rule: rules.Rule, grid: Grid) -> Model:
+        if self.offset and noise.kind != "awgn":
+            raise ValueError(f"offset is in dB, which {noise.kind.upper()} does not have; leave it at 0")
+        messages = grid.messages(noise, rule)
+        relayed = noise._replace(level=noise.level * 10 ** (self.offset / 10))
+        layers = [Layer(self.rho), Layer({self.relay_dc: 1}, messages.received(relayed) if self.noisy else None)]
+        shares: dict[Degree, float] = {degree: share for degree, share in self._shares}
+        return Model(messages, messages.received(noise), shares, layers)
+
+
+def _degree(name: str, value: object, low: int) -> int:
+    return _options.integer(name, value, low, MAX_NODES)

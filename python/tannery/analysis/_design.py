@@ -1,0 +1,128 @@
+"""The relay's degrees by linear programming (Kim 2008, section 3.2.3)."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from tannery import _options, rules
+from tannery.analysis._bilayer import Bilayer
+from tannery.analysis._common import Floats
+from tannery.analysis._ensemble import Ensemble, checked_ensemble
+from tannery.analysis._evolution import Combinations, Model, State, doubts, evolve, outcome, without
+from tannery.analysis._messages import Grid, Noise
+from tannery.channels import Channel
+
+# A design runs density evolution a hundred times, so it makes do with half the resolution.
+_GRID = Grid(reach=159, step=1 / 8)
+_STEPS = (1, 1 / 2, 1 / 4, 1 / 8, 1 / 16)
+
+_Course = tuple[Model, list[State]]
+
+
+def design_relay(
+    user: Ensemble,
+    channel: Channel,
+    relay_dc: int,
+    *,
+    noisy: bool = False,
+    offset: float = 0.0,
+    max_degree: int = 10,
+    rounds: int = 30,
+    iterations: int = 1000,
+) -> Bilayer:
+    """Find relay degrees with few checks that let the destination decode the users' code.
+
+    The search starts with the least relay degree that works if all bits have it. Each round solves
+    a linear program, which asks every iteration of the present design to lower the errors, and
+    moves as far towards the solution as density evolution confirms. The result is a local optimum.
+
+    Args:
+        user: The degrees of the users' code, which stay as they are.
+        channel: From the users to the destination: ``tn.BEC``, ``tn.BSC`` or ``tn.AWGN(esn0=...)``.
+        relay_dc: The number of user bits in each relay check.
+        noisy: As in `Bilayer`.
+        offset: As in `Bilayer`.
+        max_degree: The most relay checks that one bit may be in.
+        rounds: The number of linear programs.
+        iterations: A design must decode within so many iterations.
+    """
+    if not isinstance(channel, Channel) or channel.ebn0 is not None:
+        raise ValueError(
+            f"channel must be tn.BEC, tn.BSC or tn.AWGN(esn0=...), not {channel!r}; "
+            "Eb/N0 depends on the rate, which the design changes"
+        )
+    noise, bit_shares = Noise.of(channel, 1), checked_ensemble(user, "user").bit_shares
+    relay_degrees = range(_options.integer("max_degree", max_degree, 1, 100) + 1)
+    rounds = _options.integer("rounds", rounds, 0, 10_000)
+    iterations = _options.integer("iterations", iterations, 1, 100_000)
+    pairs = [(i, j) for i in bit_shares for j in relay_degrees]
+    costs = np.array([j for _, j in pairs], np.float64)
+
+    def bilayer(shares: Floats) -> Bilayer:
+        return Bilayer(dict(zip(pairs, shares, strict=True)), user.rho, relay_dc, noisy=noisy, offset=offset)
+
+    def course_of(shares: Floats) -> _Course | None:
+        return _successful_course(bilayer(shares)._model(noise, rules.SumProduct(), _GRID), iterations)
+
+    for uniform in relay_degrees:
+        shares = np.array([bit_shares[i] * (j == uniform) for i, j in pairs])
+        if course := course_of(shares):
+            break
+    else:
+        raise ValueError(
+            f"no relay degree up to {max_degree} lets {user} decode on {channel}; "
+            "lower relay_dc, or raise max_degree or iterations"
+        )
+    for margin in np.geomspace(0.1, 0.001, rounds) if uniform else ():
+        best = _solve(pairs, bit_shares, course, 1 - margin)
+        if best is None or costs @ best >= costs @ shares - 1e-9:
+            continue
+        for step in _STEPS:
+            trial = shares + step * (best - shares)
+            if better := course_of(trial):
+                shares, course = trial, better
+                break
+    return bilayer(shares)
+
+
+def _successful_course(model: Model, iterations: int) -> _Course | None:
+    states: list[State] = []
+
+    def recorded() -> Iterator[State]:
+        for state in evolve(model):
+            states.append(state)
+            yield state
+
+    return (model, states) if outcome(doubts(model, recorded()), iterations) else None
+
+
+def _solve(
+    pairs: Sequence[tuple[int, int]], bit_shares: dict[int, float], course: _Course, factor: float
+) -> Floats | None:
+    """The cheapest shares with which each iteration would multiply the errors by at most ``factor``."""
+    from scipy.optimize import linprog
+
+    model, states = course
+    messages, layers = model.messages, range(2)
+    # The whole course goes through at once, stacked along the first axis.
+    sums = Combinations(messages.at_bit, (np.array([state.from_checks[k] for state in states]) for k in layers))
+    before = [
+        messages.error(np.array([model.received, *(state.from_bits[k] for state in states[:-1])])) for k in layers
+    ]
+
+    def surplus(pair: tuple[int, int]) -> Floats:
+        total = np.zeros(len(states))
+        for k in filter(lambda k: pair[k], layers):
+            after = messages.error(sums.join(model.received, sums.of(without(pair, k))))
+            total += pair[k] * (after - factor * before[k])
+        scaled: Floats = total / (before[0] + before[1])
+        return scaled
+
+    solution = linprog(
+        [j for _, j in pairs],
+        A_ub=np.transpose([surplus(pair) for pair in pairs]),
+        b_ub=np.zeros(len(states)),
+        A_eq=[[float(i == degree) for i, _ in pairs] for degree in bit_shares],
+        b_eq=list(bit_shares.values()),
+    )
+    return np.maximum(np.asarray(solution.x, np.float64), 0) if solution.success else None

@@ -1,0 +1,161 @@
+"""The Gaussian approximation: density evolution reduced to one mean, for flooding and for the
+shuffled schedules of Hsu (2012)."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import cycle
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tannery import _options, schedules
+from tannery.analysis import _gaussian
+from tannery.analysis._common import Floats
+from tannery.analysis._density import Convergence, follow
+from tannery.analysis._ensemble import Ensemble, checked_ensemble
+from tannery.analysis._messages import Noise
+
+PHIS = ("exact", "chung")
+_MOST_GROUPS = 1000
+# A layered schedule is the limit of many groups. With this many it is within about 1%.
+_LAYERS = 64
+
+
+class Means:
+    """The two halves of an iteration. Their argument is the mean of the messages into the bits."""
+
+    def __init__(self, ensemble: Ensemble, channel_mean: float, phi: str) -> None:
+        self._channel, self._phi = channel_mean, _gaussian.phi(_options.choice("phi", phi, PHIS))
+        self._bit_others, self._lam = _others_and_shares(ensemble.lam)
+        self._check_others, self._rho = _others_and_shares(ensemble.rho)
+        self._bit_shares = ensemble.bit_shares
+
+    def at_bits(self, mean: ArrayLike, special: float | None = None) -> Floats:
+        """ln E[tanh(q / 2)] of the messages q from the bits. One input may have a ``special`` mean."""
+        means = np.multiply.outer(mean, self._bit_others)
+        if special is not None:
+            means = means + (self._bit_others > 0) * np.subtract(special, mean)
+        return np.log1p(-np.minimum(self._phi(self._channel + means) @ self._lam, 1 - 1e-16))
+
+    def at_checks(self, logs: Floats) -> Floats:
+        """The mean of the messages from checks whose inputs are all alike."""
+        return self._phi.inverse(-np.expm1(np.multiply.outer(logs, self._check_others))) @ self._rho
+
+    def step(self, mean: float, special: float | None = None) -> float:
+        return float(self.at_checks(self.at_bits(mean, special)))
+
+    def split_step(self, new: float, old: float, share: float) -> float:
+        """As `step`, for checks that have each bit among the ``new`` ones with probability ``share``."""
+        new_log, old_log = self.at_bits([new, old])
+        total = 0.0
+        for others, weight in zip(self._check_others, self._rho, strict=True):
+            counts = np.arange(others + 1)
+            ratios = np.log((others - counts[:-1]) / counts[1:] * share / (1 - share))
+            chances = np.exp(others * math.log1p(-share) + np.concatenate([[0], np.cumsum(ratios)]))
+            means = self._phi.inverse(-np.expm1(counts * new_log + (others - counts) * old_log))
+            total += weight * float(chances @ means)
+        return total
+
+    def error(self, mean: float) -> float:
+        """The probability that a bit's posterior is wrong."""
+        return sum(
+            share * math.erfc(math.sqrt(self._channel + degree * mean) / 2) / 2
+            for degree, share in self._bit_shares.items()
+        )
+
+
+def convergence(
+    ensemble: Ensemble,
+    ebn0: float,
+    *,
+    schedule: object = "flooding",
+    phi: str = "exact",
+    unbiased: bool = False,
+    iterations: int = 10_000,
+) -> Convergence:
+    """Predict the course of sum-product decoding on AWGN, taking every message to be Gaussian.
+
+    Args:
+        ensemble: The degrees.
+        ebn0: In dB, at the ensemble's design rate.
+        schedule: ``"flooding"``, ``"layered"``, ``"column-layered"``, or a shuffled schedule as
+            ``tn.Decoder`` takes it: ``"horizontal:groups=4,regroup=true"``, or the
+            ``tn.schedules.Shuffled`` object.
+        phi: ``"exact"``, or ``"chung"`` for the usual fit, which is 0.03 dB too hopeful.
+        unbiased: For ``"non-disjoint"``. Hsu's recursion gives a repeated check better inputs than
+            a new one, which it does not have. This leaves that term out.
+        iterations: The most iterations to follow.
+    """
+    noise = Noise.awgn(_options.real("ebn0", ebn0, -100, 100), checked_ensemble(ensemble).rate)
+    means = Means(ensemble, noise.level, phi)
+    return follow(map(means.error, _course(means, schedule, _options.flag("unbiased", unbiased))), iterations)
+
+
+def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
+    """The mean of the messages from the checks after each iteration."""
+    built = _options.build("schedule", schedule, schedules._NAMES) if isinstance(schedule, str) else schedule
+
+    def horizontal(new: float, old: float, share: float) -> float:
+        return means.step(share * new + (1 - share) * old)
+
+    plain = {
+        "flooding": (horizontal, 1),
+        "layered": (horizontal, _LAYERS),
+        "block-layered": (horizontal, _LAYERS),
+        "column-layered": (means.split_step, _LAYERS),
+    }
+    for name, (update, groups) in plain.items():
+        if built == schedules._NAMES[name]():
+            return _in_groups(means, [update], groups, regroup=False)
+    if not isinstance(built, schedules.Shuffled):
+        raise ValueError(
+            f"the Gaussian approximation does not cover the schedule {schedule!r}; use one of: "
+            f"{', '.join(plain)}, horizontal, vertical, hybrid, non-disjoint"
+        )
+    groups = _options.integer("groups", built.groups, 1, _MOST_GROUPS)
+    if built.kind == "non-disjoint":
+        if built.overlap >= 0.5:
+            raise ValueError(f"the recursion holds for an overlap below 0.5, not {built.overlap:g}")
+        return _overlapping(means, groups, built.overlap, unbiased)
+    if built.kind == "hybrid":
+        # Groups of bits cut across groups of checks, so each pass finds the old messages mixed.
+        return _in_groups(means, [horizontal, means.split_step], groups, regroup=True)
+    update = horizontal if built.kind == "horizontal" else means.split_step
+    return _in_groups(means, [update], groups, regroup=built.regroup)
+
+
+def _in_groups(
+    means: Means, updates: list[Callable[[float, float, float], float]], groups: int, *, regroup: bool
+) -> Iterator[float]:
+    outputs = [0.0] * groups
+    for update in cycle(updates):
+        if regroup:
+            outputs = [sum(outputs) / groups] * groups
+        done, waiting = 0.0, np.cumsum(outputs[::-1])[::-1].tolist()
+        for group in range(groups):
+            old = waiting[group] / (groups - group)
+            outputs[group] = update(done / group, old, group / groups) if group else means.step(old)
+            done += outputs[group]
+        yield done / groups
+
+
+def _overlapping(means: Means, groups: int, overlap: float, unbiased: bool) -> Iterator[float]:
+    """Each group repeats a share ``overlap`` of the checks of the group before it."""
+    span = groups - (groups - 1) * overlap
+    mean = 0.0
+    while True:
+        first = repeated = updated = means.step(mean)
+        middle = 0.0
+        for done in range(1, groups):
+            once, twice = (1 / span, 0.0) if done == 1 else (done * (1 - overlap) / span, overlap / span)
+            incoming = once * updated + twice * repeated + (1 - once - twice) * mean
+            fresh = means.step(incoming)
+            repeated = fresh if unbiased else means.step(incoming, updated)
+            updated = (first + fresh + middle) / (done + 1)
+            middle += (overlap * repeated + (1 - 2 * overlap) * fresh) / (1 - overlap)
+        mean = (overlap * repeated + groups * (1 - overlap) * updated) / span
+        yield mean
+
+
+def _others_and_shares(shares: dict[int, float]) -> tuple[Floats, Floats]:
+    return np.array(list(shares), np.float64) - 1, np.array(list(shares.values()))

@@ -1,0 +1,122 @@
+"""The worst channel on which decoding succeeds at unbounded length."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from tannery import _options, rules
+from tannery.analysis._bilayer import Bilayer
+from tannery.analysis._density import model_of
+from tannery.analysis._ensemble import Ensemble, checked_ensemble
+from tannery.analysis._evolution import doubts, evolve, outcome
+from tannery.analysis._means import PHIS, Means
+from tannery.analysis._messages import KINDS, Noise, checked_rule
+from tannery.analysis._protograph import Protograph
+from tannery.codes import Code
+
+# Decoding that is still making progress after this many iterations counts as a success. Only a
+# channel within the search's tolerance of the threshold takes so long to show that it is stuck.
+_ITERATIONS = 2000
+# So few bits of degree 1 are the end of an accumulator, which vanishes with length.
+_STRAY_SHARE = 1e-3
+
+
+def threshold(
+    ensemble: Ensemble | Bilayer | Protograph | Code,
+    channel: str = "awgn",
+    method: str | None = None,
+    *,
+    rule: str | rules.Rule = "sum-product",
+    phi: str = "exact",
+) -> float:
+    """The least Eb/N0 in dB, or the largest p, at which the errors of a very long code vanish.
+
+    The search is to 0.001 dB, or to about 0.00002 in p. If decoding succeeds on no channel, as
+    with too much puncturing, the result is infinity on AWGN and otherwise 0.
+
+    Args:
+        ensemble: An `Ensemble`, a `Bilayer` or a `Protograph`. A quasi-cyclic code stands for its
+            protograph, with what is punctured, shortened and repeated.
+        channel: ``"awgn"``, ``"bec"`` or ``"bsc"``.
+        method: ``"density"`` for density evolution, the default for degree distributions, or
+            ``"gaussian"`` for the Gaussian approximation. A protograph on AWGN has only the second,
+            in the form of EXIT analysis. On the BEC both are exact.
+        rule: For density evolution: sum-product, or min-sum with any scale and offset.
+        phi: For the Gaussian approximation of an `Ensemble`: ``"exact"`` or ``"chung"``.
+    """
+    kind, check_rule = _options.choice("channel", channel, KINDS), checked_rule(rule)
+    phi = _options.choice("phi", phi, PHIS)
+    subject = Protograph.of(ensemble) if isinstance(ensemble, Code) else ensemble
+    if method is None:
+        method = "gaussian" if isinstance(subject, Protograph) else "density"
+    gaussian = _options.choice("method", method, ("density", "gaussian")) == "gaussian" and kind != "bec"
+
+    if isinstance(subject, Protograph):
+        if kind != "bec" and not (gaussian and kind == "awgn" and check_rule == rules.SumProduct()):
+            raise ValueError(
+                "a protograph has sum-product thresholds on bec, and on awgn with method='gaussian'; "
+                "for the others, use its degrees, tn.Ensemble.of(code)"
+            )
+        return _search(kind, subject.rate, lambda noise: outcome(subject._doubts(noise), _ITERATIONS))
+    if gaussian and (kind == "bsc" or check_rule != rules.SumProduct() or isinstance(subject, Bilayer)):
+        raise ValueError("the Gaussian approximation is for sum-product on an Ensemble and awgn; use 'density'")
+
+    degrees = subject if isinstance(subject, Bilayer) else _without_strays(checked_ensemble(subject))
+    if isinstance(degrees, Ensemble) and kind == "bec":
+        return _erasure_threshold(degrees)
+
+    def decodes(noise: Noise) -> bool | None:
+        if isinstance(degrees, Ensemble):
+            if gaussian:
+                return _means_grow(Means(degrees, noise.level, phi))
+            if noise.bhattacharyya * _growth_near_zero(degrees) >= 1:
+                return False
+        model = model_of(degrees, noise, check_rule)
+        return outcome(doubts(model, evolve(model)), _ITERATIONS)
+
+    return _search(kind, subject.rate, decodes)
+
+
+def _search(kind: str, rate: float, decodes: Callable[[Noise], bool | None]) -> float:
+    """Bisect between a channel on which nothing decodes and one on which nearly anything does."""
+    bad, clean, tolerance = {"awgn": (-3.0, 29.0, 1e-3), "bec": (1.0, 0.0, 2e-5), "bsc": (0.5, 0.0, 2e-5)}[kind]
+    good = clean
+    while abs(good - bad) > tolerance:
+        middle = (good + bad) / 2
+        if decodes(Noise.awgn(middle, rate) if kind == "awgn" else Noise(kind, middle)) is False:
+            bad = middle
+        else:
+            good = middle
+    if good == clean:
+        return math.inf if kind == "awgn" else 0.0
+    return (good + bad) / 2
+
+
+def _without_strays(ensemble: Ensemble) -> Ensemble:
+    lam = ensemble.lam
+    if lam.pop(1, 0) > _STRAY_SHARE:
+        raise ValueError(
+            "bits of degree 1 leave errors on every channel in a random graph, so these degrees have no "
+            "threshold; for a quasi-cyclic code, pass the code itself"
+        )
+    return Ensemble(lam, ensemble.rho)
+
+
+def _growth_near_zero(ensemble: Ensemble) -> float:
+    """lambda'(0) rho'(1), the factor by which bits of degree 2 multiply the last errors."""
+    return ensemble.lam.get(2, 0) * sum((degree - 1) * share for degree, share in ensemble.rho.items())
+
+
+def _erasure_threshold(ensemble: Ensemble) -> float:
+    """The least p at which x = p lambda(1 - rho(1 - x)) has a root above 0."""
+    erased = np.geomspace(1e-10, 1 - 1e-10, 20_000)
+    unknown = sum(-share * np.expm1((d - 1) * np.log1p(-erased)) for d, share in ensemble.rho.items())
+    passed_on = sum(share * unknown ** (d - 1) for d, share in ensemble.lam.items())
+    return 1 / max(1.0, float(np.max(passed_on / erased)))
+
+
+def _means_grow(means: Means) -> bool:
+    """Whether an iteration raises every mean up to one at which no errors are left to speak of."""
+    before = np.geomspace(1e-4, 200, 4000)
+    return bool(np.all(means.at_checks(means.at_bits(before)) > before))
