@@ -40,7 +40,9 @@ class Bilayer:
         offset: float = 0.0,
     ) -> None:
         if not isinstance(shares, Mapping) or any(not isinstance(k, tuple) or len(k) != 2 for k in shares):
-            raise TypeError(f"shares must map pairs of degrees to shares, as {{(3, 1): 1}} does, not {shares!r}")
+            raise TypeError(
+                f"shares must map pairs of degrees to shares, as {{(3, 1): 1}} does, not {shares!r}"
+            )
         pairs = {
             (_degree("a user degree", i, 1), _degree("a relay degree", j, 0)): share
             for (i, j), share in shares.items()
@@ -91,8 +93,11 @@ class Bilayer:
             raise ValueError(f"offset is in dB, which {noise.kind.upper()} does not have; leave it at 0")
         messages = grid.messages(noise, rule)
         relayed = noise._replace(level=noise.level * 10 ** (self.offset / 10))
-        layers = [Layer(self.rho), Layer({self.relay_dc: 1}, messages.received(relayed) if self.noisy else None)]
-        shares: dict[Degree, float] = {degree: share for degree, share in self._shares}
+        layers = [
+            Layer(self.rho),
+            Layer({self.relay_dc: 1}, messages.received(relayed) if self.noisy else None),
+        ]
+        shares: dict[Degree, float] = dict(self._shares)
         return Model(messages, messages.received(noise), shares, layers)
 
 

@@ -105,9 +105,12 @@ def _solve(
     model, states = course
     messages, layers = model.messages, range(2)
     # The whole course goes through at once, stacked along the first axis.
-    sums = Combinations(messages.at_bit, (np.array([state.from_checks[k] for state in states]) for k in layers))
+    sums = Combinations(
+        messages.at_bit, (np.array([state.from_checks[k] for state in states]) for k in layers)
+    )
     before = [
-        messages.error(np.array([model.received, *(state.from_bits[k] for state in states[:-1])])) for k in layers
+        messages.error(np.array([model.received, *(state.from_bits[k] for state in states[:-1])]))
+        for k in layers
     ]
 
     def surplus(pair: tuple[int, int]) -> Floats:

@@ -116,7 +116,9 @@ def checked_ensemble(ensemble: object, name: str = "ensemble") -> Ensemble:
 def edge_shares(name: str, shares: object) -> tuple[tuple[int, float], ...]:
     if not isinstance(shares, Mapping):
         raise TypeError(f"{name} must map degrees to shares, such as {{2: 0.3, 3: 0.7}}, not {shares!r}")
-    return normalised(name, {integer(f"a degree in {name}", key, 1, MAX_NODES): shares[key] for key in shares})
+    return normalised(
+        name, {integer(f"a degree in {name}", key, 1, MAX_NODES): shares[key] for key in shares}
+    )
 
 
 def normalised(name: str, shares: Mapping[_Key, object]) -> tuple[tuple[_Key, float], ...]:

@@ -97,7 +97,9 @@ def evolve(model: Model) -> Iterator[State]:
         {(degree - 1,): share for degree, share in layer.rho.items()} for layer in layers
     ]
     # A check of degree 1 knows its bit, unless it has a noisy parity bit.
-    starts = [messages.certain if layer.parity is None and 1 in layer.rho else layer.parity for layer in layers]
+    starts = [
+        messages.certain if layer.parity is None and 1 in layer.rho else layer.parity for layer in layers
+    ]
     from_bits = [received] * len(layers)
     while True:
         from_checks = [
@@ -117,7 +119,8 @@ def bit_error(model: Model, state: State) -> float:
 
 def doubts(model: Model, states: Iterable[State]) -> Iterator[float]:
     """For each state, the doubt in the worst layer's messages from the bits."""
-    return (max(map(model.messages.doubt, state.from_bits)) for state in states)
+    used = [layer for layer, edges in enumerate(zip(*model.shares, strict=True)) if any(edges)]
+    return (max(model.messages.doubt(state.from_bits[layer]) for layer in used) for state in states)
 
 
 def outcome(course: Iterable[float], limit: int) -> bool | None:

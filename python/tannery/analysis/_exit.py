@@ -76,7 +76,9 @@ def exit_chart(ensemble: Ensemble, channel: Channel | float) -> ExitChart:
     loss, mean = curve_and_mean(Noise.of(channel, checked_ensemble(ensemble).rate))
     # The points crowd towards both ends, where the curves of high degrees are steep.
     prior = (1 - np.cos(np.linspace(0, np.pi, _POINTS))) / 2
-    bits = 1 - sum(share * loss(mean + (d - 1) * loss.inverse(1 - prior)) for d, share in ensemble.lam.items())
+    bits = 1 - sum(
+        share * loss(mean + (d - 1) * loss.inverse(1 - prior)) for d, share in ensemble.lam.items()
+    )
     checks = sum(share * loss((d - 1) * loss.inverse(prior)) for d, share in ensemble.rho.items())
     title = repr(channel) if isinstance(channel, Channel) else f"Eb/N0 = {channel:g} dB"
     return ExitChart(read_only(prior), read_only(np.asarray(bits)), read_only(np.asarray(checks)), title)

@@ -59,7 +59,9 @@ class _Chung:
     def inverse(self, value: ArrayLike) -> Floats:
         exponent = -np.log(np.minimum(np.maximum(value, _TINY), 1))
         lower = ((0.0218 + exponent) / 0.4527) ** (1 / 0.86)
-        return np.where(np.greater(value, self._jump), lower, np.interp(exponent, self._exponents, self._means))
+        return np.where(
+            np.greater(value, self._jump), lower, np.interp(exponent, self._exponents, self._means)
+        )
 
     @staticmethod
     def _lower(mean: Floats) -> Floats:

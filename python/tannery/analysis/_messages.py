@@ -37,7 +37,9 @@ class Noise(NamedTuple):
         if not isinstance(channel, Channel):
             return cls.awgn(_options.real(name, channel, -100, 100), rate)
         if not isinstance(channel, AWGN) or channel.modulation not in ("bpsk", "qpsk") or channel.offsets:
-            raise ValueError(f"cannot analyse {channel}; use BEC, BSC, or AWGN with BPSK or QPSK and no offsets")
+            raise ValueError(
+                f"cannot analyse {channel}; use BEC, BSC, or AWGN with BPSK or QPSK and no offsets"
+            )
         if channel.ebn0 is not None:
             return cls.awgn(channel.ebn0, rate)
         return cls("awgn", 4 * channel._esn0(None) / channel.bits_per_symbol)

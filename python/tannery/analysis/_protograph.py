@@ -36,9 +36,13 @@ class Protograph:
     def __init__(self, base: ArrayLike, *, punctured: ArrayLike = ()) -> None:
         counts = np.asarray(base)
         if counts.ndim != 2 or not 0 < counts.size <= _MOST_ENTRIES:
-            raise ValueError(f"base must be a matrix of 1 to {_MOST_ENTRIES} entries, not of shape {counts.shape}")
+            raise ValueError(
+                f"base must be a matrix of 1 to {_MOST_ENTRIES} entries, not of shape {counts.shape}"
+            )
         name = "base, which counts edges and holds no shifts,"
-        counts = whole_numbers(name, counts.view(np.uint8) if counts.dtype == bool else counts, 0, _MOST_PARALLEL)
+        counts = whole_numbers(
+            name, counts.view(np.uint8) if counts.dtype == bool else counts, 0, _MOST_PARALLEL
+        )
         rows, columns = counts.shape
         unsent = np.isin(np.arange(columns), whole_numbers("punctured", punctured, 0, columns - 1))
         if unsent.all():
@@ -56,7 +60,7 @@ class Protograph:
         columns = code.columns // size
         if not 0 < len(rows) * columns <= _MOST_ENTRIES or size == 1:
             raise ValueError(
-                f"H is not made of a few large circulants: it has {len(rows)} x {columns} blocks of size {size}; "
+                f"H is not a few large circulants: it has {len(rows)} x {columns} blocks of size {size}; "
                 "analyse its degrees, tn.Ensemble.of(code)"
             )
         copies = np.bincount(code.sent, minlength=code.columns)
@@ -101,7 +105,10 @@ class Protograph:
         places = np.concatenate([columns, watched])
         shares = np.array([share for _, share in self._sent]).reshape(-1, base.shape[1])[:, places]
         kinds, slots = np.nonzero(shares)
-        weights, received = shares[kinds, slots], channel * np.array([times for times, _ in self._sent])[kinds]
+        weights, received = (
+            shares[kinds, slots],
+            channel * np.array([times for times, _ in self._sent])[kinds],
+        )
         into_bits = np.zeros(len(rows))
         while True:
             sums = np.bincount(columns, counts * into_bits, base.shape[1])[places]

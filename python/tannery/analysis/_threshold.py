@@ -60,7 +60,9 @@ def threshold(
             )
         return _search(kind, subject.rate, lambda noise: outcome(subject._doubts(noise), _ITERATIONS))
     if gaussian and (kind == "bsc" or check_rule != rules.SumProduct() or isinstance(subject, Bilayer)):
-        raise ValueError("the Gaussian approximation is for sum-product on an Ensemble and awgn; use 'density'")
+        raise ValueError(
+            "the Gaussian approximation is for sum-product on an Ensemble and awgn; use 'density'"
+        )
 
     degrees = subject if isinstance(subject, Bilayer) else _without_strays(checked_ensemble(subject))
     if isinstance(degrees, Ensemble) and kind == "bec":
@@ -80,7 +82,9 @@ def threshold(
 
 def _search(kind: str, rate: float, decodes: Callable[[Noise], bool | None]) -> float:
     """Bisect between a channel on which nothing decodes and one on which nearly anything does."""
-    bad, clean, tolerance = {"awgn": (-3.0, 29.0, 1e-3), "bec": (1.0, 0.0, 2e-5), "bsc": (0.5, 0.0, 2e-5)}[kind]
+    bad, clean, tolerance = {"awgn": (-3.0, 29.0, 1e-3), "bec": (1.0, 0.0, 2e-5), "bsc": (0.5, 0.0, 2e-5)}[
+        kind
+    ]
     good = clean
     while abs(good - bad) > tolerance:
         middle = (good + bad) / 2

@@ -31,7 +31,9 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 @click.option("--check-degrees", help="Of the checks, in the same forms (default: as even as they come).")
 @click.option("--lam", help="Instead of the degrees, the edge shares of the bits: 2:0.3,3:0.7.")
 @click.option("--rho", help="With --lam, the edge shares of the checks. Together they set --m.")
-@click.option("--like", metavar="CODE", help="Take the size and the bit degrees from this code; or puncture it.")
+@click.option(
+    "--like", metavar="CODE", help="Take the size and the bit degrees from this code; or puncture it."
+)
 @click.option("--criteria", help=f"Your own order of: {', '.join(construct.CRITERIA)}.")
 @click.option("--base", help='The protograph to lift, as edge counts: "1,2,0;0,3,1".')
 @click.option("--z", "-z", type=int, help="Size of the circulants.")
@@ -42,7 +44,13 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 @click.option("--progress/--no-progress", default=None, help="Show progress (default: in a terminal).")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
-    target: str, method: str, seed: int, format: str | None, progress: bool | None, as_json: bool, **options: Any
+    target: str,
+    method: str,
+    seed: int,
+    format: str | None,
+    progress: bool | None,
+    as_json: bool,
+    **options: Any,
 ) -> None:
     """Build a code, write it to FILE, and print its size and girth.
 
@@ -94,7 +102,9 @@ def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any])
     degrees = given["degrees"]
     if method == "random":
         if np.ndim(degrees) or n * degrees % m:
-            raise ValueError("--method random builds regular codes: give one degree, so that m divides n times it")
+            raise ValueError(
+                "--method random builds regular codes: give one degree, so that m divides n times it"
+            )
         return construct.random_regular(n, degrees, n * degrees // m, girth=given.get("girth", 4), seed=seed)
     return construct.peg(
         n,
@@ -148,7 +158,9 @@ def _shares(flag: str, text: str) -> dict[int, float]:
         pairs = (item.split(":") for item in text.split(","))
         return {int(degree): float(share) for degree, share in pairs}
     except ValueError:
-        raise ValueError(f"cannot read {flag} {text!r}; write degree:share pairs, as in 2:0.3,3:0.7") from None
+        raise ValueError(
+            f"cannot read {flag} {text!r}; write degree:share pairs, as in 2:0.3,3:0.7"
+        ) from None
 
 
 def _check_target(target: str, format: str | None) -> None:

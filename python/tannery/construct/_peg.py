@@ -91,7 +91,9 @@ def peg(
         checks = np.full(m, edges // m)
     with reporting(progress) as report:
         targets, required = None if checks is None else checks.tolist(), check_degrees is not None
-        rows, settled = _native.peg(bits.tolist(), m, targets, required, criteria, horizon, None, seed, report)
+        rows, settled = _native.peg(
+            bits.tolist(), m, targets, required, criteria, horizon, None, seed, report
+        )
     code = GrownCode(Rows(n, *rows), name=f"{method if method in tuple(METHODS) else 'peg'} {m}x{n}")
     return code._noting(settled=dict(zip([*criteria, "random"], settled, strict=True)))
 
@@ -125,7 +127,9 @@ def _from_ensemble(
 def _degrees(name: str, given: object, count: int, nodes: str, others: int, other_nodes: str) -> Integers:
     degrees = whole_numbers(name, given, 1, MAX_NODES)
     if degrees.shape not in ((), (count,)):
-        raise ValueError(f"{name} must be one number or one for each of the {count} {nodes}, not {degrees.size}")
+        raise ValueError(
+            f"{name} must be one number or one for each of the {count} {nodes}, not {degrees.size}"
+        )
     if degrees.max() > others:
         raise ValueError(
             f"{name} asks for {degrees.max()} edges at one node, but there are only {others} {other_nodes}"

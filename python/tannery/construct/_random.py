@@ -30,7 +30,12 @@ def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -
 
 
 def random_puncture(
-    code: Code, count: int | None = None, *, rate: float | None = None, parity_only: bool = False, seed: int = 0
+    code: Code,
+    count: int | None = None,
+    *,
+    rate: float | None = None,
+    parity_only: bool = False,
+    seed: int = 0,
 ) -> Code:
     """The code with some of its sent bits, chosen at random, left out.
 

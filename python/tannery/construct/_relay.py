@@ -75,9 +75,13 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
     columns = np.concatenate([columns, _for_each(user_ones, users, user.columns).ravel()])
 
     def joined(of_user: Integers, of_relay: Integers) -> Integers:
-        return np.concatenate([_for_each(of_user, users, user.columns).ravel(), places[of_relay[own[of_relay]]]])
+        return np.concatenate(
+            [_for_each(of_user, users, user.columns).ravel(), places[of_relay[own[of_relay]]]]
+        )
 
-    constraints = [row for held in user._constraints for row in _for_each(np.array(held), users, user.columns)]
+    constraints = [
+        row for held in user._constraints for row in _for_each(np.array(held), users, user.columns)
+    ]
     constraints += [np.flatnonzero(np.bincount(places[list(held)]) % 2) for held in outer._constraints]
     code = object.__new__(RelayCode)
     code._assemble(

@@ -1,12 +1,13 @@
 //! The submodule `tannery._core.construct`.
 
-use std::sync::OnceLock;
+use std::sync::Arc;
 
 use numpy::{IntoPyArray, PyArray1, ToPyArray};
 use pyo3::prelude::*;
 use tannery_core::construct::draws::Draws;
 use tannery_core::construct::peg::CheckDegrees;
 use tannery_core::construct::{self, Criterion};
+use tannery_core::error::Foreign;
 use tannery_core::{Error, Graph, Result};
 
 use crate::call::{detached, raise};
@@ -51,19 +52,16 @@ fn peg<'py>(
         seed,
     };
     let edges: usize = bit_degrees.iter().map(|&degree| degree as usize).sum();
-    let (failure, mut reported) = (OnceLock::new(), 0);
+    let mut reported = 0;
     let report = |placed: usize| {
         let due = placed * REPORTS / edges.max(1);
         if std::mem::replace(&mut reported, due) == due {
             return Ok(());
         }
-        Python::attach(|py| progress.call1(py, (placed, edges)).map(drop)).map_err(|error| {
-            failure.get_or_init(|| error);
-            Error::Interrupted
-        })
+        Python::attach(|py| progress.call1(py, (placed, edges)).map(drop))
+            .map_err(|exception| Error::Callback(Foreign(Arc::new(exception))))
     };
-    let grown = detached(py, |interrupt| construct::peg::grow(&plan, interrupt, report));
-    let grown = failure.into_inner().map_or(grown, Err)?;
+    let grown = detached(py, |interrupt| construct::peg::grow(&plan, interrupt, report))?;
     Ok((compressed(py, &grown.graph), grown.settled))
 }
 
