@@ -79,7 +79,10 @@ def test_seeds_and_channels_are_independent_but_demappers_share_frames():
 def test_golden_frames():
     """If this fails, stored counts no longer match: raise _STREAM along with the digest."""
     messages, llr = as_link(Signs(WIMAX)).frames(CHANNEL, 2**64 - 1, [0, 1, 64, 10**12])
-    assert (_STREAM, hashlib.sha256(messages.tobytes() + llr.tobytes()).hexdigest()[:16]) == (1, "1b67301daf2ffcba")
+    assert (_STREAM, hashlib.sha256(messages.tobytes() + llr.tobytes()).hexdigest()[:16]) == (
+        1,
+        "1b67301daf2ffcba",
+    )
 
 
 def test_the_noise_level_counts_the_true_rate():

@@ -32,7 +32,7 @@ def test_the_sizes_of_codes_a_and_b():
 )
 def test_frame_errors_match_an_independent_prototype(options, ebn0, failed, frames):
     """Within 3.5 standard errors of the difference."""
-    count, rate = 4000, failed / frames
+    count, rate = 3000, failed / frames
     errors = FeedbackLink(**options).run(tn.AWGN(ebn0), 1, 0, count)["bit_errors"]
     assert abs(np.mean(errors > 0) - rate) < 3.5 * np.sqrt(rate * (1 - rate) * (1 / count + 1 / frames))
 

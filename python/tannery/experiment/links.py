@@ -111,7 +111,9 @@ class DecoderLink(Link):
     @property
     def batch(self) -> int:
         """The fewest frames that a call needs to run at full speed."""
-        return _options.integer("a decoder's batch", getattr(self.decoder, "batch", 1), 1)
+        batch = getattr(self.decoder, "batch", 1)
+        # A user's class may use this name for something else.
+        return max(1, int(batch)) if isinstance(batch, int | np.integer) else 1
 
     def frames(
         self, channel: Channel, seed: int, numbers: ArrayLike
@@ -159,6 +161,7 @@ class DecoderLink(Link):
         return self.decoder.decode(llr, **options)
 
 
+@dataclass(frozen=True, eq=False)
 class NativeLink(DecoderLink):
     """The same frames as a `DecoderLink`, with the whole loop in the core and the GIL released."""
 

@@ -14,7 +14,8 @@ from tannery._core import turbo as _core_turbo
 from tannery.channels.base import MAX_SEED
 from tannery.codes._checks import bits, indices
 
-# The decoder keeps 64 bytes for each state of each step.
+# The decoder keeps 64 bytes for each state of each step, and as many for each bit.
+MAX_K = 2**19
 MAX_STATES_IN_BLOCK = 2**22
 _MAX_POLYNOMIAL = 0o777
 
@@ -46,7 +47,7 @@ class _Convolutional:
         feedback = polynomial("feedback", feedback)
         memory = feedback.bit_length() - 1
         self.__dict__.update(
-            k=_options.integer("k", k, 1, MAX_STATES_IN_BLOCK >> memory),
+            k=_options.integer("k", k, 1, min(MAX_K, MAX_STATES_IN_BLOCK >> memory)),
             feedforward=tuple(polynomial("feedforward", value) for value in taps),
             feedback=feedback,
             memory=memory,
