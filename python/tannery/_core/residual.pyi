@@ -1,7 +1,12 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
 from tannery._core.code import Code
 from tannery._core.decoder import Decoder, Rule
 
-__all__ = ["greedy"]
+__all__ = ["custom", "edges", "greedy"]
 
 def greedy(
     code: Code,
@@ -17,3 +22,11 @@ def greedy(
     fraction: float,
     skip: bool,
 ) -> Decoder: ...
+def custom(
+    code: Code,
+    rule: Rule,
+    iterations: int,
+    early_stop: bool,
+    start_frame: Callable[[], Callable[..., list[int]]],
+) -> Decoder: ...
+def edges(code: Code) -> tuple[NDArray[np.intp], NDArray[np.intp]]: ...

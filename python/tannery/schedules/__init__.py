@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from tannery.schedules import fixed as _fixed
 from tannery.schedules import residual as _residual
+from tannery.schedules.custom import Custom, State
 from tannery.schedules.fixed import BlockLayered, ColumnLayered, Flooding, Groups, Layered, Shuffled
 from tannery.schedules.residual import RBP, VCRBP
 
@@ -12,7 +13,18 @@ if TYPE_CHECKING:
     from tannery._core.decoder import Decoder
     from tannery.decoders.base import Settings
 
-__all__ = ["RBP", "VCRBP", "BlockLayered", "ColumnLayered", "Flooding", "Groups", "Layered", "Shuffled"]
+__all__ = [
+    "RBP",
+    "VCRBP",
+    "BlockLayered",
+    "ColumnLayered",
+    "Custom",
+    "Flooding",
+    "Groups",
+    "Layered",
+    "Shuffled",
+    "State",
+]
 
 
 @runtime_checkable

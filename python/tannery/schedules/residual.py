@@ -1,6 +1,6 @@
 """Residual belief propagation: schedules that make the most promising update first.
 
-The definitions follow chapter 2 of Kim's thesis of 2008.
+The definitions follow Kim, "Variable-to-check residual belief propagation for LDPC codes", 2008.
 """
 
 from collections.abc import Callable

@@ -2,8 +2,13 @@
 
 use std::sync::Arc;
 
+use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
-use tannery_core::schedule::residual::{Limits, Measure, Order, Reach, Residual, Variant};
+use tannery_core::Error;
+use tannery_core::error::Foreign;
+use tannery_core::schedule::residual::{
+    Choose, Limits, Measure, Order, Reach, Residual, Snapshot, Variant,
+};
 
 use crate::call::raise;
 use crate::code::Code;
@@ -42,6 +47,57 @@ fn greedy(
     decoder(code, order, rule, Limits { iterations, early_stop })
 }
 
+/// A decoder that calls `start_frame()` for each frame, and what that returns for each step.
+#[pyfunction]
+fn custom(
+    code: &Code,
+    rule: &Rule,
+    iterations: usize,
+    early_stop: bool,
+    start_frame: Py<PyAny>,
+) -> PyResult<Decoder> {
+    let chooser = move || -> tannery_core::Result<Choose> {
+        let step = Python::attach(|py| start_frame.call0(py)).map_err(carry)?;
+        Ok(Box::new(move |snapshot| {
+            Python::attach(|py| ask(step.bind(py), snapshot)).map_err(carry)
+        }))
+    };
+    decoder(code, Order::Custom(Box::new(chooser)), rule, Limits { iterations, early_stop })
+}
+
+fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {
+    let py = step.py();
+    let arguments = (
+        snapshot.iteration,
+        snapshot.step,
+        snapshot.messages.to_pyarray(py),
+        snapshot.candidates.to_pyarray(py),
+        snapshot.residuals.to_pyarray(py),
+        snapshot.sent.to_pyarray(py),
+        snapshot.posteriors.to_pyarray(py),
+        snapshot.unsatisfied.to_pyarray(py),
+    );
+    step.call1(arguments)?.extract()
+}
+
+/// Takes an exception through the core, to be raised again for the caller.
+fn carry(exception: PyErr) -> Error {
+    Error::Callback(Foreign(Arc::new(exception)))
+}
+
+type Indices<'py> = Bound<'py, PyArray1<isize>>;
+
+/// The check and the bit of each edge that decoders work on.
+#[pyfunction]
+fn edges<'py>(py: Python<'py>, code: &Code) -> (Indices<'py>, Indices<'py>) {
+    let graph = code.0.working().graph();
+    let checks = (0..graph.edges()).map(|edge| graph.edge_check(edge) as isize);
+    let bits = (0..graph.edges()).map(|edge| graph.edge_bit(edge) as isize);
+    (PyArray1::from_iter(py, checks), PyArray1::from_iter(py, bits))
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(greedy, module)?)
+    module.add_function(wrap_pyfunction!(greedy, module)?)?;
+    module.add_function(wrap_pyfunction!(custom, module)?)?;
+    module.add_function(wrap_pyfunction!(edges, module)?)
 }
