@@ -46,9 +46,9 @@ class MatrixFiles(_InFolder):
 
 
 class Streams(_InFolder):
-    """The commands on 130 million bits of DVB-S2 at 1.5 dB, beside the library on frames in memory."""
+    """The commands on 66 million bits of DVB-S2 at 1.5 dB, beside the library on frames in memory."""
 
-    REPEATS = 32
+    REPEATS = 16
 
     def setup(self):
         self.code, self.folder = tn.codes.get(DVB), self.make_folder()

@@ -57,6 +57,7 @@ def test_each_format_gives_the_messages(run, name):
     ("arguments", "options"),
     [
         ([], {"precision": "i8", "rule": "offset-min-sum", "schedule": "block-layered"}),
+        (["--reweight", 0.9], {"schedule": "block-layered", "reweight": 0.9}),
         (["--rule", "sum-product", "--iterations", 4], {"schedule": "block-layered", "iterations": 4}),
         (
             ["--schedule", "flooding", "--precision", "f64", "--no-early-stop"],

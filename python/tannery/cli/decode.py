@@ -27,7 +27,7 @@ def _with_defaults(choices: Choices) -> dict[str, str]:
     rule = options.get("rule", "min-sum").partition(":")[0]
     if options.get("decoder", "bp") == "bp" and not rule.startswith("gallager"):
         options.setdefault("schedule", "block-layered")
-        if rule.endswith("min-sum"):
+        if rule.endswith("min-sum") and options.get("reweight", "none") == "none":
             options.setdefault("precision", "i8")
     return options
 

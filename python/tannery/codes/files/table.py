@@ -111,7 +111,9 @@ def _whole_numbers(piece: bytes, line: int) -> NDArray[np.signedinteger[Any]]:
     values = texts.numbers(piece, line)
     if (index := first(~(np.abs(values) < 2**62) | (values != np.floor(values)))) is not None:
         word = piece.split()[index][:30].decode()
-        fault = "is past every limit on size" if abs(values[index]) >= 2**62 else "is not a whole number"
+        fault = (
+            "is past every limit on size" if 2**62 <= abs(values[index]) < np.inf else "is not a whole number"
+        )
         raise ContentError(f"{word} {fault}", texts.line_of(piece, index, line))
     return values.astype(np.int8 if np.all((values == 0) | (values == 1)) else np.int64)
 
