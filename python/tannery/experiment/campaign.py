@@ -5,6 +5,7 @@ import contextlib
 import dataclasses
 import itertools
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -76,12 +77,16 @@ def _parse(path: Path) -> dict[str, Any]:
         raise ValueError(f"a campaign file has at most {MAX_BYTES:,} bytes; is this the right file?")
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
-        return tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+        text = content.decode("utf-16" if wide else "utf-8-sig")
+        return tomllib.loads(text)
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise ValueError(f"line {line} is not UTF-8 text; save the file as UTF-8") from None
     except tomllib.TOMLDecodeError as error:
-        raise ValueError(f"this is not valid TOML: {error}") from None
+        # Quoting the line shows up what the eye misses, such as a no-break space or a curly quote.
+        place = re.search(r"at line (\d+)", str(error))
+        quoted = " in " + ascii(text.split("\n")[int(place[1]) - 1][:80]) if place else ""
+        raise ValueError(f"this is not valid TOML: {error}{quoted}") from None
     except RecursionError:
         raise ValueError("its lists or tables are nested too deeply") from None
 
@@ -178,7 +183,7 @@ def _variants(table: Table) -> Iterator[tuple[str, dict[str, str]]]:
     telling = [key for key, values in lists.items() if len(values) > 1] if given else list(lists)
     for choice in _product(lists):
         options = {key: _option_text(key, value) for key, value in choice.items()}
-        yield " ".join(given + [option_word(key, options[key]) for key in telling]), options
+        yield " ".join(given + [option_word(key, options[key]) for key in telling]).lstrip(), options
 
 
 def _option_text(key: str, value: object) -> str:

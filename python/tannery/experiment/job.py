@@ -13,7 +13,7 @@ from tannery.experiment.tally import Tally
 # Native links encode 64 frames at a time, counted from frame 0.
 _ALIGNMENT = 64
 # A batch is at most this many times the largest so far, as a few frames say little about speed.
-_GROWTH = 8
+_GROWTH = 32
 # Near the end of a point batches shrink, but not below this share of their usual time.
 _SHORTEST = 1 / 25
 # A link with a large cost for each call gets batches of several times that cost, up to a limit.

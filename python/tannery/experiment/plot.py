@@ -36,7 +36,8 @@ _BOUND = Outline(
 )
 _CURVE = "tannery-curve"
 _PANEL_INCHES = (5.6, 4.0)
-_MOST_INSIDE = 8
+# A legend of more characters than this, counting its rows as full, would hide the curves.
+_MOST_INSIDE = 170
 
 
 def draw(
@@ -201,7 +202,8 @@ class _Panel:
         if self._has_bounds:
             handles = [*handles, Line2D([], [], label="no errors: upper bound", **_bound_style(_GREY, 12))]
         style: dict[str, Any] = {"fontsize": "small", "edgecolor": "0.82"}
-        if outside := len(handles) > _MOST_INSIDE:
+        longest = max(len(str(handle.get_label())) for handle in handles)
+        if outside := len(handles) * max(longest, 20) > _MOST_INSIDE:
             style |= {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
         legend = self._ax.legend(handles, ["-"] * len(handles), **style)
         # Set afterwards, as Matplotlib would drop a label that starts with _ and typeset one with $.

@@ -81,7 +81,7 @@ class Remote(Workers):
     @property
     def task_seconds(self) -> float:  # type: ignore[override]
         # The driver spends a few milliseconds on each task, so many workers need longer ones.
-        return min(max(0.25, 0.01 * self.count()), 2.0)
+        return min(max(0.5, 0.02 * self.count()), 4.0)
 
     def count(self) -> int:
         return self._workers
