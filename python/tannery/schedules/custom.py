@@ -131,7 +131,7 @@ def _chosen_edges(answer: object, count: int) -> list[int]:
         return []
     if isinstance(answer, np.ndarray | np.generic):
         answer = answer.tolist()
-    items = list(answer) if isinstance(answer, Iterable) else [answer]
+    items: list[Any] = list(answer) if isinstance(answer, Iterable) else [answer]
     if len(items) == count and all(isinstance(item, bool | np.bool_) for item in items):
         return [edge for edge, chosen in enumerate(items) if chosen]
     if all(isinstance(item, int | np.integer) and not isinstance(item, bool) for item in items):
