@@ -113,6 +113,7 @@ def test_a_file_saved_on_windows(campaign, encoding):
         (SMALL + '[output]\ncsv = "campaign.toml"', "already in use"),
         (SMALL + "seed = " + "[" * 2000, "nested too deeply"),
         (SMALL + "seed =\xa01", r"'seed =\xa01'"),
+        (SMALL + "seconds = " + "9" * 400, "campaign.toml: "),
         (SMALL + "errors = 4", "not valid TOML"),
         (b"# one\n# caf\xe9", "line 2 is not UTF-8"),
         (b"#" * (2**20 + 1), "at most"),

@@ -10,6 +10,7 @@ import logging
 import os
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -121,6 +122,8 @@ def run_jobs(
     from tannery.experiment.simulation import execute
 
     output.check(store)
+    # The table needs this, and loading it only then would delay the answer to Ctrl-C.
+    import_module("scipy.special")
     try:
         with _cluster(scheduler) as client:
             results = execute(jobs, store=store, threads=threads, executor=client, progress=progress)

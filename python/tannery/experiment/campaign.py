@@ -276,5 +276,5 @@ def _within(where: str) -> Iterator[None]:
     """Say where in the file a mistake is."""
     try:
         yield
-    except (ValueError, TypeError) as error:
+    except (ValueError, TypeError, OverflowError) as error:
         raise ValueError(f"{where}: {error}" if where else str(error)) from None

@@ -46,6 +46,7 @@ def as_csv(points: Sequence[Point]) -> str:
 
 def as_table(points: Sequence[Point]) -> str:
     """Aligned columns, never wrapped or cut. Columns with nothing to say are left out."""
+    any_undetected = any(point.undetected for point in points)
     columns = {
         "label": [printable(point.label) for point in points],
         "channel": [printable(axes.place(point.channel).text) for point in points],
@@ -54,7 +55,7 @@ def as_table(points: Sequence[Point]) -> str:
         "FER": [f"{point.fer:.2e}" for point in points],
         "95% interval": ["{:.1e}..{:.1e}".format(*point.interval) for point in points],
         "BER": [f"{point.ber:.2e}" for point in points],
-        "undetected": [f"{point.undetected:,}" if point.undetected else "-" for point in points],
+        "undetected": [f"{point.undetected:,}" if any_undetected else "-" for point in points],
         "iterations": [_mean(point.mean_iterations, ".2f") for point in points],
         "seconds": [f"{point.seconds:.1f}" for point in points],
     }

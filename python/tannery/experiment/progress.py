@@ -4,6 +4,7 @@ import math
 import sys
 import time
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any
 
 from tannery.experiment import axes
@@ -121,7 +122,7 @@ class Notebook(Display):
     def _draw(self, jobs: Sequence[Job]) -> None:
         content = {"text/plain": self._table(jobs)}
         if self._output is None:
-            self._output = sys.modules["IPython.display"].display(content, raw=True, display_id=True)
+            self._output = import_module("IPython.display").display(content, raw=True, display_id=True)
         else:
             self._output.update(content, raw=True)
 
@@ -134,7 +135,7 @@ def choose(progress: bool | None, points: int) -> Display:
     """The display that suits standard error. With ``None``, a short run writes nothing to a file."""
     if progress is False or sys.stderr is None:
         return Display(points)
-    if "IPython.display" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
+    if "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel"):
         return Notebook(points)
     if sys.stderr.isatty():
         return Terminal(points)

@@ -3,11 +3,12 @@
 import contextlib
 import os
 import pickle
+import queue
 import sys
 import threading
 import time
 import uuid
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from concurrent.futures import Executor, Future
 from typing import Any, cast
 
 from tannery._core import __version__
@@ -51,23 +52,44 @@ class Workers:
 
 
 class Threads(Workers):
-    """Threads that last for one call. A pool that outlived it would not survive ``fork``."""
+    """Threads that last for one call, since a pool that outlived it would not survive ``fork``.
+
+    They are daemons, which those of ``ThreadPoolExecutor`` are not: after Ctrl-C, Python would wait
+    at exit for a frame that may take minutes.
+    """
 
     def __init__(self, threads: int) -> None:
-        self._threads = threads
-        self._pool = ThreadPoolExecutor(threads, thread_name_prefix="tannery")
+        self._most = threads
+        self._threads: list[threading.Thread] = []
+        self._tasks: queue.SimpleQueue[tuple[Future[Batch | None], Any, Task] | None] = queue.SimpleQueue()
 
     def count(self) -> int:
-        return self._threads
+        return self._most
 
     def slots(self) -> int:
-        return 2 * self._threads
+        return 2 * self._most
 
     def submit(self, link: Any, task: Task, *, again: bool = False) -> "Future[Batch | None]":
-        return self._pool.submit(run_task, link, task)
+        if len(self._threads) < self._most:
+            self._threads.append(threading.Thread(target=self._work, name="tannery", daemon=True))
+            self._threads[-1].start()
+        future: Future[Batch | None] = Future()
+        self._tasks.put((future, link, task))
+        return future
 
     def close(self, *, wait: bool) -> None:
-        self._pool.shutdown(wait=wait, cancel_futures=True)
+        for _ in self._threads:
+            self._tasks.put(None)
+        for thread in self._threads if wait else []:
+            thread.join()
+
+    def _work(self) -> None:
+        for future, link, task in iter(self._tasks.get, None):
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(run_task(link, task))
+                except BaseException as error:
+                    future.set_exception(error)
 
 
 class Remote(Workers):
