@@ -71,11 +71,11 @@ impl<T: Integer> Stepped for Clamped<T> {
 
     #[inline(always)]
     fn settle<S: Simd>(self, _old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S> {
-        self.limit::<S>(new)
+        self.clamp::<S>(new)
     }
 
     #[inline(always)]
-    fn limit<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
+    fn clamp<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
         value.min(self.posterior_limit).max(T::default() - self.posterior_limit)
     }
 

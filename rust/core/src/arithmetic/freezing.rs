@@ -144,11 +144,11 @@ impl<T: Integer> Stepped for Freezing<T> {
     #[inline(always)]
     fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S> {
         // Adding 1 wraps the three saturated values onto the three lowest.
-        (old + T::wrap(1)).simd_lt(T::wrap(2 - T::LARGEST)).select(old, new)
+        (old + T::wrap(1)).simd_gt(T::wrap(1 - T::LARGEST)).select(new, old)
     }
 
     #[inline(always)]
-    fn limit<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
+    fn clamp<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
         value
     }
 

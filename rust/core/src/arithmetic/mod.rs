@@ -76,6 +76,12 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         message: Self::Vector<S>,
     ) -> Self::Vector<S>;
 
+    /// Holds a message from a bit within this type's limits, if it has any.
+    #[inline(always)]
+    fn limit<S: Simd>(self, value: Self::Vector<S>) -> Self::Vector<S> {
+        value
+    }
+
     /// Puts a new message into a posterior that was `old`, and is `rest` without the last message.
     /// Returns the posterior, and the message as it must be stored.
     fn add<S: Simd>(

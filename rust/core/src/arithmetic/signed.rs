@@ -17,7 +17,7 @@ pub trait Stepped: Copy + Send + Sync + 'static {
     /// Finishes a saturating step from `old` to `new`, for a posterior.
     fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S>;
     /// Finishes a saturating step, for a message from a bit.
-    fn limit<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S>;
+    fn clamp<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S>;
     fn quantise<S: Simd>(
         self,
         simd: S,
@@ -51,7 +51,12 @@ impl<A: Stepped> Arithmetic for A {
 
     #[inline(always)]
     fn subtract<S: Simd>(self, posterior: Lanes<A, S>, message: Lanes<A, S>) -> Lanes<A, S> {
-        self.limit::<S>(posterior.saturating_sub(message))
+        posterior.saturating_sub(message)
+    }
+
+    #[inline(always)]
+    fn limit<S: Simd>(self, value: Lanes<A, S>) -> Lanes<A, S> {
+        self.clamp::<S>(value)
     }
 
     #[inline(always)]

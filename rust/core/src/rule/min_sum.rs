@@ -18,6 +18,8 @@ impl<A: Additive> MinSum<A> {
 }
 
 impl<A: Additive> Rule<A> for MinSum<A> {
+    const UNROLLS: bool = true;
+
     #[inline(always)]
     fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, _notes: &mut [Notes]) {
         let (first, second) = (check.read(0), check.read(1));

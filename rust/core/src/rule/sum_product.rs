@@ -35,6 +35,8 @@ pub(super) fn extend<S: Simd, A: Probabilistic>(
 pub struct SumProduct;
 
 impl<A: Probabilistic> Rule<A> for SumProduct {
+    const UNROLLS: bool = size_of::<A::Element>() == 4;
+
     #[inline(always)]
     fn update<S: Simd>(self, simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
         let (last, flip) = (check.degree() - 1, check.flip());

@@ -7,7 +7,7 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::{Pass, Step};
 use super::plan::{Layer, Plan};
-use super::row::{Extras, Row, fetch};
+use super::row::{Extras, Row, fetch, put};
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Aligned, Line, load, store};
 use crate::rule::{Notes, Rule};
@@ -36,8 +36,11 @@ impl<T: Pod> State<T> {
         let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
         let (posterior, message) = (fits(plan.posterior_room), fits(plan.message_room));
         let written = if layout.layered { posterior } else { message };
+        let first_links = tables.layers.iter().flat_map(|layer| &tables.links[layer.first_link..][..layer.degree]);
+        let copies = first_links.filter(|_| plan.wraps).map(|link| link.write + plan.ring as u32);
         assert!(
             tables.links.iter().all(|link| posterior(link.read) && written(link.write))
+                && { copies }.all(written)
                 && tables.probes.iter().copied().all(posterior)
                 && tables.terms.iter().all(|term| message(term.0))
                 && tables.links.len() * layout.lanes <= plan.message_room,
@@ -90,12 +93,14 @@ pub struct Checks<A: Arithmetic, R> {
 struct Parts<'a, S: Simd, A: Arithmetic> {
     simd: S,
     plan: &'a Plan,
+    /// The length of a ring, if its first vector must be copied to its end.
+    wrap: Option<usize>,
     posteriors: &'a mut [A::Element],
     messages: &'a mut [A::Element],
     memory: &'a mut [A::Element],
     flips: &'a [A::Element],
     receivers: Option<&'a [bool]>,
-    fresh: Mask<A, S>,
+    running: Mask<A, S>,
 }
 
 impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
@@ -113,12 +118,13 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         let mut parts = Parts::<S, A> {
             simd,
             plan,
+            wrap: plan.wraps.then_some(plan.ring),
             posteriors: &mut state.posteriors,
             messages: &mut state.messages,
             memory: &mut state.memory,
             flips: &state.flips,
             receivers: partly.then_some(&state.receivers[..]),
-            fresh: Mask::<A, S>::from_bitmask(simd, state.fresh),
+            running: Mask::<A, S>::from_bitmask(simd, !state.fresh),
         };
         let layers = &plan.tables.layers;
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
@@ -132,12 +138,6 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                 let (held, notes) =
                     (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
                 self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
-            }
-            if plan.wraps {
-                let rings = if LAYERED { &mut *parts.posteriors } else { &mut *parts.messages };
-                for link in &plan.tables.links[layer.first_link..][..layer.degree] {
-                    wrap::<S, Vector<A, S>>(simd, rings, link.write as usize, plan.ring);
-                }
             }
         }
     }
@@ -176,7 +176,8 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
         let (arithmetic, rule) = (self.arithmetic, self.rule);
         let links = &tables.links[layer.first_link..][..layer.vectors * degree];
-        for (index, links) in links.chunks_exact(degree).enumerate() {
+        for index in 0..layer.vectors {
+            let links = &links[index * degree..][..degree];
             let vector = layer.first_vector + index;
             let flip = if parts.flips.is_empty() {
                 Vector::<A, S>::splat(simd, A::Element::default())
@@ -203,7 +204,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                 messages: parts.messages,
                 memory: parts.memory,
                 held,
-                fresh: parts.fresh,
+                running: parts.running,
                 flip,
                 extras,
             };
@@ -211,6 +212,12 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                 row.update_alone();
             } else {
                 rule.update(simd, &mut row, notes);
+            }
+        }
+        if let Some(ring) = parts.wrap {
+            let rings = if LAYERED { &mut *parts.posteriors } else { &mut *parts.messages };
+            for start in links[..degree].iter().map(|link| link.write as usize) {
+                put(fetch::<S, Vector<A, S>>(simd, rings, start), rings, start + ring);
             }
         }
     }

@@ -33,8 +33,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub memory: &'a mut [A::Element],
     /// For each edge, the message from its bit and the posterior that it came from.
     pub held: &'a mut [[Line; 2]],
-    /// The lanes whose old messages belong to an earlier frame.
-    pub fresh: Mask<A, S>,
+    /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
+    pub running: Mask<A, S>,
     pub flip: Vector<A, S>,
     pub extras: Extras<'a, A::Element>,
 }
@@ -52,7 +52,7 @@ pub(super) fn fetch<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at:
 /// Writes a vector at an offset from a plan's tables.
 #[inline(always)]
 #[allow(unsafe_code)]
-fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
+pub(super) fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
     debug_assert!(at + V::LEN <= values.len());
     // SAFETY: as in `fetch`.
     vector.store_slice(unsafe { values.get_unchecked_mut(at..at + V::LEN) });
@@ -110,11 +110,12 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     fn read(&mut self, edge: usize) -> Vector<A, S> {
         let posterior: Vector<A, S> =
             fetch(self.simd, self.posteriors, self.links[edge].read as usize);
-        let mut message = fetch(self.simd, self.messages, self.message_at(edge));
-        if LAYERED {
-            message = self.fresh.select(self.splat(self.arithmetic.neutral()), message);
-        }
+        let message = fetch(self.simd, self.messages, self.message_at(edge));
         let mut value = self.arithmetic.subtract::<S>(posterior, message);
+        if LAYERED {
+            value = self.running.select(value, posterior);
+        }
+        value = self.arithmetic.limit::<S>(value);
         if let Some(holes) = self.holes(edge) {
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
@@ -138,9 +139,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             let (old, mut posterior): (Vector<A, S>, _);
             old = self.held[edge][1].get(self.simd);
             if let Some(weight) = self.extras.weight {
-                let last = self
-                    .fresh
-                    .select(neutral, fetch::<S, Vector<A, S>>(self.simd, self.messages, at));
+                let last = self.running.select(fetch::<S, Vector<A, S>>(self.simd, self.messages, at), neutral);
                 posterior = old + (message - last) * weight;
             } else {
                 (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);

@@ -1,0 +1,103 @@
+"""A frame's result depends on that frame alone."""
+
+import multiprocessing
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import tannery as tn
+
+DECODERS = [
+    {"precision": "i8"},
+    {"precision": "i8", "schedule": "block-layered"},
+    {"precision": "i8", "schedule": "flooding", "rule": "normalized-min-sum"},
+    {"precision": "i16", "rule": "self-corrected-min-sum"},
+    {"precision": tn.Fixed(5, 4, 6, 1), "rule": "normalized-min-sum"},
+    {"precision": tn.Fixed(9, 9, 12, 4), "schedule": "flooding"},
+    {"rule": "gallager-e"},
+    {},
+    {"early_stop": False, "precision": "f64"},
+    {"schedule": "flooding", "rule": "min-star"},
+    {"schedule": "hybrid:groups=3"},
+    {"schedule": "non-disjoint:groups=2", "precision": "i8"},
+    {"schedule": "column-layered", "rule": "min-sum"},
+    {"reweight": 0.9},
+]
+
+
+def fields(result, rows=...):
+    names = ("codeword", "posterior", "converged", "iterations", "work")
+    return [np.asarray(getattr(result, name))[rows].tolist() for name in names]
+
+
+def mixed_frames(code, frames):
+    """From hopeless to clean, so that neighbours end at different times."""
+    generator = np.random.default_rng(5)
+    errors = generator.integers(0, 2, (frames, code.n))
+    llr = (1 - 2 * errors) * generator.normal(generator.uniform(0, 9, (frames, 1)), 2.5, errors.shape)
+    return llr.astype(np.float32), code.syndrome(errors)
+
+
+@pytest.mark.parametrize("options", DECODERS, ids=str)
+def test_batches_places_threads_and_history_do_not_matter(small_code, options):
+    decoder = tn.Decoder(small_code, iterations=7, **options)
+    llr, syndromes = mixed_frames(small_code, 150)
+    whole = decoder.decode(llr, syndrome=syndromes, soft=True, threads=1)
+    assert 0 < whole.converged.sum() < 150
+    assert np.array_equal(whole.converged, (small_code.syndrome(whole.codeword) == syndromes).all(axis=1) & whole.converged)
+    decoder.decode(llr[::-1])
+    for rows in (149, 0, slice(3, 5), slice(7, 12), slice(20, 41), slice(None, None, -1)):
+        part = decoder.decode(llr[rows], syndrome=syndromes[rows], soft=True, threads=3)
+        assert fields(part) == fields(whole, rows)
+    plain = decoder.decode(llr, soft=True)
+    assert fields(plain) == fields(decoder.decode(llr, syndrome=0 * syndromes, soft=True))
+
+
+def test_every_instruction_set_gives_the_same_results(small_code, tmp_path):
+    llr, syndromes = mixed_frames(small_code, 70)
+    decoders = [tn.Decoder(small_code, iterations=7, **options) for options in DECODERS]
+    (tmp_path / "job").write_bytes(pickle.dumps((decoders, llr * 3, syndromes)))
+    script = (
+        "import pickle, sys, tannery as tn; decoders, llr, syndromes = pickle.load(open(sys.argv[1], 'rb'));"
+        "results = [d.decode(llr[:n], syndrome=syndromes[:n], soft=True) for d in decoders for n in (1, 70)];"
+        "pickle.dump((tn.simd_level(), results), sys.stdout.buffer)"
+    )
+    expected = [fields(d.decode(llr[:n] * 3, syndrome=syndromes[:n], soft=True)) for d in decoders for n in (1, 70)]
+    for level in tn.simd_levels():
+        command, environment = [sys.executable, "-c", script, tmp_path / "job"], os.environ | {"TANNERY_SIMD": level}
+        used, results = pickle.loads(subprocess.run(command, env=environment, check=True, capture_output=True).stdout)
+        assert used == level
+        assert list(map(fields, results)) == expected
+
+
+@pytest.mark.parametrize("precision", ["i8", "i16", "f32", tn.Fixed(6, 6, 8, 2)])
+@pytest.mark.parametrize("size", [2, 12])
+def test_the_type_of_the_input_does_not_matter(wimax, noisy, precision, size):
+    decoder = tn.Decoder(wimax, precision=precision)
+    steps = np.clip(np.rint(noisy(wimax, 20, 2.0)[1] * size), -128, 127)
+    expected = fields(decoder.decode(steps * decoder.unit, soft=True))
+    for llr in (*map(steps.astype, (np.int8, np.int16, np.int64, ">i2")), np.float32(steps * decoder.unit)):
+        assert fields(decoder.decode(llr, soft=True)) == expected
+    assert fields(decoder.decode(np.asfortranarray(steps * 4), scale=decoder.unit / 4, soft=True)) == expected
+
+
+def test_one_decoder_serves_many_threads(wimax, noisy):
+    decoder, llr = tn.Decoder(wimax, precision="i8"), noisy(wimax, 400, 1.5)[1]
+    with ThreadPoolExecutor(8) as pool:
+        parts = list(pool.map(lambda rows: decoder.decode(rows).codeword, np.split(llr, 100)))
+    assert np.array_equal(np.concatenate(parts), decoder.decode(llr).codeword)
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.parametrize("method", multiprocessing.get_all_start_methods())
+def test_child_processes_decode(wimax, noisy, method):
+    decoder, llr = tn.Decoder(wimax), noisy(wimax, 2000, 2.5)[1]
+    expected = decoder.decode(llr, threads=2)
+    with multiprocessing.get_context(method).Pool(1) as pool:
+        found = pool.apply_async(decoder.decode, (llr,), {"threads": 2}).get(timeout=60)
+    assert np.array_equal(found.codeword, expected.codeword)
