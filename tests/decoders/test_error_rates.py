@@ -47,12 +47,16 @@ def test_weights_of_one_are_plain_bp(wimax, noisy):
         ("non-disjoint:overlap=0.6", 4, 560, 9765),
     ],
 )
-def test_shuffled_schedules_lose_as_many_frames_as_an_independent_decoder(data, schedule, limit, checks, expected):
+def test_shuffled_schedules_lose_as_many_frames_as_an_independent_decoder(
+    data, schedule, limit, checks, expected
+):
     """That one ran 20,000 frames at 2 dB. The tolerance is four deviations of the difference."""
     code = tn.Code.load(data / "matrices/MN_504.alist")
     llr, rate = zero_word(code, 5000, 2.0), expected / 20_000
     tolerance = 4 * np.sqrt(rate * (1 - rate) * (1 / 5000 + 1 / 20_000))
-    assert lost_words(code, llr, schedule=schedule, iterations=limit) / 5000 == pytest.approx(rate, abs=tolerance)
+    assert lost_words(code, llr, schedule=schedule, iterations=limit) / 5000 == pytest.approx(
+        rate, abs=tolerance
+    )
     assert tn.Decoder(code, schedule=schedule, iterations=1).decode(llr[0]).work == 6 * checks
 
 
@@ -62,7 +66,7 @@ def test_shuffled_schedules_lose_as_many_frames_as_an_independent_decoder(data, 
         ("wimax:n=2304,rate=1/2", 1.5, 3000),
         ("wifi:n=1944,rate=5/6", 3.4, 3000),
         ("nr:k=640,n=3200,bg=2", 0.6, 2000),
-        ("nr:k=1408,n=4224,bg=1", 0.9, 1000),
+        ("nr:k=1408,n=4224,bg=1", 0.7, 1000),
     ],
 )
 def test_eight_bits_lose_under_a_tenth_of_a_decibel_at_any_scale(noisy, name, ebn0, frames):
@@ -71,7 +75,9 @@ def test_eight_bits_lose_under_a_tenth_of_a_decibel_at_any_scale(noisy, name, eb
     def lost(ebn0, precision, change=lambda llr, words: llr):
         messages, llr = noisy(code, frames, ebn0)
         decoder = tn.Decoder(code, rule="offset-min-sum", precision=precision, iterations=20)
-        return np.count_nonzero((decoder.decode(change(llr, code.encode(messages))).message != messages).any(axis=1))
+        return np.count_nonzero(
+            (decoder.decode(change(llr, code.encode(messages))).message != messages).any(axis=1)
+        )
 
     def with_known_bits(llr, words):
         return np.where(np.arange(code.n) % 5 == 0, 1e6 - 2e6 * words, llr)

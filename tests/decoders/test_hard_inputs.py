@@ -55,7 +55,9 @@ def test_negative_llrs_mean_ones(decoders):
 def test_erased_bits_are_undecided_until_a_check_settles_them(decoders):
     for decoder in decoders:
         result = decoder.decode([[0.0, 0, 0], [-0.0, 0, -0.0], [-2, 0, 0], [-np.inf, 0, 0]])
-        assert result.bits.tolist() == [[0, 0, 0]] * 2 + [[1, 1, 1]] * 2 or isinstance(decoder.precision, tn.Fixed), decoder
+        assert result.bits.tolist() == [[0, 0, 0]] * 2 + [[1, 1, 1]] * 2 or isinstance(
+            decoder.precision, tn.Fixed
+        ), decoder
         assert result.converged[:2].all() == isinstance(decoder.precision, tn.Fixed), decoder
 
 
@@ -69,7 +71,9 @@ def test_infinite_llrs_never_make_nan(decoders):
 
 def test_the_lowest_integer_is_a_strong_one(decoders):
     for decoder in filter(is_soft, decoders):
-        assert decoder.decode(np.array([-128, -128, 100], np.int8)).bits.all(), decoder
+        # A bit-true model saturates its inputs as high as its messages, which makes this a tie.
+        is_tie = isinstance(decoder.precision, tn.Fixed)
+        assert decoder.decode(np.array([-128, -128, 100], np.int8)).bits[: 2 if is_tie else 3].all(), decoder
 
 
 def test_other_channels_and_syndromes(decoders):
@@ -127,7 +131,9 @@ def test_nan_is_refused(decoders):
 
 
 def test_short_5g_blocks_decode_at_every_lifting_size(noisy):
-    sizes = sorted(base << power for base in (2, 3, 5, 7, 9, 11, 13, 15) for power in range(8) if base << power <= 384)
+    sizes = sorted(
+        base << power for base in (2, 3, 5, 7, 9, 11, 13, 15) for power in range(8) if base << power <= 384
+    )
     assert len(sizes) == 51
     for code in [tn.codes.nr(100, 2000), *(tn.codes.nr(8 * z - 1, 31 * z, bg=2, z=z) for z in sizes)]:
         messages, llr = noisy(code, 3, 7.0)

@@ -49,7 +49,9 @@ def test_batches_places_threads_and_history_do_not_matter(small_code, options):
     llr, syndromes = mixed_frames(small_code, 150)
     whole = decoder.decode(llr, syndrome=syndromes, soft=True, threads=1)
     assert 0 < whole.converged.sum() < 150
-    assert np.array_equal(whole.converged, (small_code.syndrome(whole.codeword) == syndromes).all(axis=1) & whole.converged)
+    assert np.array_equal(
+        whole.converged, (small_code.syndrome(whole.codeword) == syndromes).all(axis=1) & whole.converged
+    )
     decoder.decode(llr[::-1])
     for rows in (149, 0, slice(3, 5), slice(7, 12), slice(20, 41), slice(None, None, -1)):
         part = decoder.decode(llr[rows], syndrome=syndromes[rows], soft=True, threads=3)
@@ -67,10 +69,17 @@ def test_every_instruction_set_gives_the_same_results(small_code, tmp_path):
         "results = [d.decode(llr[:n], syndrome=syndromes[:n], soft=True) for d in decoders for n in (1, 70)];"
         "pickle.dump((tn.simd_level(), results), sys.stdout.buffer)"
     )
-    expected = [fields(d.decode(llr[:n] * 3, syndrome=syndromes[:n], soft=True)) for d in decoders for n in (1, 70)]
+    expected = [
+        fields(d.decode(llr[:n] * 3, syndrome=syndromes[:n], soft=True)) for d in decoders for n in (1, 70)
+    ]
     for level in tn.simd_levels():
-        command, environment = [sys.executable, "-c", script, tmp_path / "job"], os.environ | {"TANNERY_SIMD": level}
-        used, results = pickle.loads(subprocess.run(command, env=environment, check=True, capture_output=True).stdout)
+        command, environment = (
+            [sys.executable, "-c", script, tmp_path / "job"],
+            os.environ | {"TANNERY_SIMD": level},
+        )
+        used, results = pickle.loads(
+            subprocess.run(command, env=environment, check=True, capture_output=True).stdout
+        )
         assert used == level
         assert list(map(fields, results)) == expected
 

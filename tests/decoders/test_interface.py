@@ -1,5 +1,6 @@
 import pickle
 import signal
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -35,7 +36,9 @@ def test_one_row_of_priors_serves_many_syndromes(wimax):
 
 def test_decoders_and_results_are_immutable_and_pickle(noisy):
     code = tn.codes.nr(100, 200)
-    decoder = tn.Decoder(code, schedule="vertical:groups=5", reweight="vfap:rho=0.9", fallback="vcrbp:iterations=3")
+    decoder = tn.Decoder(
+        code, schedule="vertical:groups=5", reweight="vfap:rho=0.9", fallback="vcrbp:iterations=3"
+    )
     llr = noisy(code, 30, 1.0)[1]
     result, copy = decoder.decode(llr, soft=True), pickle.loads(pickle.dumps(decoder))
     assert (copy.identity, repr(copy)) == (decoder.identity, repr(decoder))
@@ -60,12 +63,30 @@ def test_the_identity_follows_the_options_and_not_their_spelling(wimax):
     assert len({identity(**change) for change in changes}) == len(changes)
 
 
+def test_a_python_decoder_can_be_a_fallback(wimax, noisy):
+    class Own:
+        code = wimax
+
+        def decode(self, llr):
+            return SimpleNamespace(message=tn.Decoder(wimax).decode(llr).message)
+
+    messages, llr = noisy(wimax, 40, 3.0)
+    decoder = tn.Decoder(wimax, iterations=3, precision="i8", fallback=Own())
+    result = decoder.decode(np.rint(llr * 4).astype(np.int8))
+    assert 0 < result.fallback_used.sum() < 40
+    assert np.array_equal(result.message, messages)
+    assert decoder.identity is None
+
+
 def test_text_makes_every_kind_of_decoder(wimax):
     fixed = "fixed:llr_bits=5,message_bits=5,posterior_bits=7,fraction_bits=1"
     decoder = catalogue.make(wimax, precision=fixed, iterations="8", early_stop="false", fallback="none")
     assert (decoder.precision, decoder.iterations, decoder.early_stop) == (tn.Fixed(5, 5, 7, 1), 8, False)
     assert catalogue.make(wimax, "erasure:method=ml").method == "ml"
-    assert catalogue.make(wimax, fallback="rbp:selection=free,iterations=3").fallback.schedule.selection == "free"
+    assert (
+        catalogue.make(wimax, fallback="rbp:selection=free,iterations=3").fallback.schedule.selection
+        == "free"
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+from collections.abc import Callable
 from typing import Any, Self, final
 
 import numpy as np
@@ -5,8 +6,20 @@ from numpy.typing import NDArray
 
 from tannery._core.code import Code
 
-__all__ = ["REPORT_FIELDS", "Decoded", "Decoder", "Order", "Rule", "fixed_decoder"]
+__all__ = [
+    "MAX_CLUSTER",
+    "REPORT_FIELDS",
+    "Decoded",
+    "Decoder",
+    "Order",
+    "Rule",
+    "clustered_decoder",
+    "clusters_on_cycles",
+    "fixed_decoder",
+    "foreign_decoder",
+]
 
+MAX_CLUSTER: int
 REPORT_FIELDS: list[str]
 
 @final
@@ -64,3 +77,8 @@ def fixed_decoder(
     early_stop: bool,
     weights: list[float] | None,
 ) -> Decoder: ...
+def clusters_on_cycles(code: Code, length: int, largest: int) -> list[list[int]]: ...
+def clustered_decoder(
+    code: Code, clusters: tuple[tuple[int, ...], ...], double: bool, iterations: int, early_stop: bool
+) -> Decoder: ...
+def foreign_decoder(code: Code, call: Callable[..., Any]) -> Decoder: ...

@@ -68,7 +68,9 @@ class NativeDecoder:
         samples = as_samples(llr, self._n)
         if scale is not None or samples.itemsize == 8:
             samples, scale = as_scaled(samples, scale, self.unit)
-        if threads is not None and not (type(threads) is int and 0 < threads <= 4096):
+        if threads is None:
+            threads = self._usual_threads
+        elif not (type(threads) is int and 0 < threads <= 4096):
             threads = _options.integer("threads", threads, 1, 4096)
         single = samples.ndim == 1
         if syndrome is not None:
@@ -104,6 +106,15 @@ class NativeDecoder:
         text = json.dumps([type(self).__name__, self._ARITHMETIC, self.code._digest, parts], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
 
+    @cached_property
+    def _usual_threads(self) -> int | None:
+        """The user's own code is called from the calling thread alone, unless they ask for more."""
+        return None if self._thread_safe else 1
+
+    @property
+    def _thread_safe(self) -> bool:
+        return all(map(_is_ours, self._options.values()))
+
     def _widths(self) -> tuple[int, int, int] | None:
         """The bits of an input, a message and a posterior, in an integer decoder."""
         return None
@@ -122,11 +133,19 @@ class NativeDecoder:
 _UNSTORABLE = object()
 
 
+def _is_ours(option: object) -> bool:
+    if isinstance(option, NativeDecoder):
+        return option._thread_safe
+    return getattr(option, "_STORABLE", True) and not hasattr(option, "decode")
+
+
 def _fingerprint(option: object) -> object:
     if not getattr(option, "_STORABLE", True):
         return _UNSTORABLE
     if hasattr(option, "identity"):
         return option.identity or _UNSTORABLE
+    if hasattr(option, "decode"):
+        return _UNSTORABLE
     return [_options.describe(option), getattr(option, "_ARITHMETIC", None)]
 
 

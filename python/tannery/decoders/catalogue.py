@@ -8,12 +8,14 @@ from tannery import _options, erasure
 from tannery.codes import Code
 from tannery.decoders import bit_flip
 from tannery.decoders.base import NativeDecoder
+from tannery.decoders.clustered import ClusteredDecoder
 from tannery.decoders.decoder import Decoder
 
 KINDS: dict[str, Callable[..., NativeDecoder]] = {
     "bp": Decoder,
     "bit-flip": bit_flip.BitFlipDecoder,
     "erasure": erasure.ErasureDecoder,
+    "clustered": ClusteredDecoder,
     **bit_flip._NAMES,
     **erasure._NAMES,
 }

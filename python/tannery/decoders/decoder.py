@@ -4,9 +4,10 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from tannery import _options, fallbacks, rules, schedules
+from tannery import _options, fallbacks, rules, schedules, stopping
 from tannery._core import decoder as _core_decoder
 from tannery.codes import Code
+from tannery.decoders import foreign
 from tannery.decoders import precision as precisions
 from tannery.decoders import reweight as reweights
 from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, Settings, checked_code
@@ -39,7 +40,7 @@ class Decoder(NativeDecoder):
     rule: rules.Rule
     precision: str | Fixed
     iterations: int
-    early_stop: Any
+    early_stop: bool | stopping.Criterion
     reweight: reweights.Reweighting | None
     fallback: Any
 
@@ -51,7 +52,7 @@ class Decoder(NativeDecoder):
         rule: str | rules.Rule | None = None,
         precision: str | Fixed = "f32",
         iterations: int = 50,
-        early_stop: Any = True,
+        early_stop: bool | str | stopping.Criterion = True,
         reweight: str | reweights.Reweighting | ArrayLike | None = None,
         fallback: Any = None,
     ) -> None:
@@ -123,18 +124,14 @@ def _resolve_schedule(schedule: object, rule: rules.Rule) -> schedules._Schedule
     return schedule
 
 
-def _resolve_stop(early_stop: object) -> Any:
+def _resolve_stop(early_stop: object) -> bool | stopping.Criterion:
     if isinstance(early_stop, str):
         early_stop = _options.parse_value(early_stop)
-    if not isinstance(early_stop, str) and not hasattr(early_stop, "_attach"):
-        return _options.flag("early_stop", early_stop)
-    from tannery import stopping
-
     if isinstance(early_stop, str):
         return _options.build("stopping criterion", early_stop, stopping._NAMES)
-    if not isinstance(early_stop, stopping.Criterion):
-        raise TypeError(f"early_stop must be True, False or one of tn.stopping, not {early_stop!r}")
-    return early_stop
+    return (
+        early_stop if isinstance(early_stop, stopping.Criterion) else _options.flag("early_stop", early_stop)
+    )
 
 
 def _resolve_fallback(fallback: object, code: Code, iterations: int) -> Any:
@@ -149,7 +146,7 @@ def _resolve_fallback(fallback: object, code: Code, iterations: int) -> Any:
         return Decoder(code, schedule=schedule, **{"iterations": iterations, **own})
     if fallback is None or isinstance(fallback, fallbacks.Fallback):
         return fallback
-    if not isinstance(fallback, NativeDecoder):
+    if not (hasattr(fallback, "decode") and hasattr(fallback, "code")):
         raise TypeError(f"fallback must be a name, one of tn.fallbacks, or a decoder, not {fallback!r}")
     if fallback.code != code:
         raise ValueError(f"the fallback decodes {fallback.code!r}, but this decoder's code is {code!r}")
@@ -161,4 +158,5 @@ def _attach(fallback: Any, first: _core_decoder.Decoder, settings: Settings) -> 
         return first
     if isinstance(fallback, fallbacks.Fallback):
         return fallback._attach(first, settings)
-    return fallbacks._cascade(first, fallback._native)
+    second = fallback._native if isinstance(fallback, NativeDecoder) else foreign.as_native(fallback)
+    return fallbacks._cascade(first, second)

@@ -167,8 +167,7 @@ class NativeLink(DecoderLink):
 
     @property
     def thread_safe(self) -> bool:
-        # Only a decoder with the user's own code inside it has no identity.
-        return self.decoder.identity is not None
+        return bool(self.decoder._thread_safe)
 
     @property
     def batch(self) -> int:

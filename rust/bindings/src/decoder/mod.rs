@@ -1,7 +1,9 @@
 //! The submodule `tannery._core.decoder`.
 
+mod clustered;
 mod decoded;
 mod fixed;
+mod foreign;
 mod input;
 mod rule;
 
@@ -128,6 +130,10 @@ fn empty<T: Element>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("REPORT_FIELDS", Report::FIELDS)?;
+    module.add("MAX_CLUSTER", tannery_core::schedule::clustered::MAX_CLUSTER)?;
+    module.add_function(wrap_pyfunction!(clustered::clusters_on_cycles, module)?)?;
+    module.add_function(wrap_pyfunction!(clustered::clustered_decoder, module)?)?;
+    module.add_function(wrap_pyfunction!(foreign::foreign_decoder, module)?)?;
     module.add_class::<Rule>()?;
     module.add_class::<fixed::Order>()?;
     module.add_function(wrap_pyfunction!(fixed::fixed_decoder, module)?)?;

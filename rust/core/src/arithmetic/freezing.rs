@@ -85,14 +85,10 @@ impl<T: Integer> Freezing<T> {
 
     #[inline(always)]
     fn fits<S: Simd>(self, simd: S, row: &[T]) -> bool {
+        let Some(budget) = self.budget else { return true };
+        let (within, clipped) = Self::tally(simd, row);
         // A little slack spares ordinary frames a second pass.
-        self.budget.is_none_or(
-            #[inline(always)]
-            |budget| {
-                let (within, clipped) = Self::tally(simd, row);
-                within + clipped <= 1.125 * budget
-            },
-        )
+        within + clipped <= 1.125 * budget
     }
 
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
@@ -164,8 +160,9 @@ impl<T: Integer> Stepped for Freezing<T> {
         if !taken {
             Self::round(llrs, usual, row);
         }
-        let Some(budget) = self.budget.filter(|_| !self.fits(simd, row)) else {
-            return Ok(Self::UNIT);
+        let budget = match self.budget {
+            Some(budget) if taken || !self.fits(simd, row) => budget,
+            _ => return Ok(Self::UNIT),
         };
         let (within, clipped) = Self::tally(simd, row);
         let gain = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {

@@ -30,6 +30,7 @@ impl<T: Float> Logarithmic<T> {
 impl<T: Float> Arithmetic for Logarithmic<T> {
     type Element = T;
     type Vector<S: Simd> = T::Native<S>;
+    const UNROLLS: bool = false;
 
     #[inline(always)]
     fn absent(self) -> T {

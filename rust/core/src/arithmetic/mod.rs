@@ -58,6 +58,9 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     type Element: SimdElement + Pod + Send + Sync;
     type Vector<S: Simd>: SimdBase<S, Element = Self::Element>;
 
+    /// Whether this type is fast enough to gain from a copy of the loop for each small degree.
+    const UNROLLS: bool = true;
+
     /// An LLR of 0. Whatever is less means bit 1.
     fn neutral(self) -> Self::Element {
         Self::Element::default()

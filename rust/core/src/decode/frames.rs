@@ -158,6 +158,14 @@ impl<'a> Frames<'a> {
         self.samples.slice(start..start + self.width)
     }
 
+    /// The LLRs of a frame's row, as it was given.
+    pub fn llrs(&self, frame: usize) -> Vec<f64> {
+        fn scaled_row<Sample: Copy + Into<f64>>(row: &[Sample], scale: f64) -> Vec<f64> {
+            row.iter().map(|&sample| sample.into() * scale).collect()
+        }
+        with_samples!(self.samples(frame), row => scaled_row(row, self.scale))
+    }
+
     /// A frame's samples, if they need no rearranging to be those of the columns.
     pub fn direct(&self, code: &Code, frame: usize) -> Option<Samples<'a>> {
         (self.by_column || code.working().direct).then(|| self.samples(frame))

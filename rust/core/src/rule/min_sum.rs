@@ -18,7 +18,7 @@ impl<A: Additive> MinSum<A> {
 }
 
 impl<A: Additive> Rule<A> for MinSum<A> {
-    const UNROLLS: bool = true;
+    const LIGHT: bool = true;
 
     #[inline(always)]
     fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, _notes: &mut [Notes]) {

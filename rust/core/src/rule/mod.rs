@@ -38,8 +38,8 @@ pub type Notes = [Line; 4];
 pub trait Rule<A: Arithmetic>: Copy + Send + Sync + 'static {
     /// Whether the rule keeps a value for each edge from one iteration to the next.
     const REMEMBERS: bool = false;
-    /// Whether the rule is light enough to gain from a copy of its loop for each small degree.
-    const UNROLLS: bool = false;
+    /// Whether the rule is light enough to gain from copies of its loop for the common cases.
+    const LIGHT: bool = false;
 
     /// Reads every edge and writes every edge. There are notes for each.
     fn update<S: Simd>(self, simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]);

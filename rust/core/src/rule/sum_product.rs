@@ -35,7 +35,7 @@ pub(super) fn extend<S: Simd, A: Probabilistic>(
 pub struct SumProduct;
 
 impl<A: Probabilistic> Rule<A> for SumProduct {
-    const UNROLLS: bool = size_of::<A::Element>() == 4;
+    const LIGHT: bool = size_of::<A::Element>() == 4;
 
     #[inline(always)]
     fn update<S: Simd>(self, simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {

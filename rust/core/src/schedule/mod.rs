@@ -1,4 +1,5 @@
 //! Who updates when.
 
+pub mod clustered;
 pub mod fixed;
 pub mod residual;

@@ -25,7 +25,7 @@ pub struct State<T> {
     pub flips: Aligned<T>,
     /// The lanes that have had no iteration yet.
     pub fresh: u64,
-    held: Vec<[Line; 2]>,
+    held: Vec<Line>,
     notes: Vec<Notes>,
     receivers: Vec<bool>,
 }
@@ -36,7 +36,10 @@ impl<T: Pod> State<T> {
         let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
         let (posterior, message) = (fits(plan.posterior_room), fits(plan.message_room));
         let written = if layout.layered { posterior } else { message };
-        let first_links = tables.layers.iter().flat_map(|layer| &tables.links[layer.first_link..][..layer.degree]);
+        let first_links = tables
+            .layers
+            .iter()
+            .flat_map(|layer| &tables.links[layer.first_link..][..layer.degree]);
         let copies = first_links.filter(|_| plan.wraps).map(|link| link.write + plan.ring as u32);
         assert!(
             tables.links.iter().all(|link| posterior(link.read) && written(link.write))
@@ -55,7 +58,7 @@ impl<T: Pod> State<T> {
             memory: room(remembers, plan.message_room),
             flips: room(false, 0),
             fresh: 0,
-            held: vec![[Line::EMPTY; 2]; degree],
+            held: vec![Line::EMPTY; degree],
             notes: vec![[Line::EMPTY; 4]; degree],
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
             plan,
@@ -130,13 +133,16 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             let plain = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
-            // Narrower sets on x86 are there for old machines, and are not worth the build time.
-            let unrolled = const { R::UNROLLS && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64")) }
-                && plain
-                && self.unrolled::<S, LAYERED>(&mut parts, layer);
-            if !unrolled && layer.degree > 0 {
-                let (held, notes) =
-                    (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
+            // A copy of the loop for each degree is worth its build time only in the fastest
+            // decoders, and not on the instruction sets that x86 keeps for old machines.
+            if const { LAYERED && R::LIGHT && A::UNROLLS && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64")) }
+                && plain && self.unrolled::<S, LAYERED>(&mut parts, layer) || layer.degree == 0 {
+                continue;
+            }
+            let (held, notes) = (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
+            if const { R::LIGHT } && plain {
+                self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes);
+            } else {
                 self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
             }
         }
@@ -153,7 +159,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             ($($degree:literal)+) => {
                 match layer.degree {
                     $($degree => {
-                        let mut held = [[Line::EMPTY; 2]; $degree];
+                        let mut held = [Line::EMPTY; $degree];
                         let mut notes = [[Line::EMPTY; 4]; $degree];
                         self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes);
                     })+
@@ -170,7 +176,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         &self,
         parts: &mut Parts<S, A>,
         layer: &Layer,
-        held: &mut [[Line; 2]],
+        held: &mut [Line],
         notes: &mut [Notes],
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());

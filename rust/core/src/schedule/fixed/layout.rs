@@ -48,7 +48,7 @@ impl Layout {
             places,
             reordered,
             layered: matches!(settings.order, Order::Layered | Order::BlockLayered),
-            grouped: matches!(settings.order, Order::Grouped(_)),
+            grouped: matches!(settings.order, Order::Grouped(_) | Order::Clustered(_)),
             lanes,
             fewest_frames,
             best_frames: best_frames.unwrap_or(lanes),
@@ -67,7 +67,7 @@ fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
     let lone_bit = (0..graph.checks()).any(|check| graph.check_bits(check).len() == 1);
     let found = match settings.order {
         _ if settings.weights.is_some() || lone_bit && !code.shortened().is_empty() => None,
-        Order::Grouped(_) => None,
+        Order::Grouped(_) | Order::Clustered(_) => None,
         Order::Flooding => Some(Circulants::reordered(code.graph())),
         Order::BlockLayered => Some(Circulants::reordered(code.graph()).made_disjoint()),
         Order::Layered => {

@@ -10,6 +10,7 @@
 //! - [`driver`] decides when frames start and end. [`recipe`] puts the parts together.
 
 mod bank;
+mod cluster;
 mod driver;
 mod groups;
 mod kernel;
@@ -24,6 +25,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use fearless_simd::Level;
 
+pub use self::cluster::{Cluster, PARITY_SIZE};
 pub use self::groups::{Grouping, Split};
 pub use self::watch::{Observation, Verdict, Watcher};
 
@@ -47,6 +49,8 @@ pub enum Order {
     /// One row after another, in the order that gives the largest sets that share no bit.
     BlockLayered,
     Grouped(Grouping),
+    /// Flooding with columns tied together, for sum-product in floats.
+    Clustered(Vec<Cluster>),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use fearless_simd::Level;
 
 use super::bank::{Bank, Lanes};
+use super::cluster::Clustered;
 use super::kernel::{Checks, Kernel, Layered, Parallel};
 use super::plan::Plan;
 use super::{Order, Precision, Settings};
@@ -83,6 +84,12 @@ impl Choice<'_> {
     fn float<T: Float>(self) -> Box<dyn Recipe> {
         let weights: Vec<T> =
             self.settings.weights.iter().flatten().map(|&weight| T::narrow(weight)).collect();
+        if let Order::Clustered(clusters) = &self.settings.order {
+            let arithmetic = Logarithmic::limited();
+            let checks = Checks { arithmetic, rule: SumProduct, weights };
+            let flooding = Parallel { checks, doubles_input: false };
+            return self.finish(arithmetic, Clustered { flooding, clusters: clusters.clone() });
+        }
         match self.settings.rule {
             Kind::SumProduct if self.is_layered() && weights.is_empty() => {
                 let arithmetic = Ratio::<T>::default();

@@ -31,8 +31,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub messages: &'a mut [A::Element],
     /// Laid out like the messages.
     pub memory: &'a mut [A::Element],
-    /// For each edge, the message from its bit and the posterior that it came from.
-    pub held: &'a mut [[Line; 2]],
+    /// For each edge, the message from its bit.
+    pub held: &'a mut [Line],
     /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
     pub running: Mask<A, S>,
     pub flip: Vector<A, S>,
@@ -119,16 +119,13 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         if let Some(holes) = self.holes(edge) {
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
-        self.held[edge][0].set(value);
-        if LAYERED {
-            self.held[edge][1].set(posterior);
-        }
+        self.held[edge].set(value);
         value
     }
 
     #[inline(always)]
     fn reread(&self, edge: usize) -> Vector<A, S> {
-        self.held[edge][0].get(self.simd)
+        self.held[edge].get(self.simd)
     }
 
     #[inline(always)]
@@ -136,10 +133,13 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         let (link, at) = (self.links[edge], self.message_at(edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
-            let (old, mut posterior): (Vector<A, S>, _);
-            old = self.held[edge][1].get(self.simd);
+            // Reading this again is cheaper than the registers that it would take to keep.
+            let old: Vector<A, S> = fetch(self.simd, self.posteriors, link.read as usize);
+            let mut posterior;
             if let Some(weight) = self.extras.weight {
-                let last = self.running.select(fetch::<S, Vector<A, S>>(self.simd, self.messages, at), neutral);
+                let last = self
+                    .running
+                    .select(fetch::<S, Vector<A, S>>(self.simd, self.messages, at), neutral);
                 posterior = old + (message - last) * weight;
             } else {
                 (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);

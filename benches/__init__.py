@@ -1,0 +1,1 @@
+"""Benchmarks for asv. The scripts in ``peers`` time other packages beside this one."""

@@ -1,0 +1,40 @@
+//! Builds clustered decoders.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use tannery_core::schedule::clustered::{self, ClusteredDecoder};
+use tannery_core::schedule::fixed::Precision;
+
+use super::Decoder;
+use crate::call::detached;
+use crate::code::Code;
+
+#[pyfunction]
+pub fn clusters_on_cycles(
+    py: Python<'_>,
+    code: &Code,
+    length: usize,
+    largest: usize,
+) -> PyResult<Vec<Vec<u32>>> {
+    let graph = code.0.working().graph();
+    detached(py, |interrupt| match length {
+        4 => clustered::on_four_cycles(graph, largest, interrupt),
+        _ => clustered::on_six_cycles(graph, interrupt),
+    })
+}
+
+#[pyfunction]
+pub fn clustered_decoder(
+    py: Python<'_>,
+    code: &Code,
+    clusters: Vec<Vec<u32>>,
+    double: bool,
+    iterations: u32,
+    early_stop: bool,
+) -> PyResult<Decoder> {
+    let precision = if double { Precision::F64 } else { Precision::F32 };
+    let build =
+        || ClusteredDecoder::new(code.0.clone(), &clusters, precision, iterations, early_stop);
+    Ok(Decoder(Arc::new(detached(py, |_| build())?)))
+}
