@@ -81,7 +81,13 @@ class Clustered:
 
 
 class CostOfCodes:
-    params = ("dvbs2:n=64800,rate=1/2", "dvbs2:n=64800,rate=2/3", "dvbs2:n=64800,rate=9/10", "nr:k=8448,n=25344", "random")
+    params = (
+        "dvbs2:n=64800,rate=1/2",
+        "dvbs2:n=64800,rate=2/3",
+        "dvbs2:n=64800,rate=9/10",
+        "nr:k=8448,n=25344",
+        "random",
+    )
     param_names = ("code",)
     unit = "times WiMAX 2304"
 
@@ -97,7 +103,11 @@ class CostOfFeatures:
     def track_float_input(self):
         decoder = tn.Decoder(tn.codes.get(WIMAX), **I8, **STOP)
         llr = noisy_frames(decoder.code, 1024)[1]
-        return np.divide(*best_in_turn(*(partial(decoder.decode, rows, threads=1) for rows in (llr, as_input(decoder, llr)))))
+        return np.divide(
+            *best_in_turn(
+                *(partial(decoder.decode, rows, threads=1) for rows in (llr, as_input(decoder, llr)))
+            )
+        )
 
     def track_syndromes(self):
         call, work = batch(WIMAX, **I8, **STOP)
@@ -111,7 +121,9 @@ class CostOfBitTrue:
 
     def track_time(self, storage, schedule):
         fixed = tn.Fixed(6, 6, 8, 2) if storage == "i8" else tn.Fixed(10, 10, 12, 5)
-        return ratio(*(batch(WIMAX, precision=choice, schedule=schedule, **STOP) for choice in (fixed, storage)))
+        return ratio(
+            *(batch(WIMAX, precision=choice, schedule=schedule, **STOP) for choice in (fixed, storage))
+        )
 
 
 class Threads:

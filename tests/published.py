@@ -47,8 +47,14 @@ def simulate(folder, point, errors):
     options = {"schedule": point["schedule"], "rule": rule_of(point), "iterations": int(point["iterations"])}
     decoder = tn.Decoder(code, **options, early_stop=point["early_stop"] == "syndrome")
     kind = point["channel"]
-    channel = tn.AWGN(ebn0=float(point["ebn0_db"])) if kind == "AWGN" else getattr(tn, kind)(float(point["channel_p"]))
-    return tn.simulate(decoder, channel, errors=errors, frames=int(5 * errors / float(point["fer"])), progress=False)[0]
+    channel = (
+        tn.AWGN(ebn0=float(point["ebn0_db"]))
+        if kind == "AWGN"
+        else getattr(tn, kind)(float(point["channel_p"]))
+    )
+    return tn.simulate(
+        decoder, channel, errors=errors, frames=int(5 * errors / float(point["fer"])), progress=False
+    )[0]
 
 
 def deviations(point, ours):

@@ -23,5 +23,8 @@ CURVES = [
 
 @pytest.mark.parametrize("curve", CURVES)
 def test_the_lowest_quick_point_is_within_four_deviations(data, curve):
-    point = min((point for point in published.points(data, 0.01) if point["curve_id"] == curve), key=lambda point: float(point["fer"]))
+    point = min(
+        (point for point in published.points(data, 0.01) if point["curve_id"] == curve),
+        key=lambda point: float(point["fer"]),
+    )
     assert abs(published.deviations(point, published.simulate(data, point, 60))) < 4

@@ -135,8 +135,15 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             let plain = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
             // A copy of the loop for each degree is worth its build time only in the fastest
             // decoders, and not on the instruction sets that x86 keeps for old machines.
-            if const { LAYERED && R::LIGHT && A::UNROLLS && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64")) }
-                && plain && self.unrolled::<S, LAYERED>(&mut parts, layer) || layer.degree == 0 {
+            if const {
+                LAYERED
+                    && R::LIGHT
+                    && A::UNROLLS
+                    && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64"))
+            } && plain
+                && self.unrolled::<S, LAYERED>(&mut parts, layer)
+                || layer.degree == 0
+            {
                 continue;
             }
             let (held, notes) = (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
