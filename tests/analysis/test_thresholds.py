@@ -94,6 +94,16 @@ def test_density_evolution_predicts_a_long_code(long_code, rule, channel):
     assert density_evolution(IRREGULAR, channel, rule=rule)[2] == pytest.approx(wrong, rel=0.06)
 
 
+def test_plain_min_sum_on_the_bsc_fails_where_the_decoder_does():
+    code = tn.construct.random_regular(5000, 3, 6, girth=6)
+    decoder = tn.Decoder(code, schedule="flooding", rule="min-sum", iterations=100)
+    edge = threshold(REGULAR, "bsc", rule="min-sum")
+    signs = [
+        np.sign(tn.BSC(p).transmit(np.zeros(5000, np.uint8), seed=1)) for p in (edge - 0.01, edge + 0.01)
+    ]
+    assert decoder.decode(signs).converged.tolist() == [True, False]
+
+
 def test_erasures_follow_the_textbook_recursion():
     erased, expected = 0.4, []
     for _ in range(10):

@@ -148,4 +148,5 @@ def _ace(touches: "csr_array[np.int32]", sets: Integers) -> Integers:
 
 
 def _emd(touches: "csr_array[np.int32]") -> Integers:
-    return np.asarray((touches == 1).sum(axis=1), np.int64)
+    singles = np.concatenate([[0], np.cumsum(touches.data == 1)])
+    return np.diff(singles[touches.indptr]).astype(np.int64)

@@ -51,7 +51,7 @@ class Convergence:
         return self.errors[index]
 
     def __iter__(self) -> Iterator[float]:
-        return iter(self.errors.tolist())
+        return map(float, self.errors)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         return np.array(self.errors, dtype) if copy else np.asarray(self.errors, dtype)
@@ -92,13 +92,13 @@ def density_evolution(
         iterations: The most iterations to follow.
     """
     rate = (ensemble if isinstance(ensemble, Bilayer) else checked_ensemble(ensemble)).rate
-    model = model_of(ensemble, Noise.of(channel, rate), checked_rule(rule))
+    model = model_of(ensemble, Noise.of(channel, rate), checked_rule(rule), Grid())
     return follow((bit_error(model, state) for state in evolve(model)), iterations)
 
 
-def model_of(ensemble: Ensemble | Bilayer, noise: Noise, rule: rules.Rule) -> Model:
+def model_of(ensemble: Ensemble | Bilayer, noise: Noise, rule: rules.Rule, grid: Grid) -> Model:
     if isinstance(ensemble, Bilayer):
-        return ensemble._model(noise, rule, Grid())
-    messages = Grid().messages(noise, rule)
+        return ensemble._model(noise, rule, grid)
+    messages = grid.messages(noise, rule)
     shares: dict[Degree, float] = {(degree,): share for degree, share in ensemble.bit_shares.items()}
     return Model(messages, messages.received(noise), shares, [Layer(ensemble.rho)])

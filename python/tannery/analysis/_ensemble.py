@@ -51,7 +51,7 @@ class Ensemble:
             found, counts = np.unique(degrees[degrees > 0], return_counts=True)
             return dict(zip(found.tolist(), (found * counts / ones.size).tolist(), strict=True))
 
-        return cls(shares(np.bincount(ones)), shares(np.diff(code._row_starts.astype(np.int64))))
+        return cls(shares(np.bincount(ones)), shares(np.diff(code._row_starts).astype(np.int64)))
 
     @property
     def lam(self) -> dict[int, float]:

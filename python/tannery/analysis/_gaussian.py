@@ -36,7 +36,8 @@ class _Expectation:
         self._values = np.sqrt(np.concatenate([[0], exponents]))
 
     def __call__(self, mean: ArrayLike) -> Floats:
-        return np.exp(-(np.interp(np.sqrt(mean), self._roots, self._values) ** 2))
+        value: Floats = np.exp(-(np.interp(np.sqrt(mean), self._roots, self._values) ** 2))
+        return value
 
     def inverse(self, value: ArrayLike) -> Floats:
         exponent = -np.log(np.minimum(np.maximum(value, _TINY), 1))

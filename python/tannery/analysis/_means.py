@@ -25,6 +25,10 @@ class Means:
     """The two halves of an iteration. Their argument is the mean of the messages into the bits."""
 
     def __init__(self, ensemble: Ensemble, channel_mean: float, phi: str) -> None:
+        if 1 in ensemble.rho:
+            raise ValueError(
+                "a check of degree 1 sends an infinite mean; use density evolution for these degrees"
+            )
         self._channel, self._phi = channel_mean, _gaussian.phi(_options.choice("phi", phi, PHIS))
         self._bit_others, self._lam = _others_and_shares(ensemble.lam)
         self._check_others, self._rho = _others_and_shares(ensemble.rho)

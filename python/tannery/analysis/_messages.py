@@ -156,8 +156,8 @@ class Densities:
         places = np.clip(llr / self._step + self._reach, 0, size - 1)
         below = np.minimum(places.astype(np.int64), size - 2)
         above = masses * (places - below)
-        density: Floats = np.bincount(below, masses - above, size) + np.bincount(below + 1, above, size)
-        return density
+        density = np.bincount(below, masses - above, size) + np.bincount(below + 1, above, size)
+        return np.asarray(density, np.float64)
 
 
 class Grid(NamedTuple):

@@ -47,7 +47,11 @@ class Protograph:
         unsent = np.isin(np.arange(columns), whole_numbers("punctured", punctured, 0, columns - 1))
         if unsent.all():
             raise ValueError("every column is punctured; at least one must be sent")
-        self._hold(counts, {0: 1.0 * unsent, 1: 1.0 - unsent}, (columns - rows) / int(np.sum(~unsent)))
+        self._hold(
+            counts,
+            {0: unsent.astype(float), 1: (~unsent).astype(float)},
+            (columns - rows) / int(np.sum(~unsent)),
+        )
 
     @classmethod
     def of(cls, code: Code) -> "Protograph":

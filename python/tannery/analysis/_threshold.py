@@ -11,13 +11,15 @@ from tannery.analysis._density import model_of
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
 from tannery.analysis._evolution import doubts, evolve, outcome
 from tannery.analysis._means import PHIS, Means
-from tannery.analysis._messages import KINDS, Noise, checked_rule
+from tannery.analysis._messages import KINDS, Grid, Noise, checked_rule
 from tannery.analysis._protograph import Protograph
 from tannery.codes import Code
 
 # Decoding that is still making progress after this many iterations counts as a success. Only a
 # channel within the search's tolerance of the threshold takes so long to show that it is stuck.
 _ITERATIONS = 2000
+# A sum-product LLR of 16 is wrong once in ten million times, which is as far as a search looks.
+_GRID = Grid(reach=255)
 # So few bits of degree 1 are the end of an accumulator, which vanishes with length.
 _STRAY_SHARE = 1e-3
 
@@ -32,8 +34,8 @@ def threshold(
 ) -> float:
     """The least Eb/N0 in dB, or the largest p, at which the errors of a very long code vanish.
 
-    The search is to 0.001 dB, or to about 0.00002 in p. If decoding succeeds on no channel, as
-    with too much puncturing, the result is infinity on AWGN and otherwise 0.
+    The search is to 0.001 dB, or to 0.00002 in p, and finer for small p. If decoding succeeds on no
+    channel, as with too much puncturing, the result is infinity on AWGN and otherwise 0.
 
     Args:
         ensemble: An `Ensemble`, a `Bilayer` or a `Protograph`. A quasi-cyclic code stands for its
@@ -68,30 +70,38 @@ def threshold(
     if isinstance(degrees, Ensemble) and kind == "bec":
         return _erasure_threshold(degrees)
 
+    if isinstance(degrees, Ensemble) and gaussian:
+        return _search(kind, subject.rate, lambda noise: _means_grow(Means(degrees, noise.level, phi)))
+
     def decodes(noise: Noise) -> bool | None:
-        if isinstance(degrees, Ensemble):
-            if gaussian:
-                return _means_grow(Means(degrees, noise.level, phi))
-            if noise.bhattacharyya * _growth_near_zero(degrees) >= 1:
-                return False
-        model = model_of(degrees, noise, check_rule)
+        model = model_of(degrees, noise, check_rule, _GRID if check_rule == rules.SumProduct() else Grid())
         return outcome(doubts(model, evolve(model)), _ITERATIONS)
 
-    return _search(kind, subject.rate, decodes)
+    return _search(
+        kind, subject.rate, decodes, _growth_near_zero(degrees) if isinstance(degrees, Ensemble) else 0
+    )
 
 
-def _search(kind: str, rate: float, decodes: Callable[[Noise], bool | None]) -> float:
-    """Bisect between a channel on which nothing decodes and one on which nearly anything does."""
-    bad, clean, tolerance = {"awgn": (-3.0, 29.0, 1e-3), "bec": (1.0, 0.0, 2e-5), "bsc": (0.5, 0.0, 2e-5)}[
-        kind
-    ]
-    good = clean
-    while abs(good - bad) > tolerance:
-        middle = (good + bad) / 2
-        if decodes(Noise.awgn(middle, rate) if kind == "awgn" else Noise(kind, middle)) is False:
-            bad = middle
-        else:
-            good = middle
+def _search(kind: str, rate: float, decodes: Callable[[Noise], bool | None], growth: float = 0) -> float:
+    """Bisect between a channel on which nothing decodes and one on which nearly anything does.
+
+    The last errors die out only if ``growth`` times the channel's Bhattacharyya parameter is below 1.
+    Decoding is slowest at that bound and good designs sit on it, so it is tried first.
+    """
+
+    def noise(level: float) -> Noise:
+        return Noise.awgn(level, rate) if kind == "awgn" else Noise(kind, level)
+
+    def narrowed(bad: float, good: float, passes: Callable[[Noise], bool | None]) -> tuple[float, float]:
+        while abs(good - bad) > (1e-3 if kind == "awgn" else np.clip(bad / 2000, 1e-9, 2e-5)):
+            middle = (good + bad) / 2
+            bad, good = (middle, good) if passes(noise(middle)) is False else (bad, middle)
+        return bad, good
+
+    bad, clean = {"awgn": (-3.0, 29.0), "bec": (1.0, 0.0), "bsc": (0.5, 0.0)}[kind]
+    bad, good = narrowed(bad, clean, lambda noise: noise.bhattacharyya * growth < 1)
+    if decodes(noise(good)) is False:
+        bad, good = narrowed(good, clean, decodes)
     if good == clean:
         return math.inf if kind == "awgn" else 0.0
     return (good + bad) / 2

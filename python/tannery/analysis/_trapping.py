@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery.analysis._common import Floats, Integers, checked_code, drawing, read_only, whole_numbers
+from tannery.analysis._common import Integers, checked_code, drawing, read_only, whole_numbers
+from tannery.analysis._layout import layout, node_width
 from tannery.codes import Code
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_DRAWN = 1000
-_MOST_LABELLED = 90
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -55,7 +55,7 @@ class TrappingSet:
         """Draw the subgraph: bits as circles, checks as squares, unsatisfied checks filled.
 
         The drawing goes on ``ax`` or on new axes, which are returned, and to ``path`` if one is
-        given. It takes at most 1000 nodes, and shows their numbers if there are at most 90.
+        given. It takes at most 1000 nodes, and shows their numbers if there is room.
         """
         from matplotlib.collections import LineCollection
 
@@ -67,11 +67,12 @@ class TrappingSet:
             )
         checks, bits = self.edges.T
         ends = np.stack([np.searchsorted(self.bits, bits), self.a + np.searchsorted(self.checks, checks)], 1)
-        places = _layout(len(numbers), ends)
+        places = layout(len(numbers), ends)
         is_bit = np.arange(len(numbers)) < self.a
         odd = ~is_bit & np.isin(numbers, self.unsatisfied)
-        labelled = len(numbers) <= _MOST_LABELLED
-        area = min(420, 14_000 / max(len(numbers), 1)) if labelled else 5000 / len(numbers)
+        # The drawing is about 440 points across.
+        width = min(22, 440 * node_width(places) / (1 + places.max(initial=0)))
+        area, labelled = width**2, width >= 12
         kinds = [
             (is_bit, "o", "#a6cee3", "wrong bit", area),
             (~is_bit & ~odd, "s", "white", "satisfied check", 0.75 * area),
@@ -83,13 +84,13 @@ class TrappingSet:
                 x, y = places[chosen].T
                 axes.scatter(x, y, size, color=colour, marker=marker, edgecolors="0.2", label=label, zorder=2)
             if labelled:
-                font = area**0.5 / max(2.6, 0.8 * len(str(numbers.max(initial=0))))
+                font = width / max(2.6, 0.8 * len(str(numbers.max(initial=0))))
                 for (x, y), number in zip(places, numbers, strict=True):
                     axes.text(x, y, str(number), ha="center", va="center_baseline", fontsize=font)
             axes.set(title=f"({self.a}, {self.b}) trapping set", aspect="equal")
             axes.margins(0.06)
             axes.set_axis_off()
-            scale = (90 / area) ** 0.5
+            scale = 10 / width
             axes.legend(
                 loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False, markerscale=scale
             )
@@ -123,33 +124,3 @@ def _word(code: Code, name: str, word: object) -> Integers:
             "use result.codeword[i] and code.encode(message, full=True)"
         )
     return whole_numbers(name, array.view(np.uint8) if array.dtype == bool else array, 0, 1)
-
-
-def _layout(nodes: int, ends: Integers) -> Floats:
-    """Places in the plane whose distances come close to those in the graph (stress majorisation)."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import shortest_path
-    from scipy.spatial.distance import cdist
-
-    if nodes < 2:
-        return np.zeros((nodes, 2))
-    first, second = ends.T.astype(np.int32)
-    joined = coo_array((np.ones(len(ends)), (first, second)), (nodes, nodes))
-    wanted = shortest_path(joined.tocsr(), directed=False, unweighted=True)
-    apart = np.isinf(wanted)
-    wanted[apart] = max(wanted[~apart].max(), nodes**0.5 / 2) + 1
-    weights = np.divide(1, wanted**2, out=np.zeros_like(wanted), where=wanted > 0)
-    solve = np.linalg.pinv(np.diag(weights.sum(axis=1)) - weights, hermitian=True)
-
-    def relax(places: Floats) -> Floats:
-        for _ in range(150):
-            pull = weights * wanted / np.maximum(cdist(places, places), 1e-9)
-            places = solve @ (pull.sum(axis=1)[:, None] * places - pull @ places)
-        return places
-
-    def stress(places: Floats) -> float:
-        return float(np.sum(weights * (cdist(places, places) - wanted) ** 2))
-
-    # The method finds a local minimum, so a small graph, where that shows, gets several starts.
-    starts = np.random.default_rng(0).normal(size=(8 if nodes <= _MOST_LABELLED else 1, nodes, 2))
-    return min(map(relax, starts), key=stress)
