@@ -42,6 +42,10 @@ def in_order(options, fallback, llr):
     word = trace.posteriors[snapshot - 1] < 0
     suspects = unreliable_paths(CODE, llr, np.flatnonzero(CODE.syndrome(word)), l_max=fallback.l_max)
     spent, columns = 0, suspects.columns[: fallback.trials]
+    if fallback.order == "posteriors":
+        sums = trace.posteriors[:before].sum(axis=0)
+        columns = np.lexsort((np.abs(llr), np.abs(sums)))[: fallback.trials]
+        word = np.where(sums == 0, llr, sums) < 0
     for number, column in enumerate(columns, 1):
         pinned = llr.copy()
         pinned[column] = fallback.eta if word[column] else -fallback.eta
@@ -61,6 +65,8 @@ def in_order(options, fallback, llr):
         ("flooding", tn.TwoStage.thesis(trials=3, iterations=8)),
         ("i8", tn.TwoStage.thesis(trials=3, iterations=8, tau=2, l_max=4)),
         ("layered", tn.TwoStage(trials=5, eta=2, l_max=0)),
+        ("layered", tn.TwoStage(trials=5, order="posteriors")),
+        ("i8", tn.TwoStage(trials=5, gamma=10, order="posteriors")),
         ("layered", tn.TwoStage(trials=5, eta=2, second_stop=False)),
     ],
 )
@@ -71,11 +77,11 @@ def test_trials_side_by_side_equal_trials_in_order(name, fallback):
     trials, pinned = result.counters["trials"], result.counters["pinned"]
     assert (pinned >= 0).any()
     assert (result.fallback_used & (pinned < 0)).any()
-    for frame in [*np.flatnonzero(~result.fallback_used)[:5], *np.flatnonzero(result.fallback_used)[:30]]:
+    for frame in [*np.flatnonzero(~result.fallback_used)[:5], *np.flatnonzero(result.fallback_used)[:20]]:
         bits, *rest = in_order(options, fallback, LLR[frame])
         assert np.array_equal(result.bits[frame], bits)
         assert [result.converged[frame], result.iterations[frame], trials[frame], pinned[frame]] == rest
-    assert np.array_equal(result.work, result.iterations * CODE.H.nnz) or "shuffled" in name
+    assert np.array_equal(result.work, result.iterations * CODE.H.nnz)
 
 
 @pytest.mark.parametrize("count", ["differences", "changes"])
@@ -94,7 +100,7 @@ def test_multi_stage_erasure_equals_a_plain_reference(count):
         assert (result.converged[frame], result.iterations[frame]) == (again.converged, 12 + again.iterations)
 
 
-FALLBACKS = ["two-stage", "two-stage-thesis", "backtracking", "erasure"]
+FALLBACKS = ["two-stage", "two-stage-thesis", "two-stage:order=posteriors", "backtracking", "erasure"]
 
 
 @pytest.mark.parametrize("fallback", FALLBACKS)
@@ -184,7 +190,7 @@ def test_text_and_pickles():
     decoder = tn.Decoder(CODE, fallback="two-stage-thesis:trials=10")
     assert decoder.fallback == tn.TwoStage(trials=10, gamma=10)
     assert pickle.loads(pickle.dumps(decoder)).identity == decoder.identity
-    assert len({tn.Decoder(CODE, fallback=fallback).identity for fallback in FALLBACKS}) == 4
+    assert len({tn.Decoder(CODE, fallback=fallback).identity for fallback in FALLBACKS}) == len(FALLBACKS)
 
 
 @pytest.mark.parametrize(

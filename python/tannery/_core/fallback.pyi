@@ -32,7 +32,7 @@ def two_stage(
     second_stop: bool,
     gamma: int,
     tau: int,
-    longest: int,
+    longest: int | None,
     seed: int | None,
 ) -> Decoder: ...
 def unreliable_paths(

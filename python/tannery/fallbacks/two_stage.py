@@ -32,6 +32,9 @@ class TwoStage(Fallback):
         l_max: The most edges in a path; even. With 0, bits are tried in the order of ``|LLR|``.
         eta: The size of the pinned LLR, in true LLRs. The decoder limits it as it does any input.
         second_stop: Abandon a trial once the checks overrule its pinned bit.
+        order: ``"paths"`` is the thesis's order. ``"posteriors"`` needs no snapshot and no ``l_max``. It
+            tries the bits whose mean posterior over the first stage is nearest to 0, wherever they are,
+            and pins each against the sign of that mean. It helps in the floor of narrow integers.
     """
 
     trials: int = 20
@@ -41,6 +44,7 @@ class TwoStage(Fallback):
     l_max: int = 6
     eta: float = 30
     second_stop: bool = True
+    order: Literal["paths", "posteriors"] = "paths"
 
     def __post_init__(self) -> None:
         _settle_trials(self)
@@ -50,6 +54,7 @@ class TwoStage(Fallback):
             tau=_options.integer("tau", self.tau, 2, MAX_ITERATIONS),
             l_max=path_length(self.l_max),
             second_stop=_options.flag("second_stop", self.second_stop),
+            order=_options.choice("order", self.order, ("paths", "posteriors")),
         )
 
     @classmethod
@@ -77,7 +82,8 @@ class TwoStage(Fallback):
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
         trials = self.trials, self.iterations, self.eta, self.second_stop
-        return _native.two_stage(first, *trials, self.gamma, self.tau, self.l_max, None)
+        longest = self.l_max if self.order == "paths" else None
+        return _native.two_stage(first, *trials, self.gamma, self.tau, longest, None)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +107,7 @@ class Backtracking(Fallback):
         _options.settle(self, seed=_options.integer("seed", self.seed, 0, 2**64 - 1))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
-        return _native.two_stage(first, self.trials, self.iterations, self.eta, False, 0, 0, 0, self.seed)
+        return _native.two_stage(first, self.trials, self.iterations, self.eta, False, 0, 0, None, self.seed)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -29,7 +29,7 @@ fn osd(first: &Decoder, exhaustive: usize, sweep: usize) -> PyResult<Decoder> {
     boxed(Osd::new(first.0.clone(), Search { exhaustive, sweep }))
 }
 
-/// The order is random if there is a seed.
+/// The order is random if there is a seed, and otherwise by paths if they have a length.
 #[pyfunction]
 fn two_stage(
     first: &Decoder,
@@ -39,10 +39,14 @@ fn two_stage(
     second_stop: bool,
     gamma: u64,
     tau: u32,
-    longest: usize,
+    longest: Option<usize>,
     seed: Option<u64>,
 ) -> PyResult<Decoder> {
-    let order = seed.map_or(Order::Paths { longest }, |seed| Order::Random { seed });
+    let order = match (seed, longest) {
+        (Some(seed), _) => Order::Random { seed },
+        (None, Some(longest)) => Order::Paths { longest },
+        (None, None) => Order::Posteriors,
+    };
     let options = Options { order, trials, iterations, gamma, tau, eta, second_stop };
     boxed(TwoStage::new(first.0.clone(), options))
 }

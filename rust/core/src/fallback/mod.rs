@@ -19,7 +19,7 @@ pub use stopping::{Criterion, Stopped};
 pub use two_stage::{Options, Order, TwoStage};
 
 use crate::decode::{Decisions, Decode, Frames, Output, Report, bit};
-use crate::schedule::fixed::{FixedDecoder, Watcher};
+use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
 use crate::{Code, Error, Interrupt, Result};
 
 /// The most LLRs or posteriors that a fallback keeps at a time, unless one frame has more.
@@ -75,6 +75,26 @@ fn replay(
 ) -> Result<()> {
     let mut unused = Decisions::new(schedule.code(), frames.count(), false);
     schedule.decode_watched(frames, &mut unused.output(), watcher, interrupt)
+}
+
+/// Ends a replay at the iteration where the first stage ended, or where all that is needed is known.
+fn until(last: u32, frame: &Observation) -> Verdict {
+    if frame.iteration >= last { Verdict::GiveUp } else { Verdict::GoOn }
+}
+
+/// The `count` columns in any check that have the least keys, in order. Ties go to the smaller
+/// |LLR|, and then to the smaller column.
+fn least(code: &Code, llrs: &[f64], count: usize, key: impl Fn(usize) -> u64) -> Vec<usize> {
+    let graph = code.working().graph();
+    let mut columns: Vec<_> =
+        (0..llrs.len()).filter(|&c| !graph.bit_checks(c).is_empty()).collect();
+    let rank = |&column: &usize| (key(column), llrs[column].abs().to_bits(), column);
+    if count < columns.len() {
+        columns.select_nth_unstable_by_key(count, rank);
+        columns.truncate(count);
+    }
+    columns.sort_unstable_by_key(rank);
+    columns
 }
 
 /// Adds the effort of a later stage to a frame's report.

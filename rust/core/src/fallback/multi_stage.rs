@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::altered::Altered;
-use super::{absorb, decide, fixed, group_size, replay, rows_of, take_failures};
+use super::{absorb, decide, fixed, group_size, least, replay, rows_of, take_failures, until};
 use crate::decode::{Decode, Frames, Output, Trace};
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
 use crate::{Code, Interrupt, Result};
@@ -33,7 +33,7 @@ impl MultiStage {
     }
 
     /// Runs the first stage of these frames again, and counts the doubts about each bit.
-    fn tally(&self, frames: Frames, limits: Vec<i64>, interrupt: &Interrupt) -> Result<Vec<u32>> {
+    fn tally(&self, frames: Frames, limits: Vec<u32>, interrupt: &Interrupt) -> Result<Vec<u32>> {
         let columns = self.code().graph().bits();
         let (mut llrs, mut references) = (vec![0.0; columns], Vec::new());
         for frame in 0..frames.count() {
@@ -44,21 +44,6 @@ impl MultiStage {
         let mut tally = Tally { doubt: self.doubt, limits, references, counts };
         replay(&self.schedule, frames, &mut tally, interrupt)?;
         Ok(tally.counts)
-    }
-
-    /// Erases the most doubted bits. Ties go to the smaller |LLR|, and then to the smaller index.
-    fn erase(&self, llrs: &mut [f64], counts: &[u32]) {
-        let graph = self.code().working().graph();
-        let mut bits: Vec<_> =
-            (0..llrs.len()).filter(|&b| !graph.bit_checks(b).is_empty()).collect();
-        if self.erased < bits.len() {
-            let key = |&bit: &usize| (!counts[bit], llrs[bit].abs().to_bits(), bit);
-            bits.select_nth_unstable_by_key(self.erased, key);
-            bits.truncate(self.erased);
-        }
-        for bit in bits {
-            llrs[bit] = 0.0;
-        }
     }
 }
 
@@ -73,11 +58,15 @@ impl Decode for MultiStage {
         let mut altered = Altered::new(code, frames);
         for group in take_failures(output, frames.count()).chunks(group_size(code)) {
             let rows = rows_of(frames, group.iter().copied());
-            let limits = group.iter().map(|&frame| output.reports[frame].iterations).collect();
+            let limits =
+                group.iter().map(|&frame| output.reports[frame].iterations as u32).collect();
             let counts = self.tally(frames.pick(&rows), limits, interrupt)?;
             altered.clear();
             for (&frame, counts) in group.iter().zip(counts.chunks(columns)) {
-                self.erase(altered.push(frame)?, counts);
+                let llrs = altered.push(frame)?;
+                for column in least(code, llrs, self.erased, |column| (!counts[column]).into()) {
+                    llrs[column] = 0.0;
+                }
             }
             let second = decide(&self.second, altered.frames()?, output.is_soft(), interrupt)?;
             for (place, &frame) in group.iter().enumerate() {
@@ -100,7 +89,7 @@ impl Decode for MultiStage {
 struct Tally {
     doubt: Doubt,
     /// The iterations that each frame's first stage ran.
-    limits: Vec<i64>,
+    limits: Vec<u32>,
     /// For each bit of each frame, the decision that the next one is compared with.
     references: Vec<bool>,
     counts: Vec<u32>,
@@ -117,7 +106,6 @@ impl Watcher for Tally {
                 *reference = posterior < 0.0;
             }
         }
-        let is_last = i64::from(frame.iteration) >= self.limits[frame.frame];
-        Ok(if is_last { Verdict::GiveUp } else { Verdict::GoOn })
+        Ok(until(self.limits[frame.frame], frame))
     }
 }

@@ -3,19 +3,19 @@
 //! When the first stage fails, guess one wrong bit next to the unsatisfied checks, pin it to the
 //! other value, and decode again.
 
-mod snapshot;
+mod history;
 mod trials;
 
 use std::sync::Arc;
 
+use history::{Snapshot, Totals};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
-use snapshot::Snapshot;
 use trials::{Case, Pin};
 
 use super::stopping::{Criterion, Stopped};
-use super::{charge, decide, fixed, group_size, replay, rows_of, take_failures};
+use super::{charge, decide, fixed, group_size, least, replay, rows_of, take_failures};
 use super::{unreliable_paths, unsatisfied};
 use crate::decode::{Decode, Frames, Output, Report, Trace, bit};
 use crate::schedule::fixed::FixedDecoder;
@@ -28,6 +28,8 @@ pub enum Order {
     Paths { longest: usize },
     /// The same bits, shuffled.
     Random { seed: u64 },
+    /// All bits, by the size of their mean posterior over the first stage, smallest first.
+    Posteriors,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -72,9 +74,11 @@ impl TwoStage {
         self.options.gamma > 0 && report.stopped != 0
     }
 
-    /// Chooses the bits to pin in each of these failed frames.
-    fn cases(
+    /// For each failed frame, pins the bits of its snapshot's unsatisfied checks to the other value.
+    /// They come in the order of their paths, unless there is a seed to shuffle them with.
+    fn around_checks(
         &self,
+        (longest, seed): (usize, Option<u64>),
         failed: &[usize],
         frames: Frames,
         output: &mut Output,
@@ -86,9 +90,9 @@ impl TwoStage {
             let last = report.iterations as u32;
             if self.first_stop_fired(&report) {
                 let start = last + 1 - self.options.tau;
-                return Snapshot::among(start, start, word);
+                return Snapshot::among(start..=start, word);
             }
-            Snapshot::among(1, last, word)
+            Snapshot::among(1..=last, word)
         };
         let mut snapshots: Vec<_> = failed.iter().map(snapshot).collect();
         let rows = rows_of(frames, failed.iter().copied());
@@ -98,28 +102,48 @@ impl TwoStage {
         for (&frame, Snapshot { word, .. }) in failed.iter().zip(snapshots) {
             interrupt.check()?;
             frames.read(code, frame, &mut llrs)?;
-            let columns = self.suspects(&llrs, &unsatisfied(code, &word, frames.syndrome(frame)));
-            let pin = |column| Pin { column, value: !bit(&word, column) };
-            let pins = columns.into_iter().take(self.options.trials).map(pin).collect();
+            let checks = unsatisfied(code, &word, frames.syndrome(frame));
+            let mut suspects = unreliable_paths(code.working().graph(), &llrs, &checks, longest);
+            if let Some(seed) = seed {
+                suspects.sort_unstable_by_key(|suspect| suspect.bit);
+                suspects.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
+            }
+            let columns = suspects.iter().take(self.options.trials).map(|suspect| suspect.bit);
+            let pins = columns.map(|column| Pin { column, value: !bit(&word, column) }).collect();
             cases.push(Case { frame, pins });
         }
         Ok(cases)
     }
 
-    fn suspects(&self, llrs: &[f64], checks: &[u32]) -> Vec<usize> {
-        let ranked = |longest| {
-            let found = unreliable_paths(self.code().working().graph(), llrs, checks, longest);
-            found.into_iter().map(|candidate| candidate.bit).collect()
-        };
-        match self.options.order {
-            Order::Paths { longest } => ranked(longest),
-            Order::Random { seed } => {
-                let mut columns: Vec<_> = ranked(0);
-                columns.sort_unstable();
-                columns.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
-                columns
+    /// For each failed frame, pins the bits whose posteriors add up to the least against their leaning.
+    fn by_posteriors(
+        &self,
+        failed: &[usize],
+        frames: Frames,
+        output: &mut Output,
+        interrupt: &Interrupt,
+    ) -> Result<Vec<Case>> {
+        let (code, columns) = (&**self.code(), self.code().graph().bits());
+        let lasts = failed.iter().map(|&frame| output.reports[frame].iterations as u32);
+        let mut totals: Vec<_> =
+            lasts.map(|last| Totals { last, sums: vec![0.0; columns] }).collect();
+        let rows = rows_of(frames, failed.iter().copied());
+        replay(&self.schedule, frames.pick(&rows), &mut totals, interrupt)?;
+
+        let (mut llrs, mut cases) = (vec![0.0; columns], Vec::new());
+        for (&frame, Totals { sums, .. }) in failed.iter().zip(totals) {
+            // A frame that failed only for its undecided bits holds nothing to test a guess with.
+            if unsatisfied(code, output.word(frame), frames.syndrome(frame)).is_empty() {
+                continue;
             }
+            frames.read(code, frame, &mut llrs)?;
+            let weakest = least(code, &llrs, self.options.trials, |c| sums[c].abs().to_bits());
+            let leaning =
+                |column: usize| if sums[column] == 0.0 { llrs[column] } else { sums[column] };
+            let pin = |column| Pin { column, value: leaning(column) >= 0.0 };
+            cases.push(Case { frame, pins: weakest.into_iter().map(pin).collect() });
         }
+        Ok(cases)
     }
 
     /// Runs the first stage to its limit on frames that the first stop gave up in vain. It starts
@@ -155,7 +179,15 @@ impl Decode for TwoStage {
         let trial = self.schedule.with_iterations(self.options.iterations);
         for group in take_failures(output, frames.count()).chunks(group_size(self.code())) {
             let mut stopped: Vec<_> = group.iter().map(|&f| (f, output.reports[f])).collect();
-            let cases = self.cases(group, frames, output, interrupt)?;
+            let cases = match self.options.order {
+                Order::Paths { longest } => {
+                    self.around_checks((longest, None), group, frames, output, interrupt)
+                }
+                Order::Random { seed } => {
+                    self.around_checks((0, Some(seed)), group, frames, output, interrupt)
+                }
+                Order::Posteriors => self.by_posteriors(group, frames, output, interrupt),
+            }?;
             trials::run(&trial, &self.options, cases, frames, output, interrupt)?;
             stopped.retain(|(frame, report)| {
                 self.first_stop_fired(report) && output.reports[*frame].converged == 0

@@ -1,0 +1,54 @@
+//! What the second stage needs to know of a failed frame's first stage.
+//!
+//! Keeping it would slow every frame down. Decoding is deterministic, so the failed frames alone
+//! are run again, under these watchers.
+
+use std::ops::RangeInclusive;
+
+use crate::Result;
+use crate::decode::pack;
+use crate::fallback::until;
+use crate::schedule::fixed::{Observation, Verdict, Watcher};
+
+/// The earliest iteration with the fewest unsatisfied checks, among some.
+pub struct Snapshot {
+    iterations: RangeInclusive<u32>,
+    fewest: u32,
+    /// Its hard decisions.
+    pub word: Vec<u64>,
+}
+
+impl Snapshot {
+    /// `word` stands if there is no iteration to choose from.
+    pub fn among(iterations: RangeInclusive<u32>, word: &[u64]) -> Self {
+        Self { iterations, fewest: u32::MAX, word: word.to_vec() }
+    }
+}
+
+impl Watcher for Vec<Snapshot> {
+    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
+        let snapshot = &mut self[frame.frame];
+        let eligible = snapshot.iterations.contains(&frame.iteration) && !frame.converged;
+        if eligible && frame.unsatisfied() < snapshot.fewest {
+            snapshot.fewest = frame.unsatisfied();
+            pack(&mut snapshot.word, frame.posteriors().into_iter().map(|llr| llr < 0.0));
+        }
+        Ok(until(*snapshot.iterations.end(), frame))
+    }
+}
+
+/// Each column's posteriors, added up over the iterations to `last`.
+pub struct Totals {
+    pub last: u32,
+    pub sums: Vec<f64>,
+}
+
+impl Watcher for Vec<Totals> {
+    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
+        let totals = &mut self[frame.frame];
+        for (sum, posterior) in totals.sums.iter_mut().zip(frame.posteriors()) {
+            *sum += posterior.clamp(f32::MIN.into(), f32::MAX.into());
+        }
+        Ok(until(totals.last, frame))
+    }
+}
