@@ -19,7 +19,7 @@ def integer(name: str, value: object, low: int = 0, high: int = 2**63 - 1) -> in
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():
         raise ValueError(f"{name} must be a whole number, not {value}")
-    whole = math.floor(value) if not isinstance(value, numbers.Integral) else int(value)
+    whole = int(value) if isinstance(value, numbers.Integral) else int(float(value))
     if whole < low:
         raise ValueError(f"{name} must be at least {low}, not {whole}")
     if whole > high:
@@ -33,7 +33,8 @@ def real(
     """A finite number from ``low`` to ``high``; with ``above``, ``low`` itself is refused."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
-    number = float(value)
+    # A whole number can be too large to convert.
+    number = math.inf if isinstance(value, int) and value.bit_length() > 1023 else float(value)
     if not math.isfinite(number):
         raise ValueError(f"{name} must be finite, not {number}")
     if number < low or (above and number == low):

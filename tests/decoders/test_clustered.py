@@ -33,7 +33,7 @@ def slow_posteriors(H, llr, clusters, iterations):
 def test_a_cluster_makes_a_graph_with_one_cycle_exact():
     code = tn.Code([[1, 1, 1, 0, 0, 0], [1, 1, 0, 1, 0, 0], [0, 1, 0, 0, 1, 1]])
     llr = np.array([0.8, -0.4, 1.1, 0.3, -0.9, 0.5])
-    words = code.encode(list(itertools.product([0, 1], repeat=3)))
+    words = code.encode(list(itertools.product([0, 1], repeat=3))).astype(int)
     exact = [logsumexp(-words[bit == 0] @ llr) - logsumexp(-words[bit == 1] @ llr) for bit in words.T]
 
     def posteriors(iterations):

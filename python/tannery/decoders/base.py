@@ -35,6 +35,7 @@ class NativeDecoder:
     _native: _core_decoder.Decoder
     _options: dict[str, Any]
     _n: int
+    _usual_threads: int | None
     _ARITHMETIC = 1
     """Raised whenever the results of this kind of decoder change."""
     _soft_bits = 32
@@ -43,6 +44,8 @@ class NativeDecoder:
         self, code: Code, native: _core_decoder.Decoder, options: dict[str, Any], *, unit: float = 1.0
     ) -> None:
         self.__dict__.update(options, code=code, unit=unit, _native=native, _options=options, _n=code.n)
+        # The user's own code is called from the calling thread alone, unless they ask for more.
+        _options.settle(self, _usual_threads=None if self._thread_safe else 1)
 
     def decode(
         self,
@@ -72,14 +75,12 @@ class NativeDecoder:
             threads = self._usual_threads
         elif not (type(threads) is int and 0 < threads <= 4096):
             threads = _options.integer("threads", threads, 1, 4096)
-        single = samples.ndim == 1
         if syndrome is not None:
             syndrome = as_syndromes(syndrome, self.code.checks)
-            single = single and syndrome.ndim == 1
         decoded, posterior = self._native.decode(
             samples, scale, self.unit, syndrome, self._soft_bits if soft else 0, threads
         )
-        return DecodeResult(self.code, decoded, posterior, single, syndrome is not None)
+        return DecodeResult(self.code, decoded, posterior)
 
     def trace(
         self, llr: ArrayLike, *, syndrome: ArrayLike | None = None, scale: float | None = None
@@ -105,11 +106,6 @@ class NativeDecoder:
             return None
         text = json.dumps([type(self).__name__, self._ARITHMETIC, self.code._digest, parts], sort_keys=True)
         return hashlib.sha256(text.encode()).hexdigest()
-
-    @cached_property
-    def _usual_threads(self) -> int | None:
-        """The user's own code is called from the calling thread alone, unless they ask for more."""
-        return None if self._thread_safe else 1
 
     @property
     def _thread_safe(self) -> bool:

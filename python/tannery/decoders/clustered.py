@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -70,7 +71,7 @@ class ClusteredDecoder(NativeDecoder):
         joined = (
             sparse.csr_array((np.ones(len(rows)), (rows, nodes[columns])), self.code.H.shape) > 0
         ).astype(int)
-        shared = sparse.triu(joined @ joined.T, k=1).data
+        shared = sparse.csr_array(sparse.triu(joined @ joined.T, k=1)).data
         return int(np.sum(shared * (shared - 1) // 2))
 
     def __repr__(self) -> str:
@@ -83,7 +84,7 @@ def _choose(code: Code, clusters: object, largest: int) -> _Clusters:
     if isinstance(clusters, str):
         length = int(_options.choice("clusters", clusters, ("4-cycles", "6-cycles"))[0])
         return tuple(map(tuple, clusters_on_cycles(code._native, length, largest)))
-    groups = list(clusters) if isinstance(clusters, Iterable) else [clusters]
+    groups: list[Any] = list(clusters) if isinstance(clusters, Iterable) else [clusters]
     if not all(isinstance(group, Iterable) for group in groups):
         raise TypeError(
             "clusters must be '4-cycles', '6-cycles', or lists of columns such as [[0, 1], [4, 7]]"

@@ -1,9 +1,8 @@
 """What a decoder returns."""
 
 from collections.abc import Mapping
-from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,68 +21,65 @@ class DecodeResult:
     Fields are worked out when first read, and their arrays are read-only.
     """
 
-    _code: Code
-    _decoded: Decoded
-    _posterior: NDArray[np.floating[Any]] | None
-    _single: bool
-    _has_syndrome: bool
+    # Slots and plain properties keep a call on one frame short; cached_property takes a lock.
+    __slots__ = ("_code", "_decoded", "_known", "_posterior")
 
-    def __init__(
-        self,
-        code: Code,
-        decoded: Decoded,
-        posterior: NDArray[np.floating[Any]] | None,
-        single: bool,
-        has_syndrome: bool,
-    ) -> None:
-        fields = self.__dict__
-        fields["_code"] = code
-        fields["_decoded"] = decoded
-        fields["_posterior"] = posterior
-        fields["_single"] = single
-        fields["_has_syndrome"] = has_syndrome
+    def __init__(self, code: Code, decoded: Decoded, posterior: NDArray[np.floating[Any]] | None) -> None:
+        self._code = code
+        self._decoded = decoded
+        self._posterior = posterior
+        self._known: dict[str, NDArray[Any]] = {}
 
-    @cached_property
+    @property
     def message(self) -> NDArray[np.uint8] | None:
         """The k message bits, or None when decoding towards a syndrome."""
-        return None if self._has_syndrome else self._bits(self._code.message_columns)
+        message = self._known.get("message")
+        if message is None and (message := self._decoded.message()) is not None:
+            self._known["message"] = message
+        return message
 
-    @cached_property
+    @property
     def bits(self) -> NDArray[np.uint8]:
         """The n sent bits."""
-        return self._bits(self._code.sent)
+        if "bits" not in self._known:
+            self._known["bits"] = self._decoded.bits()
+        return self._known["bits"]
 
-    @cached_property
+    @property
     def codeword(self) -> NDArray[np.uint8]:
         """All columns of H. It is a codeword only if the frame converged."""
-        return self._bits(None)
+        if "codeword" not in self._known:
+            self._known["codeword"] = self._decoded.codeword()
+        return self._known["codeword"]
 
-    @cached_property
+    @property
     def posterior(self) -> NDArray[np.floating[Any]] | None:
         """With ``soft=True``, the posterior LLRs of all columns."""
         return None if self._posterior is None else self._finish(self._posterior)
 
-    @cached_property
+    @property
     def llr(self) -> NDArray[np.floating[Any]] | None:
         """With ``soft=True``, the posterior LLRs of the n sent bits."""
-        return None if self._posterior is None else self._finish(self._posterior[:, self._code.sent])
+        if self._posterior is not None and "llr" not in self._known:
+            self._known["llr"] = self._finish(self._posterior.take(self._code.sent, axis=1))
+        return self._known.get("llr")
 
-    @cached_property
+    @property
     def converged(self) -> NDArray[np.bool_]:
         """Whether every check holds and no bit is undecided. The codeword may still be the wrong one."""
         return self._report("converged")
 
-    @cached_property
+    @property
     def fallback_used(self) -> NDArray[np.bool_]:
         """Whether the first stage failed and the frame went to the fallback."""
         return self._report("fallback_used")
 
-    @cached_property
+    @property
     def iterations(self) -> NDArray[np.int64]:
         """The iterations begun, summed over stages and trials."""
         return self._report("iterations")
 
-    @cached_property
+    @property
     def work(self) -> NDArray[np.int64]:
         """The check-to-bit messages that a serial decoder computes."""
         return self._report("work")
@@ -98,34 +94,24 @@ class DecodeResult:
         """
         return MappingProxyType({name: self._report(name) for name in _COUNTERS})
 
-    def _bits(self, columns: NDArray[np.integer[Any]] | None) -> NDArray[np.uint8]:
-        return self._finish(self._decoded.bits(None if columns is None else np.asarray(columns, np.int64)))
-
     def _report(self, name: str) -> NDArray[Any]:
-        values = self._decoded.report(REPORT_FIELDS.index(name))
-        return self._finish(values.astype(np.bool_) if name in _FLAGS else values)
+        if name not in self._known:
+            values = self._decoded.report(REPORT_FIELDS.index(name))
+            self._known[name] = self._finish(values.astype(np.bool_) if name in _FLAGS else values)
+        return self._known[name]
 
     def _finish(self, rows: NDArray[Any]) -> NDArray[Any]:
-        rows.setflags(False)
-        return rows[0] if self._single else rows
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a DecodeResult cannot be changed")
+        rows.setflags(write=False)
+        return rows[0] if self._decoded.single else rows
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restore, (
-            self._code,
-            self._decoded.state(),
-            self._posterior,
-            self._single,
-            self._has_syndrome,
-        )
+        return _restore, (self._code, self._decoded.state(), self._posterior)
 
     def __repr__(self) -> str:
-        if self._single:
+        if self._decoded.single:
             return f"<DecodeResult: converged={self.converged}, iterations={self.iterations}>"
         return f"<DecodeResult: {np.count_nonzero(self.converged)} of {len(self.converged)} frames converged>"
 
 
-def _restore(code: Code, state: tuple[Any, Any, Any], *rest: Any) -> DecodeResult:
-    return DecodeResult(code, Decoded(code._native, *state), *rest)
+def _restore(code: Code, state: tuple[Any, ...], posterior: NDArray[np.floating[Any]] | None) -> DecodeResult:
+    return DecodeResult(code, Decoded(code._native, *state), posterior)

@@ -2,29 +2,54 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyArray2, PyArrayMethods, PyReadonlyArray1};
+use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tannery_core::decode::{Decisions, Frames, Report, Selection};
 
+use crate::call::detached;
 use crate::code::Code;
 
 #[pyclass(frozen, module = "tannery._core.decoder")]
 pub struct Decoded {
     code: Arc<tannery_core::Code>,
     decisions: Decisions,
-    /// Kept only where filling columns in will need them.
-    syndromes: Vec<u8>,
+    /// The rows are kept only where filling columns in will need them.
+    syndromes: Option<Vec<u8>>,
+    /// Whether the input was one frame without an axis for frames.
+    #[pyo3(get)]
+    single: bool,
 }
 
-type State<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<u8>>);
+type Bits<'py> = Bound<'py, PyArrayDyn<u8>>;
+type State<'py> = (Bound<'py, PyArray1<u64>>, Bound<'py, PyArray1<i64>>, Option<Vec<u8>>, bool);
 
 impl Decoded {
-    pub fn of(code: &Arc<tannery_core::Code>, decisions: Decisions, frames: Frames) -> Self {
+    pub fn of(
+        code: &Arc<tannery_core::Code>,
+        decisions: Decisions,
+        frames: Frames,
+        single: bool,
+    ) -> Self {
         let kept = if code.working().has_fills() { 0..frames.count() } else { 0..0 };
-        let syndromes =
-            kept.filter_map(|frame| frames.syndrome(frame)).flatten().copied().collect();
-        Self { code: code.clone(), decisions, syndromes }
+        let rows = kept.filter_map(|frame| frames.syndrome(frame)).flatten().copied();
+        Self {
+            code: code.clone(),
+            decisions,
+            syndromes: frames.has_syndromes().then(|| rows.collect()),
+            single,
+        }
+    }
+
+    /// The hard decisions of some columns, one to a byte, in a read-only array.
+    fn unpack<'py>(&self, py: Python<'py>, selection: &Selection) -> PyResult<Bits<'py>> {
+        let shape = [self.decisions.reports.len(), selection.width()];
+        let array = super::empty(py, &shape[usize::from(self.single)..])?;
+        let mut writable = array.readwrite();
+        let syndromes = self.syndromes.as_deref().unwrap_or_default();
+        selection.unpack(&self.code, &self.decisions, syndromes, writable.as_slice_mut()?);
+        writable.make_nonwriteable();
+        Ok(array)
     }
 }
 
@@ -36,7 +61,8 @@ impl Decoded {
         code: &Code,
         words: PyReadonlyArray1<u64>,
         reports: PyReadonlyArray1<i64>,
-        syndromes: PyReadonlyArray1<u8>,
+        syndromes: Option<Vec<u8>>,
+        single: bool,
     ) -> PyResult<Self> {
         let damaged = || PyValueError::new_err("the saved result does not fit its code");
         let reports: &[Report] =
@@ -47,14 +73,16 @@ impl Decoded {
         }
         decisions.words.copy_from_slice(words.as_slice()?);
         decisions.reports.copy_from_slice(reports);
-        Ok(Self { code: code.0.clone(), decisions, syndromes: syndromes.to_vec()? })
+        Ok(Self { code: code.0.clone(), decisions, syndromes, single })
     }
 
     fn state<'py>(&self, py: Python<'py>) -> State<'py> {
+        let reports = PyArray1::from_slice(py, bytemuck::cast_slice(&self.decisions.reports));
         (
             PyArray1::from_slice(py, &self.decisions.words),
-            PyArray1::from_slice(py, bytemuck::cast_slice(&self.decisions.reports)),
-            PyArray1::from_slice(py, &self.syndromes),
+            reports,
+            self.syndromes.clone(),
+            self.single,
         )
     }
 
@@ -64,21 +92,19 @@ impl Decoded {
         PyArray1::from_iter(py, table.iter().skip(field).step_by(Report::FIELDS.len()).copied())
     }
 
-    /// The hard decisions of some columns, or of all, one to a byte.
-    fn bits<'py>(
-        &self,
-        py: Python<'py>,
-        columns: Option<PyReadonlyArray1<'py, i64>>,
-    ) -> PyResult<Bound<'py, PyArray2<u8>>> {
-        let selection = match &columns {
-            Some(columns) => {
-                Selection::of(&self.code, columns.as_slice()?).map_err(crate::call::raise)?
-            }
-            None => Selection::all(&self.code),
-        };
-        let array = super::empty(py, self.decisions.reports.len(), selection.width())?;
-        let mut writable = array.readwrite();
-        selection.unpack(&self.code, &self.decisions, &self.syndromes, writable.as_slice_mut()?);
-        Ok(array)
+    fn message<'py>(&self, py: Python<'py>) -> PyResult<Option<Bits<'py>>> {
+        if self.syndromes.is_some() {
+            return Ok(None);
+        }
+        let columns = detached(py, |interrupt| self.code.message_columns(interrupt))?;
+        self.unpack(py, &Selection::of(columns)).map(Some)
+    }
+
+    fn bits<'py>(&self, py: Python<'py>) -> PyResult<Bits<'py>> {
+        self.unpack(py, &Selection::of(self.code.sent()))
+    }
+
+    fn codeword<'py>(&self, py: Python<'py>) -> PyResult<Bits<'py>> {
+        self.unpack(py, &Selection::all(&self.code))
     }
 }

@@ -1,6 +1,6 @@
 //! Borrows the caller's arrays as frames.
 
-use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{PyArrayDescrMethods, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tannery_core::Code;
@@ -18,6 +18,8 @@ enum Array<'py> {
 pub struct Input<'py> {
     samples: Array<'py>,
     syndromes: Option<PyReadonlyArrayDyn<'py, u8>>,
+    /// Whether neither array has an axis for frames.
+    pub single: bool,
 }
 
 impl<'py> Input<'py> {
@@ -26,15 +28,16 @@ impl<'py> Input<'py> {
         samples: &Bound<'py, PyAny>,
         syndromes: Option<PyReadonlyArrayDyn<'py, u8>>,
     ) -> PyResult<Self> {
-        use numpy::PyArrayDescrMethods;
+        let array = samples.cast::<PyUntypedArray>()?;
+        let single = array.ndim() == 1 && syndromes.as_ref().is_none_or(|rows| rows.ndim() == 1);
         // The four types differ in size, which is cheaper to ask than each type in turn.
-        let samples = match samples.cast::<numpy::PyUntypedArray>()?.dtype().itemsize() {
+        let samples = match array.dtype().itemsize() {
             1 => Array::I8(samples.extract()?),
             2 => Array::I16(samples.extract()?),
             4 => Array::F32(samples.extract()?),
             _ => Array::F64(samples.extract()?),
         };
-        Ok(Self { samples, syndromes })
+        Ok(Self { samples, syndromes, single })
     }
 
     /// Without a `scale`, integers count steps of `unit`.

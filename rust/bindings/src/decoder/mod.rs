@@ -9,9 +9,10 @@ mod rule;
 
 use std::sync::Arc;
 
-use numpy::{Element, PyArray1, PyArray2, PyArrayMethods, PyReadonlyArrayDyn};
+use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
-use tannery_core::decode::{Decisions, Decode, Frames, Real, Report, Soft, decode_batch};
+use tannery_core::decode::{Decisions, Decode, Frames, Report, Soft, decode_batch};
+use tannery_core::lanes::Real;
 
 use self::decoded::Decoded;
 use self::input::Input;
@@ -55,7 +56,7 @@ impl Decoder {
                 Some(self.decode_soft(py, frames, &mut decisions, threads, |rows| Soft::F64(rows))?)
             }
         };
-        Ok((Decoded::of(code, decisions, frames), posteriors))
+        Ok((Decoded::of(code, decisions, frames, input.single), posteriors))
     }
 
     /// Returns one frame's input; its messages, posteriors and unsatisfied checks; and its unit.
@@ -96,7 +97,7 @@ impl Decoder {
     ) -> PyResult<Bound<'py, PyAny>> {
         let code = self.0.code();
         let columns = code.graph().bits();
-        let array = empty::<T>(py, frames.count(), columns)?;
+        let array = empty::<T>(py, &[frames.count(), columns])?;
         let mut writable = array.readwrite();
         let rows = writable.as_slice_mut()?;
         detached(py, |interrupt| {
@@ -117,15 +118,12 @@ impl Decoder {
     }
 }
 
-/// NumPy makes the array, so that a lack of memory is an exception and not an abort.
-fn empty<T: Element>(
-    py: Python<'_>,
-    rows: usize,
-    columns: usize,
-) -> PyResult<Bound<'_, PyArray2<T>>> {
-    static EMPTY: pyo3::sync::PyOnceLock<Py<PyAny>> = pyo3::sync::PyOnceLock::new();
-    let array = EMPTY.import(py, "numpy", "empty")?.call1(((rows, columns), T::get_dtype(py)))?;
-    Ok(array.cast_into()?)
+/// Python makes the large arrays, so that a lack of memory is an exception and not a panic.
+fn empty<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Bound<'py, PyArrayDyn<T>>> {
+    if shape.iter().product::<usize>() < 1 << 16 {
+        return Ok(PyArrayDyn::zeros(py, shape, false));
+    }
+    Ok(py.import("numpy")?.call_method1("empty", (shape, T::get_dtype(py)))?.cast_into()?)
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -4,8 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::{Additive, Arithmetic, INPUT_LIMIT, Intake, MESSAGE_LIMIT, Odds, Probabilistic};
 use crate::Result;
-use crate::decode::Real;
-use crate::lanes::{Float, constant, exp, ln_ratio, rough_reciprocal};
+use crate::lanes::{Float, Real, constant, exp, ln_ratio, rough_reciprocal};
 
 /// An infinite posterior stays so, and never turns into NaN, because messages are finite.
 #[derive(Clone, Copy)]
@@ -31,6 +30,22 @@ impl<T: Float> Arithmetic for Logarithmic<T> {
     type Element = T;
     type Vector<S: Simd> = T::Native<S>;
     const UNROLLS: bool = false;
+
+    #[inline(always)]
+    fn signed<S: Simd>(posterior: T::Native<S>) -> T::Native<S> {
+        // This turns -0 into 0.
+        posterior + T::default()
+    }
+
+    #[inline(always)]
+    fn join_signs<S: Simd>(a: T::Native<S>, b: T::Native<S>) -> T::Native<S> {
+        T::Native::<S>::from_bits(a.to_bits() ^ b.to_bits())
+    }
+
+    #[inline(always)]
+    fn sign_bits<S: Simd>(values: T::Native<S>) -> u64 {
+        values.is_sign_negative().to_bitmask()
+    }
 
     #[inline(always)]
     fn absent(self) -> T {
@@ -91,11 +106,6 @@ impl<T: Float> Additive for Logarithmic<T> {
     #[inline(always)]
     fn finish<S: Simd>(self, _input: T::Native<S>, sum: T::Native<S>) -> T::Native<S> {
         sum
-    }
-
-    #[inline(always)]
-    fn join_signs<S: Simd>(a: T::Native<S>, b: T::Native<S>) -> T::Native<S> {
-        T::Native::<S>::from_bits(a.to_bits() ^ b.to_bits())
     }
 
     #[inline(always)]

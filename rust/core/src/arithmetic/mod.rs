@@ -66,6 +66,15 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         Self::Element::default()
     }
 
+    /// A value whose sign bit is the hard decision on a posterior.
+    fn signed<S: Simd>(posterior: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// A value whose sign is the product of two signs. Its size means nothing.
+    fn join_signs<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// The lanes whose sign bit is set, whatever their other bits are.
+    fn sign_bits<S: Simd>(values: Self::Vector<S>) -> u64;
+
     /// An input to a check that leaves its other messages as they would be without it.
     fn absent(self) -> Self::Element;
 
@@ -118,8 +127,6 @@ pub trait Additive: Arithmetic {
     /// The posterior of a bit, from its input and the sum that started with that.
     fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;
 
-    /// A value whose sign is the product of two signs. Its size means nothing.
-    fn join_signs<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
     /// `value`, negated where `sign` has its sign bit set.
     fn times_sign<S: Simd>(value: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
     /// Two magnitudes, the smaller first.

@@ -29,6 +29,21 @@ impl<T: Float> Arithmetic for Ratio<T> {
     }
 
     #[inline(always)]
+    fn signed<S: Simd>(posterior: T::Native<S>) -> T::Native<S> {
+        posterior - constant(posterior, 1.0)
+    }
+
+    #[inline(always)]
+    fn join_signs<S: Simd>(a: T::Native<S>, b: T::Native<S>) -> T::Native<S> {
+        Logarithmic::<T>::join_signs::<S>(a, b)
+    }
+
+    #[inline(always)]
+    fn sign_bits<S: Simd>(values: T::Native<S>) -> u64 {
+        values.is_sign_negative().to_bitmask()
+    }
+
+    #[inline(always)]
     fn absent(self) -> T {
         T::narrow(f64::INFINITY)
     }

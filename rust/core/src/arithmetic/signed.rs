@@ -40,6 +40,21 @@ impl<A: Stepped> Arithmetic for A {
     type Vector<S: Simd> = Lanes<A, S>;
 
     #[inline(always)]
+    fn signed<S: Simd>(posterior: Lanes<A, S>) -> Lanes<A, S> {
+        posterior
+    }
+
+    #[inline(always)]
+    fn join_signs<S: Simd>(a: Lanes<A, S>, b: Lanes<A, S>) -> Lanes<A, S> {
+        a ^ b
+    }
+
+    #[inline(always)]
+    fn sign_bits<S: Simd>(values: Lanes<A, S>) -> u64 {
+        values.simd_lt(A::Integer::default()).to_bitmask()
+    }
+
+    #[inline(always)]
     fn absent(self) -> A::Integer {
         A::Integer::wrap(A::Integer::LARGEST)
     }
@@ -106,14 +121,8 @@ impl<A: Stepped> Additive for A {
     }
 
     #[inline(always)]
-    fn join_signs<S: Simd>(a: Lanes<A, S>, b: Lanes<A, S>) -> Lanes<A, S> {
-        a ^ b
-    }
-
-    #[inline(always)]
     fn times_sign<S: Simd>(value: Lanes<A, S>, sign: Lanes<A, S>) -> Lanes<A, S> {
-        let zero = Lanes::<A, S>::splat(value.token(), A::Integer::default());
-        sign.simd_lt(zero).select(zero - value, value)
+        A::Integer::times_sign::<S>(value, sign)
     }
 
     /// Unsigned, because the magnitude of the lowest value does not fit in a signed one.

@@ -1,46 +1,10 @@
 //! A decoder's input: rows of samples, and how they become the LLRs of the columns.
 
-use std::ops::{Add, Mul, Neg, Range};
+use std::ops::Range;
 
+use crate::code::Run;
+use crate::lanes::{LARGEST_FINITE, Real};
 use crate::{Code, Result, require};
-
-/// Finite LLRs are held within this, so that sums of them stay finite in `f32`.
-pub const LARGEST_FINITE: f64 = 1e30;
-
-/// `f32` or `f64`.
-pub trait Real:
-    Copy + Default + PartialOrd + Add<Output = Self> + Mul<Output = Self> + Neg<Output = Self>
-{
-    fn narrow(value: f64) -> Self;
-    fn widen(self) -> f64;
-    fn is_nan(self) -> bool;
-    #[must_use]
-    fn abs(self) -> Self;
-}
-
-macro_rules! real {
-    ($($type:ty),+) => {$(
-        impl Real for $type {
-            #[inline(always)]
-            fn narrow(value: f64) -> Self {
-                value as Self
-            }
-            #[inline(always)]
-            fn widen(self) -> f64 {
-                self.into()
-            }
-            #[inline(always)]
-            fn is_nan(self) -> bool {
-                self.is_nan()
-            }
-            #[inline(always)]
-            fn abs(self) -> Self {
-                self.abs()
-            }
-        }
-    )+};
-}
-real!(f32, f64);
 
 #[derive(Debug, Clone, Copy)]
 pub enum Samples<'a> {
@@ -158,6 +122,16 @@ impl<'a> Frames<'a> {
         self.samples.slice(start..start + self.width)
     }
 
+    /// The memory that holds the samples of some frames, if it is in one piece.
+    pub fn bytes(&self, frames: Range<usize>) -> &'a [u8] {
+        if self.picked.is_some() {
+            return &[];
+        }
+        let samples =
+            (self.first + frames.start) * self.stride..(self.first + frames.end) * self.stride;
+        with_samples!(self.samples, values => bytemuck::cast_slice(&values[samples]))
+    }
+
     /// The LLRs of a frame's row, as it was given.
     pub fn llrs(&self, frame: usize) -> Vec<f64> {
         fn scaled_row<Sample: Copy + Into<f64>>(row: &[Sample], scale: f64) -> Vec<f64> {
@@ -218,8 +192,7 @@ impl<'a> Frames<'a> {
         to_llr: impl Fn(Sample) -> T,
     ) -> bool {
         let working = code.working();
-        let whole =
-            [super::working::Run { position: 0, column: 0, length: row.len(), repeat: false }];
+        let whole = [Run { position: 0, column: 0, length: row.len(), repeat: false }];
         let runs = if self.by_column || working.direct {
             &whole[..]
         } else {

@@ -1,40 +1,33 @@
-//! What every decoder has in common: its input, its output and the graph that it works on.
+//! What every decoder has in common: its input and its output.
 
 mod batch;
 mod frames;
 mod output;
 mod selection;
 mod trace;
-mod working;
 
+use std::any::Any;
 use std::sync::Arc;
 
 pub use batch::decode_batch;
-pub use frames::{Frames, Real, Samples};
-pub use output::{Decisions, Output, Report, Soft, bit, pack};
+pub use frames::{Frames, Samples};
+pub use output::{Decisions, Output, Report, Soft};
 pub use selection::Selection;
 pub use trace::Trace;
-pub use working::Working;
 
-use crate::schedule::fixed::FixedDecoder;
 use crate::{Code, Error, Interrupt, Result};
 
 /// A decoder. A frame's result depends on that frame alone.
-pub trait Decode: Send + Sync {
+pub trait Decode: Any + Send + Sync {
     fn code(&self) -> &Arc<Code>;
 
     /// Decodes on the calling thread, and overwrites the whole of each frame's output. The columns
-    /// that [`Working::fill`] sets may be left with any value.
+    /// that [`Working::fill`](crate::code::Working::fill) sets may be left with any value.
     fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()>;
 
     /// The fewest frames that a call needs to run at full speed.
     fn batch(&self) -> usize {
         1
-    }
-
-    /// This decoder, if it is one whose frames can be watched as they run.
-    fn as_fixed(&self) -> Option<&FixedDecoder> {
-        None
     }
 
     /// Decodes the first frame, and records the state after each iteration.

@@ -2,7 +2,8 @@
 
 use bytemuck::{Pod, Zeroable};
 
-use super::Real;
+use crate::gf2::pack;
+use crate::lanes::Real;
 use crate::{Code, Result, require};
 
 /// What happened to one frame. The fields are all `i64`, so that a batch is one integer table.
@@ -60,22 +61,6 @@ pub enum Soft<'a> {
     Off,
     F32(&'a mut [f32]),
     F64(&'a mut [f64]),
-}
-
-/// Bit `index` of a packed word: the lowest bit of the first `u64` comes first.
-#[inline]
-pub fn bit(word: &[u64], index: usize) -> bool {
-    word[index / 64] >> (index % 64) & 1 != 0
-}
-
-/// Overwrites a packed word.
-#[inline]
-pub fn pack(word: &mut [u64], bits: impl IntoIterator<Item = bool>) {
-    let mut bits = bits.into_iter();
-    for part in word {
-        let next = bits.by_ref().take(64).enumerate();
-        *part = next.fold(0, |part, (place, bit)| part | u64::from(bit) << place);
-    }
 }
 
 /// Room for the results of some frames.

@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use fearless_simd::{dispatch, prelude::*};
 
-use super::{Decisions, bit};
-use crate::{Code, Result, lanes, require};
+use super::Decisions;
+use crate::gf2::bit;
+use crate::{Code, lanes};
 
 /// A list of columns, as runs of consecutive ones.
 pub struct Selection {
@@ -17,21 +18,22 @@ impl Selection {
         Self { runs: std::iter::once(0..code.graph().bits()).collect() }
     }
 
-    pub fn of(code: &Code, columns: &[i64]) -> Result<Self> {
-        let run = |run: &[i64]| run[0] as usize..(run[0] as usize).saturating_add(run.len());
+    pub fn of(columns: &[u32]) -> Self {
+        let run = |run: &[u32]| run[0] as usize..run[0] as usize + run.len();
         // Most lists are one run, and a test without an early exit finds that with SIMD.
         let gaps = dispatch!(lanes::level(), _ => {
-            let steps = columns.iter().skip(1).zip(columns);
-            steps.fold(0, |gaps, (next, last)| gaps | (next.wrapping_sub(*last) ^ 1))
+            let mut gaps = 0;
+            for (next, last) in columns[columns.len().min(1)..].iter().zip(columns) {
+                gaps |= next.wrapping_sub(*last) ^ 1;
+            }
+            gaps
         });
-        let runs: Vec<_> = if gaps == 0 {
+        let runs = if gaps == 0 {
             columns.chunks(usize::MAX).map(run).collect()
         } else {
-            columns.chunk_by(|last, next| next.wrapping_sub(*last) == 1).map(run).collect()
+            columns.chunk_by(|last, next| last + 1 == *next).map(run).collect()
         };
-        let width = code.graph().bits();
-        require!(runs.iter().all(|run| run.end <= width), "H has only {width} columns");
-        Ok(Self { runs })
+        Self { runs }
     }
 
     pub fn width(&self) -> usize {
@@ -41,8 +43,7 @@ impl Selection {
     /// Writes each frame's chosen bits, one to a byte. `syndromes` is empty if there were none.
     pub fn unpack(&self, code: &Code, decisions: &Decisions, syndromes: &[u8], rows: &mut [u8]) {
         let (graph, working) = (code.graph(), code.working());
-        let must_fill = working.has_fills()
-            && self.runs.iter().cloned().flatten().any(|c| working.is_filled(c));
+        let must_fill = self.runs.iter().any(|run| working.fills_any(run.clone()));
         let mut filled = Vec::new();
         for (frame, mut row) in rows.chunks_mut(self.width().max(1)).enumerate() {
             let mut word = decisions.word(frame);

@@ -1,6 +1,6 @@
 //! The history of one frame.
 
-use super::pack;
+use crate::gf2::pack;
 use crate::{Code, Result, require};
 
 /// One row for each iteration, in true LLRs.

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::elimination::eliminate;
 use super::{Choice, Peeler, transform};
-use crate::decode::{Decode, Frames, Output, Report, pack};
+use crate::decode::{Decode, Frames, Output, Report};
+use crate::gf2::pack;
 use crate::{Code, Graph, Interrupt, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

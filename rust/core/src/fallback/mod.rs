@@ -18,7 +18,10 @@ pub use paths::{Candidate, unreliable_paths};
 pub use stopping::{Criterion, Stopped};
 pub use two_stage::{Options, Order, TwoStage};
 
-use crate::decode::{Decisions, Decode, Frames, Output, Report, bit};
+use std::any::Any;
+
+use crate::decode::{Decisions, Decode, Frames, Output, Report};
+use crate::gf2::bit;
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
 use crate::{Code, Error, Interrupt, Result};
 
@@ -58,7 +61,9 @@ fn decide(
 
 /// The schedule of a first stage whose frames `purpose` needs to watch.
 fn fixed(first: &dyn Decode, purpose: &str, alternative: &str) -> Result<FixedDecoder> {
-    first.as_fixed().cloned().ok_or_else(|| {
+    let first: &dyn Any = first;
+    let stopped = first.downcast_ref::<Stopped>().map(|stopped| &stopped.decoder);
+    stopped.or(first.downcast_ref()).cloned().ok_or_else(|| {
         Error::Invalid(format!(
             "{purpose} needs a fixed schedule, such as layered or flooding; with a residual or \
              custom one, use {alternative}"

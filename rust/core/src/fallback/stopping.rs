@@ -20,19 +20,14 @@ pub enum Criterion {
 
 /// A fixed schedule under a criterion.
 pub struct Stopped {
-    decoder: Box<FixedDecoder>,
+    pub(super) decoder: FixedDecoder,
     criterion: Criterion,
 }
 
 impl Stopped {
     pub fn new(decoder: &dyn Decode, criterion: Criterion) -> Result<Self> {
-        let decoder = Box::new(fixed(decoder, "a stopping criterion", "early_stop=True")?);
+        let decoder = fixed(decoder, "a stopping criterion", "early_stop=True")?;
         Ok(Self { decoder, criterion })
-    }
-
-    /// Whether a decoder is one of these: only they have a fixed schedule without being it.
-    pub(super) fn is(decoder: &dyn Decode) -> bool {
-        decoder.as_fixed().is_some_and(|schedule| !std::ptr::addr_eq(schedule, decoder))
     }
 }
 
@@ -52,10 +47,6 @@ impl Decode for Stopped {
     }
 
     /// The schedule without the criterion, which is what a fallback runs its trials on.
-    fn as_fixed(&self) -> Option<&FixedDecoder> {
-        Some(&self.decoder)
-    }
-
     fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
         let report = super::decide(self, frames.slice(0..1), false, interrupt)?.reports[0];
         self.decoder.with_iterations(report.iterations as u32).trace(frames, interrupt)

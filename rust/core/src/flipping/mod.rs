@@ -8,8 +8,9 @@ use std::sync::Arc;
 use probabilistic::Probabilistic;
 use weighted::Weighted;
 
-use crate::decode::{Decode, Frames, Output, Report, pack};
+use crate::decode::{Decode, Frames, Output, Report};
 use crate::erasure::Peeler;
+use crate::gf2::pack;
 use crate::{Code, Graph, Interrupt, Result, require};
 
 /// An infinite LLR counts as this, which is above every finite one.

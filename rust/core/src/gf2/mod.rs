@@ -9,6 +9,22 @@ mod slice;
 pub use matrix::BitMatrix;
 pub use slice::{slice_bytes, slice_packed, transpose, unslice_bytes, unslice_packed};
 
+/// Bit `index` of a packed vector.
+#[inline]
+pub fn bit(word: &[u64], index: usize) -> bool {
+    word[index / 64] >> (index % 64) & 1 != 0
+}
+
+/// Overwrites a packed vector.
+#[inline]
+pub fn pack(word: &mut [u64], bits: impl IntoIterator<Item = bool>) {
+    let mut bits = bits.into_iter();
+    for part in word {
+        let next = bits.by_ref().take(64).enumerate();
+        *part = next.fold(0, |part, (place, bit)| part | u64::from(bit) << place);
+    }
+}
+
 /// Adds one packed vector to another.
 #[inline(always)]
 pub fn add(target: &mut [u64], source: &[u64]) {
@@ -19,9 +35,16 @@ pub fn add(target: &mut [u64], source: &[u64]) {
 
 /// The positions of the ones of a packed vector, ascending.
 pub fn ones(packed: &[u64]) -> impl Iterator<Item = usize> {
-    packed.iter().enumerate().flat_map(|(index, &word)| {
-        let nonzero = |word: u64| (word != 0).then_some(word);
-        std::iter::successors(nonzero(word), move |&rest| nonzero(rest & (rest - 1)))
-            .map(move |rest| index * 64 + rest.trailing_zeros() as usize)
+    let words = packed.iter().enumerate();
+    words.flat_map(|(index, &word)| members(word).map(move |place| index * 64 + place))
+}
+
+/// The positions of the ones of a word, ascending.
+#[inline(always)]
+pub fn members(mut word: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let member = (word != 0).then(|| word.trailing_zeros() as usize);
+        word &= word.wrapping_sub(1);
+        member
     })
 }

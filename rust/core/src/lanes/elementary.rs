@@ -7,7 +7,7 @@ use std::f64::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 
 use fearless_simd::{SimdFloatElement, prelude::*};
 
-use crate::decode::Real;
+use super::Real;
 
 /// `f32` or `f64`, as the element of a vector.
 pub trait Float: SimdFloatElement + Real + bytemuck::Pod + Send + Sync {

@@ -14,6 +14,8 @@ pub trait Integer: SimdIntElement + Pod + Into<i32> + Send + Sync {
     fn wrap(value: i32) -> Self;
     /// Undoes `cast_unsigned`.
     fn signed<S: Simd>(vector: <Self::Native<S> as SimdInt<S>>::Unsigned) -> Self::Native<S>;
+    /// `value`, negated where `sign` is negative.
+    fn times_sign<S: Simd>(value: Self::Native<S>, sign: Self::Native<S>) -> Self::Native<S>;
     fn widen<S: Simd>(vector: Self::Native<S>) -> [Self::Wide<S>; 2];
     /// Saturates.
     fn narrow<S: Simd>(halves: [Self::Wide<S>; 2]) -> Self::Native<S>;
@@ -22,7 +24,7 @@ pub trait Integer: SimdIntElement + Pod + Into<i32> + Send + Sync {
 }
 
 macro_rules! integer {
-    ($type:ty, $wide:ident, $pair:ty, $pairs:ident) => {
+    ($type:ty, $wide:ident, $pair:ty, $pairs:ident, $apply_sign:ident) => {
         impl Integer for $type {
             type Wide<S: Simd> = S::$wide;
 
@@ -36,6 +38,32 @@ macro_rules! integer {
                 vector: <Self::Native<S> as SimdInt<S>>::Unsigned,
             ) -> Self::Native<S> {
                 vector.cast_signed()
+            }
+
+            #[inline(always)]
+            fn times_sign<S: Simd>(
+                value: Self::Native<S>,
+                sign: Self::Native<S>,
+            ) -> Self::Native<S> {
+                // AVX2 has no mask registers but has an instruction for this, which the library
+                // lacks. It saves an eighth of a decode. It gives 0 for a sign of 0, hence the 1.
+                #[cfg(target_arch = "x86_64")]
+                if let fearless_simd::Level::Avx2(token) = value.token().level() {
+                    use std::arch::x86_64::{__m256i, $apply_sign};
+                    fearless_simd::kernel!(
+                        #[inline(always)]
+                        fn apply(_token: Avx2, value: __m256i, sign: __m256i) -> __m256i {
+                            $apply_sign(value, sign)
+                        }
+                    );
+                    let signs =
+                        bytemuck::pod_read_unaligned(bytemuck::cast_slice((sign | 1).as_slice()));
+                    let values =
+                        bytemuck::pod_read_unaligned(bytemuck::cast_slice(value.as_slice()));
+                    let product = [apply(token, values, signs)];
+                    return SimdBase::from_slice(value.token(), bytemuck::cast_slice(&product));
+                }
+                sign.simd_lt(0).select(Self::Native::<S>::splat(value.token(), 0) - value, value)
             }
 
             #[inline(always)]
@@ -64,5 +92,5 @@ macro_rules! integer {
         }
     };
 }
-integer!(i8, i16s, u16, u16s);
-integer!(i16, i32s, u32, u32s);
+integer!(i8, i16s, u16, u16s, _mm256_sign_epi8);
+integer!(i16, i32s, u32, u32s, _mm256_sign_epi16);

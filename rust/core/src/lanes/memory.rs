@@ -61,3 +61,25 @@ pub fn load<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) 
 pub fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: usize) {
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
+
+/// Asks for memory to be brought near, without waiting for it. Only x86 has this in stable Rust.
+#[inline]
+pub fn prefetch(bytes: &[u8]) {
+    #[cfg(target_arch = "x86_64")]
+    {
+        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        fearless_simd::kernel!(
+            #[inline]
+            fn lines(_token: Sse2, bytes: &[u8]) {
+                for line in bytes.chunks(size_of::<Line>()) {
+                    _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
+                }
+            }
+        );
+        if let Some(token) = fearless_simd::Level::baseline().as_sse2() {
+            lines(token, bytes);
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = bytes;
+}

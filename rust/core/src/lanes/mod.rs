@@ -4,10 +4,12 @@ mod elementary;
 mod integer;
 mod level;
 mod memory;
+mod real;
 mod staging;
 
 pub use elementary::{Float, constant, exp, ln, ln_ratio, rough_reciprocal};
 pub use integer::Integer;
 pub use level::{level, level_name, levels, try_level, vector_bytes};
-pub use memory::{Aligned, Line, load, store};
+pub use memory::{Aligned, Line, load, prefetch, store};
+pub use real::{LARGEST_FINITE, Real};
 pub use staging::{MARGIN, Staging};

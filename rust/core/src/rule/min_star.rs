@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::sum_product::{combine, extend};
 use super::{Check, Notes, Rule};
-use crate::arithmetic::{Additive, Logarithmic, Probabilistic};
+use crate::arithmetic::{Additive, Arithmetic, Logarithmic, Probabilistic};
 use crate::lanes::Float;
 
 /// The least reliable bit gets its exact message. The others share that of the whole check.

@@ -18,8 +18,8 @@ impl<A: Additive> Rule<A> for Parity<A> {
         for edge in 0..check.degree() {
             let value = check.read(edge);
             sign = A::join_signs::<S>(sign, value);
-            two_erased = two_erased | (one_erased & value.simd_eq(zero));
-            one_erased = one_erased | value.simd_eq(zero);
+            two_erased |= one_erased & value.simd_eq(zero);
+            one_erased |= value.simd_eq(zero);
         }
         let vote = A::times_sign::<S>(A::Vector::<S>::splat(simd, self.0.strongest()[0]), sign);
         for edge in 0..check.degree() {

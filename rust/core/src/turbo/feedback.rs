@@ -11,7 +11,7 @@ use super::code::place;
 use super::iterative::{Interleaver, Turbo};
 use super::{Convolutional, random_interleaver};
 use crate::channel::{Channel, Key, LANES, Lanes};
-use crate::decode::pack;
+use crate::gf2::pack;
 use crate::{Interrupt, Result, experiment, require};
 
 /// What the second transmission holds.

@@ -6,9 +6,9 @@
 
 use super::basis::Basis;
 use super::search::{Search, Solutions};
-use crate::decode::{bit, pack};
 use crate::fallback::unsatisfied;
 use crate::gf2::{add, ones};
+use crate::gf2::{bit, pack};
 use crate::{Code, Interrupt, Result};
 
 /// The cost of flipping a bit that the channel is certain of.

@@ -6,8 +6,8 @@
 use std::ops::RangeInclusive;
 
 use crate::Result;
-use crate::decode::pack;
 use crate::fallback::until;
+use crate::gf2::pack;
 use crate::schedule::fixed::{Observation, Verdict, Watcher};
 
 /// The earliest iteration with the fewest unsatisfied checks, among some.

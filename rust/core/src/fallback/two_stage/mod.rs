@@ -6,6 +6,7 @@
 mod history;
 mod trials;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use history::{Snapshot, Totals};
@@ -17,7 +18,8 @@ use trials::{Case, Pin};
 use super::stopping::{Criterion, Stopped};
 use super::{charge, decide, fixed, group_size, least, replay, rows_of, take_failures};
 use super::{unreliable_paths, unsatisfied};
-use crate::decode::{Decode, Frames, Output, Report, Trace, bit};
+use crate::decode::{Decode, Frames, Output, Report, Trace};
+use crate::gf2::bit;
 use crate::schedule::fixed::FixedDecoder;
 use crate::{Code, Interrupt, Result, require};
 
@@ -60,7 +62,7 @@ impl TwoStage {
         let schedule = fixed(&*first, "a second stage of trials", "fallback=\"osd\"")?;
         if options.gamma > 0 {
             require!(
-                !Stopped::is(&*first),
+                !(&*first as &dyn Any).is::<Stopped>(),
                 "gamma turns on the first stop, and early_stop names a criterion too; use gamma=0 \
                  or early_stop=True"
             );

@@ -40,7 +40,9 @@ pub fn on_four_cycles(
         }
     }
     clusters.retain(|cluster| cluster.len() > 1);
-    clusters.iter_mut().for_each(|cluster| cluster.sort_unstable());
+    for cluster in &mut clusters {
+        cluster.sort_unstable();
+    }
     clusters.sort_unstable();
     Ok(clusters)
 }
@@ -51,13 +53,15 @@ pub fn on_four_cycles(
 pub fn on_six_cycles(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<Vec<u32>>> {
     let triples = six_cycle_triples(graph, interrupt)?;
     let pairs = |&[a, b, c]: &[u32; 3]| [(a, b), (a, c), (b, c)];
-    let mut uses = HashMap::<_, u32>::new();
+    let mut sharers = HashMap::<_, u32>::new();
     for pair in triples.iter().flat_map(pairs) {
-        *uses.entry(pair).or_default() += 1;
+        *sharers.entry(pair).or_default() += 1;
     }
     let (mut clusters, mut used) = (Vec::new(), vec![false; graph.bits()]);
     let mut touching = vec![Vec::new(); graph.checks()];
-    for triple in triples.iter().filter(|triple| pairs(triple).iter().all(|pair| uses[pair] == 1)) {
+    for triple in
+        triples.iter().filter(|triple| pairs(triple).iter().all(|pair| sharers[pair] == 1))
+    {
         let checks: BTreeSet<_> =
             triple.iter().flat_map(|&bit| graph.bit_checks(bit as usize)).collect();
         let mut met = BTreeSet::<usize>::new();
@@ -66,8 +70,12 @@ pub fn on_six_cycles(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<Vec<u32
             .flat_map(|&&check| &touching[check as usize])
             .all(|&other| met.insert(other));
         if apart && triple.iter().all(|&bit| !used[bit as usize]) {
-            triple.iter().for_each(|&bit| used[bit as usize] = true);
-            checks.iter().for_each(|&&check| touching[check as usize].push(clusters.len()));
+            for &bit in triple {
+                used[bit as usize] = true;
+            }
+            for &check in checks {
+                touching[check as usize].push(clusters.len());
+            }
             clusters.push(triple.to_vec());
         }
     }

@@ -5,23 +5,14 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::Pass;
-use super::kernel::{Kernel, State, wrap};
+use super::kernel::{Kernel, State};
 use super::plan::Plan;
 use super::syndrome;
+use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
-use crate::lanes::{Aligned, MARGIN, Staging, load, store};
+use crate::lanes::{Aligned, Staging, load, store};
 use crate::{Code, Result};
-
-/// The members of a set that is given as the bits of a number.
-#[inline(always)]
-pub fn members(mut set: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let member = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        member
-    })
-}
 
 /// A bank has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
 /// A frame is staged, admitted, iterated, captured, released and written, in that order. Staging
@@ -83,28 +74,17 @@ impl<A: Arithmetic> Lanes<A> {
         if plan.layout.reordered {
             self.columns.reorder(&plan.layout.blocks.bits);
         }
-        let (staged, posteriors, inputs) =
-            (&*self.columns.all(), &mut *state.posteriors, &mut *state.inputs);
-        for home in &plan.tables.homes {
-            let mut offset = home.rotation;
-            for position in plan.positions() {
-                let new: Vector<A, S> = read_ring(simd, staged, home.block, offset, plan.ring);
-                blend(simd, admitted, new, posteriors, home.start + position);
-                if !plan.layout.layered {
-                    blend(simd, admitted, new, inputs, home.start + position);
-                }
-                offset = advance(offset, Vector::<A, S>::LEN, plan.ring);
-            }
-            if plan.wraps {
-                wrap::<S, Vector<A, S>>(simd, posteriors, home.start, plan.ring);
-            }
+        let (moves, staged) = (&plan.tables.admissions, &*self.columns.all());
+        transfer::<S, Vector<A, S>>(simd, moves, lanes, staged, &mut state.posteriors);
+        if !plan.layout.layered {
+            transfer::<S, Vector<A, S>>(simd, moves, lanes, staged, &mut state.inputs);
         }
         // The layered kernel ignores the old messages of fresh lanes as it reads them.
         let messages = if plan.layout.layered { &mut [][..] } else { &mut *state.messages };
         let neutral = Vector::<A, S>::splat(simd, self.arithmetic.neutral());
         for stale in [messages, &mut *state.memory] {
-            for at in (0..stale.len()).step_by(Vector::<A, S>::LEN) {
-                blend(simd, admitted, neutral, stale, at);
+            for part in stale.chunks_exact_mut(Vector::<A, S>::LEN) {
+                admitted.select(neutral, Vector::<A, S>::from_slice(simd, part)).store_slice(part);
             }
         }
     }
@@ -116,17 +96,11 @@ impl<A: Arithmetic> Lanes<A> {
         if plan.layout.reordered {
             syndromes.reorder(&plan.layout.blocks.checks);
         }
-        let (rows, width) = (&plan.tables.row_vectors, Vector::<A, S>::LEN);
-        if self.state.flips.is_empty() {
-            self.state.flips = Aligned::filled(A::Element::default(), rows.len() * width);
+        let (moves, flips) = (&plan.tables.flips, &mut self.state.flips);
+        if flips.is_empty() {
+            *flips = Aligned::filled(A::Element::default(), moves.len() * Vector::<A, S>::LEN);
         }
-        let (staged, flips) = (&*syndromes.all(), &mut *self.state.flips);
-        let admitted = Mask::<A, S>::from_bitmask(simd, lanes);
-        for (vector, &(block_row, position)) in rows.iter().enumerate() {
-            let new: Vector<A, S> =
-                read_ring(simd, staged, block_row as usize, position as usize, plan.ring);
-            blend(simd, admitted, new, flips, vector * width);
-        }
+        transfer::<S, Vector<A, S>>(simd, moves, lanes, syndromes.all(), flips);
     }
 
     #[inline(always)]
@@ -148,17 +122,8 @@ impl<A: Arithmetic> Lanes<A> {
 
     #[inline(always)]
     fn capture_columns<S: Simd>(&mut self, simd: S, lanes: u64) {
-        let (plan, posteriors) = (&*self.state.plan, &*self.state.posteriors);
-        let (kept, captured) = (self.columns.all(), Mask::<A, S>::from_bitmask(simd, lanes));
-        // A last vector spills into the next block, which is written after it.
-        for home in &plan.tables.homes {
-            let mut offset = advance(0, plan.ring - home.rotation, plan.ring);
-            for position in plan.positions() {
-                let posterior: Vector<A, S> = load(simd, posteriors, home.start + offset);
-                blend(simd, captured, posterior, kept, MARGIN + home.block * plan.ring + position);
-                offset = advance(offset, Vector::<A, S>::LEN, plan.ring);
-            }
-        }
+        let (moves, posteriors) = (&self.state.plan.tables.captures, &self.state.posteriors);
+        transfer::<S, Vector<A, S>>(simd, moves, lanes, posteriors, self.columns.all());
     }
 
     #[inline(always)]
@@ -228,7 +193,7 @@ impl<A: Arithmetic> Bank for Lanes<A> {
     }
 
     fn count_unsatisfied(&self, slots: u64) -> [u32; 64] {
-        dispatch!(self.level, simd => syndrome::count_unsatisfied(simd, self.arithmetic, &self.state, slots))
+        dispatch!(self.level, simd => syndrome::count_unsatisfied::<_, A>(simd, &self.state, slots))
     }
 
     fn capture(&mut self, slots: u64) {
@@ -265,37 +230,4 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         });
         llrs
     }
-}
-
-#[inline(always)]
-fn advance(offset: usize, step: usize, ring: usize) -> usize {
-    if offset + step >= ring { offset + step - ring } else { offset + step }
-}
-
-#[inline(always)]
-fn blend<S: Simd, V: SimdBase<S>>(
-    simd: S,
-    lanes: V::Mask,
-    new: V,
-    values: &mut [V::Element],
-    at: usize,
-) {
-    store(lanes.select(new, load::<S, V>(simd, values, at)), values, at);
-}
-
-/// Reads from one of the rings that lie end to end in staging, with no copies to cover the wrap.
-#[inline(always)]
-fn read_ring<S: Simd, V: SimdBase<S>>(
-    simd: S,
-    staged: &[V::Element],
-    block: usize,
-    offset: usize,
-    ring: usize,
-) -> V {
-    let at = MARGIN + block * ring + offset;
-    if offset + V::LEN <= ring {
-        return load(simd, staged, at);
-    }
-    let wrapped = V::Mask::from_bitmask(simd, u64::MAX << (ring - offset));
-    wrapped.select(load::<S, V>(simd, staged, at - ring), load::<S, V>(simd, staged, at))
 }

@@ -3,15 +3,19 @@
 use std::cell::OnceCell;
 
 use super::FixedDecoder;
-use super::bank::{Bank, members};
+use super::bank::Bank;
 use super::watch::{Observation, Verdict, Watcher};
 use crate::decode::{Frames, Output, Report};
+use crate::gf2::members;
+use crate::lanes::prefetch;
 use crate::{Interrupt, Result};
 
 /// What it costs to take frames out and put new ones in, in iterations of the whole bank.
-const REFILL_COST: f64 = 0.75;
+const REFILL_COST: f64 = 1.25;
 /// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
 const LINKS_BETWEEN_CHECKS: usize = 1 << 18;
+/// The input to ask for ahead of each iteration. Much more would wait for the memory after all.
+const PREFETCH_BYTES: usize = 4608;
 
 pub fn run(
     decoder: &FixedDecoder,
@@ -21,9 +25,10 @@ pub fn run(
     watcher: Option<&mut dyn Watcher>,
     interrupt: &Interrupt,
 ) -> Result<()> {
-    let slots = u64::MAX >> (64 - bank.plan().frames);
+    let side_by_side = bank.plan().frames;
+    let slots = u64::MAX >> (64 - side_by_side);
     let round_cost = bank.plan().tables.links.len() + bank.plan().tables.decisions.len();
-    let patience = (REFILL_COST * bank.plan().frames as f64).ceil() as u32;
+    let patience = (REFILL_COST * side_by_side as f64).ceil() as u32;
     let program = &decoder.engine.program;
     let occupants = [0; 64];
     let watcher = watcher.map(|watcher| watcher as &mut dyn Watcher);
@@ -42,6 +47,7 @@ pub fn run(
     // `wasted` counts the iterations of idle lanes. Refilling once it reaches the cost of a refill
     // is never more than twice as slow as the best choice, whatever the frames go on to do.
     let (mut wasted, mut round, mut unchecked) = (0_u32, 0, 0);
+    let mut upcoming = frames.bytes(0..0).chunks(PREFETCH_BYTES);
     loop {
         wasted = wasted.saturating_add((slots & !run.live).count_ones());
         let more = run.next < frames.count();
@@ -52,9 +58,12 @@ pub fn run(
             }
             run.refill(slots & !run.live)?;
             (wasted, round) = (0, 0);
+            let coming = run.next..frames.count().min(run.next + side_by_side);
+            upcoming = frames.bytes(coming).chunks(PREFETCH_BYTES);
         }
         if run.live != 0 {
             let pass = program.pass(decoder.engine.code.working().graph(), round);
+            prefetch(upcoming.next().unwrap_or_default());
             run.bank.iterate(pass.as_deref());
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;

@@ -25,7 +25,7 @@ pub struct State<T> {
     pub flips: Aligned<T>,
     /// The lanes that have had no iteration yet.
     pub fresh: u64,
-    held: Vec<Line>,
+    held: Vec<[Line; 2]>,
     notes: Vec<Notes>,
     receivers: Vec<bool>,
 }
@@ -58,23 +58,12 @@ impl<T: Pod> State<T> {
             memory: room(remembers, plan.message_room),
             flips: room(false, 0),
             fresh: 0,
-            held: vec![Line::EMPTY; degree],
+            held: vec![[Line::EMPTY; 2]; degree],
             notes: vec![[Line::EMPTY; 4]; degree],
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
             plan,
         }
     }
-}
-
-/// Copies the first vector of the ring at `start` to its end.
-#[inline(always)]
-pub fn wrap<S: Simd, V: SimdBase<S>>(
-    simd: S,
-    values: &mut [V::Element],
-    start: usize,
-    ring: usize,
-) {
-    store(load::<S, V>(simd, values, start), values, start + ring);
 }
 
 /// Runs one iteration. The number type and the rule are hidden behind this.
@@ -132,7 +121,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         let layers = &plan.tables.layers;
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
-            let plain = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
+            let ordinary = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
             // A copy of the loop for each degree is worth its build time only in the fastest
             // decoders, and not on the instruction sets that x86 keeps for old machines.
             if const {
@@ -140,14 +129,14 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                     && R::LIGHT
                     && A::UNROLLS
                     && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64"))
-            } && plain
+            } && ordinary
                 && self.unrolled::<S, LAYERED>(&mut parts, layer)
                 || layer.degree == 0
             {
                 continue;
             }
             let (held, notes) = (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
-            if const { R::LIGHT } && plain {
+            if const { R::LIGHT } && ordinary {
                 self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes);
             } else {
                 self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
@@ -166,7 +155,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             ($($degree:literal)+) => {
                 match layer.degree {
                     $($degree => {
-                        let mut held = [Line::EMPTY; $degree];
+                        let mut held = [[Line::EMPTY; 2]; $degree];
                         let mut notes = [[Line::EMPTY; 4]; $degree];
                         self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes);
                     })+
@@ -183,7 +172,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         &self,
         parts: &mut Parts<S, A>,
         layer: &Layer,
-        held: &mut [Line],
+        held: &mut [[Line; 2]],
         notes: &mut [Notes],
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
@@ -259,10 +248,14 @@ pub struct Parallel<A: Arithmetic, R> {
 impl<A: Additive, R: Rule<A>> Parallel<A, R> {
     fn step(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) {
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
-        receivers.iter().for_each(|&bit| state.receivers[bit as usize] = true);
+        for &bit in receivers {
+            state.receivers[bit as usize] = true;
+        }
         let (chosen, partly) = (step.map(|step| step.checks), !receivers.is_empty());
         dispatch!(level, simd => self.checks.update::<_, false>(simd, state, chosen, partly));
-        receivers.iter().for_each(|&bit| state.receivers[bit as usize] = false);
+        for &bit in receivers {
+            state.receivers[bit as usize] = false;
+        }
         let doubled = if self.doubles_input { state.fresh } else { 0 };
         let Checks { arithmetic, weights, .. } = &self.checks;
         sum(level, *arithmetic, weights, state, step.map(|step| step.bits), doubled);
@@ -320,7 +313,8 @@ fn sum<A: Additive>(
             store(arithmetic.finish::<S>(input, sum), posteriors, column.target as usize);
         }
         for home in plan.tables.homes.iter().take_while(|_| plan.wraps) {
-            wrap::<S, Vector<A, S>>(simd, posteriors, home.start, plan.ring);
+            let first: Vector<A, S> = load(simd, posteriors, home.start);
+            store(first, posteriors, home.start + plan.ring);
         }
     }
     dispatch!(level, simd => run(simd, arithmetic, weights, state, chosen, doubled));

@@ -4,8 +4,12 @@ use super::{Order, Settings};
 use crate::Code;
 use crate::graph::Circulants;
 
-/// With fewer vectors in a layer, each layer waits for the stores of the one before.
-const VECTORS_IN_A_LAYER: usize = 3;
+/// The vectors that a layer should have. With fewer than three, each layer waits for the stores of
+/// the one before. Five gain a little more, but take more frames, and where short frames stop early
+/// they lose that gain in waiting for each other.
+fn vectors_in_a_layer(code: &Code, settings: &Settings) -> usize {
+    if settings.early_stop && code.graph().bits() < 10_000 { 3 } else { 5 }
+}
 
 /// How a decoder sees its code. It is the same for every batch, and the blocks are the same for
 /// every instruction set.
@@ -38,7 +42,7 @@ impl Layout {
         let fewest_frames = lanes.div_ceil(size).next_power_of_two();
         let suits = |&frames: &usize| {
             let (used, room) = (size * frames, (size * frames).next_multiple_of(lanes));
-            room >= VECTORS_IN_A_LAYER * lanes && 8 * used >= 7 * room
+            room >= vectors_in_a_layer(code, settings) * lanes && 8 * used >= 7 * room
         };
         let counts = (fewest_frames.ilog2()..lanes.ilog2()).map(|power| 1 << power);
         // Reordering costs the same for one frame as for several.

@@ -19,6 +19,7 @@ mod plan;
 mod recipe;
 mod row;
 mod syndrome;
+mod transfer;
 mod watch;
 
 use std::sync::{Arc, Mutex, OnceLock};
@@ -172,10 +173,6 @@ impl Decode for FixedDecoder {
     fn batch(&self) -> usize {
         let frames = self.engine.layout.frames_for(usize::MAX);
         if self.engine.code.graph().edges() > 100_000 { 2 * frames } else { (8 * frames).max(32) }
-    }
-
-    fn as_fixed(&self) -> Option<&FixedDecoder> {
-        Some(self)
     }
 
     fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {

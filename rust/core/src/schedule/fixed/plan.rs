@@ -11,6 +11,7 @@
 use std::sync::{Arc, OnceLock};
 
 use super::layout::Layout;
+use super::transfer::Move;
 use crate::Code;
 
 /// One edge of a vector of rows.
@@ -67,6 +68,11 @@ pub struct Tables {
     pub homeless: Vec<u32>,
     /// Vectors of posteriors, with the lanes in which a 0 leaves a frame undecided.
     pub decisions: Vec<(u32, u64)>,
+    /// From staging to the posteriors, and back.
+    pub admissions: Vec<Move>,
+    pub captures: Vec<Move>,
+    /// From staged syndromes to the flips of each vector of rows.
+    pub flips: Vec<Move>,
     pub sums: Vec<Sum>,
     /// Where a message is read, and the block row that it comes from.
     pub terms: Vec<(u32, u32)>,
@@ -152,7 +158,7 @@ impl Plan {
 
     /// Gives each block column its buffers, and returns where they start.
     fn place_columns(&mut self, code: &Code, visits: &[Vec<usize>]) -> Vec<usize> {
-        let layout = self.layout.clone();
+        let (layout, ring) = (self.layout.clone(), self.ring);
         let mut starts = Vec::new();
         for (block, columns) in layout.blocks.bits.chunks(layout.blocks.size).enumerate() {
             let (shifts, start) = (&visits[block], self.posterior_room);
@@ -169,6 +175,18 @@ impl Plan {
             for position in self.positions() {
                 let lanes = self.lanes_where(position + rotation, decided);
                 self.tables.decisions.push(((start + position) as u32, lanes));
+                let from = start + (position + ring - rotation) % ring;
+                self.tables.captures.push(Move::outward(from, block, position, ring));
+            }
+            for position in self.positions().chain(self.wraps.then_some(ring)) {
+                let offset = (position + rotation) % ring;
+                self.tables.admissions.push(Move::inward(
+                    block,
+                    offset,
+                    ring,
+                    layout.lanes,
+                    start + position,
+                ));
             }
         }
         starts
@@ -202,6 +220,14 @@ impl Plan {
             }
             self.push_layer(code, block_row);
             for position in self.positions() {
+                let flips = self.tables.row_vectors.len() * layout.lanes;
+                self.tables.flips.push(Move::inward(
+                    block_row,
+                    position,
+                    ring,
+                    layout.lanes,
+                    flips,
+                ));
                 self.tables.row_vectors.push((block_row as u32, position as u32));
                 let at =
                     |(start, offset): (usize, usize)| (start + (position + offset) % ring) as u32;

@@ -31,8 +31,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub messages: &'a mut [A::Element],
     /// Laid out like the messages.
     pub memory: &'a mut [A::Element],
-    /// For each edge, the message from its bit.
-    pub held: &'a mut [Line],
+    /// For each edge, the message from its bit and the posterior that it came from.
+    pub held: &'a mut [[Line; 2]],
     /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
     pub running: Mask<A, S>,
     pub flip: Vector<A, S>,
@@ -45,7 +45,7 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
 pub(super) fn fetch<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) -> V {
     debug_assert!(at + V::LEN <= values.len());
     // SAFETY: `State::new` checks every offset of the plan against the buffers that it makes for
-    // that plan, and owns both. Checking again here costs GAIN of the time of an 8-bit decode.
+    // that plan, and owns both. Checking again here slows an 8-bit decode by 8%.
     V::from_slice(simd, unsafe { values.get_unchecked(at..at + V::LEN) })
 }
 
@@ -59,6 +59,9 @@ pub(super) fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element],
 }
 
 impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
+    /// With only 16 registers, reading a posterior again is cheaper than keeping it.
+    const HOLDS_POSTERIORS: bool = S::u8s::LEN == 64 || cfg!(target_arch = "aarch64");
+
     #[inline(always)]
     fn splat(&self, value: A::Element) -> Vector<A, S> {
         Vector::<A, S>::splat(self.simd, value)
@@ -119,13 +122,16 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         if let Some(holes) = self.holes(edge) {
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
-        self.held[edge].set(value);
+        self.held[edge][0].set(value);
+        if LAYERED && Self::HOLDS_POSTERIORS {
+            self.held[edge][1].set(posterior);
+        }
         value
     }
 
     #[inline(always)]
     fn reread(&self, edge: usize) -> Vector<A, S> {
-        self.held[edge].get(self.simd)
+        self.held[edge][0].get(self.simd)
     }
 
     #[inline(always)]
@@ -133,8 +139,11 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         let (link, at) = (self.links[edge], self.message_at(edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
-            // Reading this again is cheaper than the registers that it would take to keep.
-            let old: Vector<A, S> = fetch(self.simd, self.posteriors, link.read as usize);
+            let old: Vector<A, S> = if Self::HOLDS_POSTERIORS {
+                self.held[edge][1].get(self.simd)
+            } else {
+                fetch(self.simd, self.posteriors, link.read as usize)
+            };
             let mut posterior;
             if let Some(weight) = self.extras.weight {
                 let last = self

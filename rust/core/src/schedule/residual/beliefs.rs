@@ -7,7 +7,8 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::arithmetic::Arithmetic;
 use super::layout::{Block, End, Layout, WIDTH, lane_in, slots, slots_mut, splice};
-use crate::decode::{Frames, Output, Report, pack};
+use crate::decode::{Frames, Output, Report};
+use crate::gf2::pack;
 use crate::{Code, Result};
 
 #[derive(Debug, Clone, Copy, Default)]

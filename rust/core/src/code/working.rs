@@ -1,11 +1,12 @@
 //! The part of a code that decoding needs.
 
-use super::bit;
+use crate::gf2::bit;
+use crate::lanes::{LARGEST_FINITE, Real};
 use crate::{Code, Graph};
 
 /// Consecutive sent bits that carry consecutive columns.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Run {
+pub(crate) struct Run {
     pub position: usize,
     pub column: usize,
     pub length: usize,
@@ -23,9 +24,9 @@ pub struct Working {
     dropped: Vec<bool>,
     /// The checks that are not dropped but have no bits.
     empty: Vec<u32>,
-    pub(super) runs: Vec<Run>,
+    pub(crate) runs: Vec<Run>,
     /// Whether the sent bits are the columns, in order.
-    pub(super) direct: bool,
+    pub(crate) direct: bool,
 }
 
 impl Working {
@@ -97,6 +98,10 @@ impl Working {
         self.filled[column]
     }
 
+    pub fn fills_any(&self, columns: std::ops::Range<usize>) -> bool {
+        self.has_fills() && bytemuck::cast_slice::<bool, u8>(&self.filled[columns]).contains(&1)
+    }
+
     /// Whether [`fill`](Self::fill) satisfies this check, whatever its syndrome bit.
     #[inline]
     pub fn is_dropped(&self, check: usize) -> bool {
@@ -115,7 +120,7 @@ impl Working {
 
     /// Sets the filled columns of one packed word, and their posteriors if there are any. A
     /// posterior gets the least magnitude among the other bits of its check.
-    pub fn fill<T: super::Real>(
+    pub fn fill<T: Real>(
         &self,
         full: &Graph,
         syndrome: Option<&[u8]>,
@@ -130,7 +135,7 @@ impl Working {
             word[column / 64] ^= u64::from(value != bit(word, column)) << (column % 64);
             if let Some(posteriors) = &mut posteriors {
                 let magnitudes = others.map(|other| posteriors[other].widen().abs());
-                let least = magnitudes.fold(super::frames::LARGEST_FINITE, f64::min);
+                let least = magnitudes.fold(LARGEST_FINITE, f64::min);
                 posteriors[column] = T::narrow(if value { -least } else { least });
             }
         }

@@ -1,8 +1,12 @@
 //! A code: a graph, the columns that are sent, and the columns that are known to be zero.
 
+mod working;
+
 use std::sync::{Arc, OnceLock};
 
-use crate::decode::Working;
+pub(crate) use working::Run;
+pub use working::Working;
+
 use crate::encode::Encoder;
 use crate::{Graph, Interrupt, Result, require};
 
