@@ -1,0 +1,61 @@
+"""Measurements in words, each with what says how far to trust it."""
+
+import itertools
+import math
+from typing import Literal
+
+import tannery as tn
+
+NOT_REACHED = "not reached at this depth"
+PLOT_ONLY = "a plot only"
+
+
+def rate(value: float) -> str:
+    """An error rate, as in ``1.2e-4``."""
+    return f"{value:.1e}".replace("e-0", "e-").replace("e+00", "") if value else "0"
+
+
+def counted(point: tn.Point) -> str:
+    """The FER, its counts and its 95% interval."""
+    low, high = point.interval
+    return f"{rate(point.fer)} ({point.frame_errors:,} in {point.frames:,}; {rate(low)} to {rate(high)})"
+
+
+def fer_at(results: tn.Results, label: str, ebn0: float) -> str:
+    """The FER of one curve at an Eb/N0."""
+    return next((counted(point) for point in results[label] if point.channel.ebn0 == ebn0), NOT_REACHED)
+
+
+def gain(
+    results: tn.Results, first: str, second: str, target: float, measure: Literal["fer", "ber"] = "fer"
+) -> str:
+    """The dB that ``first`` gains on ``second`` at an error rate, with a 95% margin.
+
+    The margin takes the four points as independent, and a BER as no less certain than its FER.
+    """
+    variances = [_crossing_variance(results[label], measure, target) for label in (first, second)]
+    if math.isinf(sum(variances)):
+        return NOT_REACHED
+    return f"{results.gain(first, second, **{measure: target}):.2f} +- {1.96 * sum(variances) ** 0.5:.2f} dB"
+
+
+def versus(results: tn.Results, first: str, second: str, ebn0: float) -> str:
+    """The frame errors of two decoders on the frames that they share, with McNemar's p."""
+    for pair in results.compare(first, second):
+        if pair.channel.ebn0 == ebn0:
+            errors = f"{pair.only_first + pair.both:,} against {pair.only_second + pair.both:,}"
+            return f"{errors} errors in {pair.frames:,} frames (p = {pair.p_value:.1g})"
+    return NOT_REACHED
+
+
+def _crossing_variance(curve: tn.Results, measure: str, target: float) -> float:
+    """Of the dB at which a curve falls through the target; infinite if it does not."""
+    for left, right in itertools.pairwise(point for point in curve if point.frame_errors):
+        above, below = getattr(left, measure), getattr(right, measure)
+        if above >= target >= below and above > below:
+            fall = math.log(above / below)
+            share = math.log(above / target) / fall
+            # The logarithm of a count of e errors has a variance of about 1 / e.
+            of_logarithm = (1 - share) ** 2 / left.frame_errors + share**2 / right.frame_errors
+            return float(of_logarithm * ((right.channel.ebn0 - left.channel.ebn0) / fall) ** 2)
+    return math.inf
