@@ -173,7 +173,9 @@ def codes(run: Run, report: Report) -> None:
         report.row(f"{name}: bits of local girth 4, 6, 8", girths, ours)
         start = 1.0 if rate == "1/2" else 2.25
         _compare(run, report, name, code, awgn(start, start + 3, 0.25), frames=1500 * 576 // n)
-    report.note("The standard's matrices have no 4-cycles at rate 1/2, so the thesis used other shifts.")
+    report.note(
+        "The standard's matrices have no 4-cycles, so the thesis's shorter codes must have other shifts."
+    )
 
 
 def constructed(run: Run, report: Report) -> None:

@@ -36,7 +36,7 @@ def gain(
     variances = [_crossing_variance(results[label], measure, target) for label in (first, second)]
     if math.isinf(sum(variances)):
         return NOT_REACHED
-    return f"{results.gain(first, second, **{measure: target}):.2f} +- {1.96 * sum(variances) ** 0.5:.2f} dB"
+    return f"{results.gain(first, second, **{measure: target}):z.2f} +- {1.96 * sum(variances) ** 0.5:.2f} dB"
 
 
 def versus(results: tn.Results, first: str, second: str, ebn0: float) -> str:

@@ -19,7 +19,7 @@ _PLAIN = "BP, 50 iterations"
 _TRIALS = 20
 _RETRIED = (
     "The other decoders ran on the frames in which plain BP has a wrong message bit. That leaves out any "
-    "harm to the others, as from the false alarms of the first stop."
+    "harm to the others, as from the false alarms of the first stop. A rate of 0 is not plotted."
 )
 _STAND_IN = (
     "The thesis's rate-10/11 matrix is not given. Ours is a seeded (4, 44) quasi-cyclic code of girth 6."
@@ -78,7 +78,7 @@ def floor(run: Run, report: Report) -> None:
     curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.6)], frames=2_500_000)
     curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.8)], frames=7_500_000)
     case, last = _Case("3/4", 6, {"precision": "i8"}, plain, curve), curve[-1]
-    _retry(report, case, curve[-2:], "two-stage is the best")
+    _retry(report, case, curve[-2:], "the best")
     for point in run.repeat({"two-stage": case.rivals()["two-stage"]}, last):
         report.row(
             f"{case.heading(last)}: two-stage on every frame", phrases.PLOT_ONLY, phrases.counted(point)
@@ -86,7 +86,12 @@ def floor(run: Run, report: Report) -> None:
     for point in curve:
         if point.frame_errors:
             ours = f"{point.bit_errors / point.frame_errors:.1f} (FER {phrases.rate(point.fer)})"
-            report.row(f"{case.heading(point)}: wrong message bits in a failure", "few, in a floor", ours)
+            report.row(
+                f"{case.heading(point)}: wrong message bits in a failure",
+                "small trapping sets make the floor",
+                ours,
+            )
+    _price(run, report, case)
     report.note("The first stage is layered offset min-sum in 8 bits; the thesis has flooding sum-product.")
     report.note(_RETRIED)
 
@@ -94,7 +99,7 @@ def floor(run: Run, report: Report) -> None:
 def baselines(run: Run, report: Report) -> None:
     """Yang 2017, figures 6.1 to 6.3: two-stage decoding against its baselines"""
     for case in _cases(run):
-        claim = "two-stage is like backtracking" if case.rate == "1/2" else "two-stage is the best"
+        claim = "like backtracking" if case.rate == "1/2" else "the best"
         _retry(report, case, tn.Results([case.deepest()]), claim)
     report.note(_RETRIED)
     report.note(_STAND_IN)
@@ -126,46 +131,19 @@ def hits(run: Run, report: Report) -> None:
             paper = (
                 claim if label == "path search" else phrases.PLOT_ONLY if label == "random" else "not tried"
             )
-            report.row(f"{title}: first trial hits, {label}", paper, f"{share[0]:.0%} +- {margin:.0%}")
+            report.row(f"{title}: first trial hits, {label}", paper, f"{share[0]:.0%} +- {margin:.1%}")
     report.note("Random order is that of backtracking; its line is the exact mean over all orders.")
     report.note(_STAND_IN)
 
 
 def cost(run: Run, report: Report) -> None:
     """Yang 2017, tables 3.1, 5.1 and 6.1: the first stop, and the cost of the search and the trials"""
-    stops = {"unchanged count": tn.stopping.UnchangedCount(), "first stop": tn.stopping.FirstStop()}
     for case in _cases(run):
         point = case.deepest()
-        heading, failures = case.heading(point), point.failures()
-        report.row(f"{heading}: FER of plain BP", "in the floor", phrases.counted(point))
-        report.keep(heading, case.curve)
-        stuck = ~case.plain.decode(failures.llr).converged
-        stoppers = {label: case.decoder(early_stop=stop) for label, stop in stops.items()}
-        samples = run.points(stoppers, [point.channel], frames=20_000)
-        for sample, paper in zip(samples, _TABLE_3_1[case.rate], strict=True):
-            result = stoppers[sample.label].decode(failures.llr)
-            caught = result.counters["stopped"] & stuck
-            alarms = max(sample.extra["stopped"] / sample.frames - caught.sum() / point.frames, 0)
-            ours = f"{alarms:.2%}, {_mean(~caught[stuck]):.0%}, {_mean(result.iterations[caught]):.1f}"
-            report.row(f"{heading}, {sample.label}: false alarms, misses, iterations", paper, ours)
-        searches = [_search_operations(case, checks) for _, _, checks in _snapshots(case, point)]
-        ours = f"{_mean(searches):.0f} against {_min_sum_operations(case.plain.code)}"
-        paper = "{1} against {0}".format(*_TABLE_5_1[case.rate])
-        report.row(f"{heading}: operations of the search against a min-sum iteration", paper, ours)
-        lines = {}
-        for label, decoder in case.rivals().items():
-            result = decoder.decode(failures.llr)
-            spent = np.sort(
-                result.iterations[result.converged & np.all(result.message == failures.messages, axis=1)]
-            )
-            lines[label] = spent, np.arange(1, len(spent) + 1) / max(len(failures.llr), 1)
-            paper = str(_TABLE_6_1[label][case.rate]) if label in _TABLE_6_1 else "not tried"
-            report.row(
-                f"{heading}, {label}: iterations of a rescue",
-                paper,
-                f"{_mean(spent):.0f} ({len(spent)} frames)",
-            )
-        report.lines(heading, "Iterations in all", "Share of the failures mended", lines, log=False)
+        report.row(f"{case.heading(point)}: FER of plain BP", "in the floor", phrases.counted(point))
+        report.keep(case.heading(point), case.curve)
+        _price(run, report, case)
+    report.note("The default depth ends above the floors that the thesis measures in; see also yang-floor.")
     report.note("The thesis gives no gamma for its first stop; ours is 10.")
     report.note(_STAND_IN)
 
@@ -191,7 +169,7 @@ def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
         rates[_PLAIN].append(point.fer)
         if point in tabled:
             ours = f"{phrases.counted(point)}, {point.undetected} undetected"
-            report.row(f"{case.heading(point)}: {_PLAIN}", claim, ours)
+            report.row(f"{case.heading(point)}: {_PLAIN}", phrases.PLOT_ONLY, ours)
         for label, decoder in rivals.items():
             result = decoder.decode(failures.llr)
             wrong = np.any(result.message != failures.messages, axis=1)
@@ -200,11 +178,43 @@ def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
                 ours = (
                     f"{wrong.sum()} of the {len(wrong)} left, {(wrong & result.converged).sum()} undetected"
                 )
-                report.row(f"{case.heading(point)}: {label}", phrases.PLOT_ONLY, ours)
+                paper = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried"}
+                report.row(f"{case.heading(point)}: {label}", paper.get(label, phrases.PLOT_ONLY), ours)
     ebn0 = [point.channel.ebn0 for point in case.curve]
     title = f"n = {case.plain.code.n}, rate {case.rate}"
     report.keep(title, case.curve)
     report.lines(title, EBN0, "Frame error rate", {label: (ebn0, fer) for label, fer in rates.items()})
+
+
+def _price(run: Run, report: Report, case: _Case) -> None:
+    """Table the stops and the costs at the deepest point, and plot how soon each rival mends a frame."""
+    stops = {"unchanged count": tn.stopping.UnchangedCount(), "first stop": tn.stopping.FirstStop()}
+    point = case.deepest()
+    heading, failures = case.heading(point), point.failures()
+    stuck = ~case.plain.decode(failures.llr).converged
+    stoppers = {label: case.decoder(early_stop=stop) for label, stop in stops.items()}
+    samples = run.points(stoppers, [point.channel], frames=20_000)
+    for sample, paper in zip(samples, _TABLE_3_1[case.rate], strict=True):
+        result = stoppers[sample.label].decode(failures.llr)
+        caught = result.counters["stopped"] & stuck
+        alarms = max(sample.extra["stopped"] / sample.frames - caught.sum() / point.frames, 0)
+        ours = f"{alarms:.2%}, {_mean(~caught[stuck]):.0%}, {_mean(result.iterations[caught]):.1f}"
+        report.row(f"{heading}, {sample.label}: false alarms, misses, iterations", paper, ours)
+    searches = [_search_operations(case, checks) for _, _, checks in _snapshots(case, point)]
+    ours = f"{_mean(searches):.0f} against {_min_sum_operations(case.plain.code)}"
+    paper = "{1} against {0}".format(*_TABLE_5_1[case.rate])
+    report.row(f"{heading}: operations of the search against a min-sum iteration", paper, ours)
+    lines = {}
+    for label, decoder in case.rivals().items():
+        result = decoder.decode(failures.llr)
+        spent = np.sort(
+            result.iterations[result.converged & np.all(result.message == failures.messages, axis=1)]
+        )
+        lines[label] = spent, np.arange(1, len(spent) + 1) / max(len(failures.llr), 1)
+        ours = f"{spent.mean():.0f} ({len(spent)} frames)" if len(spent) else "no rescue"
+        paper = str(_TABLE_6_1[label][case.rate]) if label in _TABLE_6_1 else "not tried"
+        report.row(f"{heading}, {label}: iterations of a rescue", paper, ours)
+    report.lines(heading, "Iterations in all", "Share of the failures mended", lines, log=False)
 
 
 def _snapshots(case: _Case, point: tn.Point) -> Iterator[tuple[NDArray[Any], NDArray[Any], NDArray[Any]]]:
