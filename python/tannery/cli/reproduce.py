@@ -19,7 +19,7 @@ _PIPED_WIDTH = 140
 
 @click.command()
 @click.argument("name", required=False)
-@click.option("--full", is_flag=True, help="Run at depth 100, which takes hours.")
+@click.option("--full", is_flag=True, help="Run at depth 100.")
 @click.option("--depth", type=float, metavar="X", help="Run X times the frames (default: 1, about a minute).")
 @click.option(
     "--store", type=click.Path(path_type=Path), metavar="FILE", help="Save to and resume from this."
