@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
-use super::{Arithmetic, Intake, Logarithmic, MESSAGE_LIMIT, Odds, Probabilistic};
+use super::{Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Odds, Probabilistic};
 use crate::Result;
 use crate::lanes::{Float, constant, exp, ln, rough_reciprocal};
 
@@ -78,13 +78,12 @@ impl<T: Float> Arithmetic for Ratio<T> {
 
     #[inline(always)]
     fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
-        Logarithmic::<T>::limited().admit(simd, intake, row)?;
+        intake.frames.read(intake.code, intake.frame, &mut row[..intake.code.graph().bits()])?;
         for part in row.chunks_exact_mut(T::Native::<S>::LEN) {
             let llr = T::Native::<S>::from_slice(simd, part);
             let zero = constant(llr, 0.0);
             // An LLR too small to move its ratio off 1 must still keep its sign.
-            let size =
-                llr.abs().max(constant(llr, Self::EPSILON)).min(constant(llr, MESSAGE_LIMIT));
+            let size = llr.abs().max(constant(llr, Self::EPSILON)).min(constant(llr, INPUT_LIMIT));
             let ratio = exp(llr.simd_eq(zero).select(zero, size.copysign(llr)));
             llr.is_infinite().select(llr.max(zero), ratio).store_slice(part);
         }

@@ -36,16 +36,17 @@ pub struct Clustered<K> {
 }
 
 impl<K> Clustered<K> {
-    /// Changes only the given lanes. Column `c` must be the vector at `c * LEN`.
+    /// Changes only the given lanes. Blocks must have size 1.
     #[inline(always)]
     fn marginalise<S: Simd, T: Float>(&self, simd: S, state: &mut State<T>, lanes: u64) {
-        let (width, zero) = (T::Native::<S>::LEN, T::Native::<S>::splat(simd, T::default()));
+        let (plan, zero) = (&*state.plan, T::Native::<S>::splat(simd, T::default()));
+        let homes = plan.posterior_offsets();
         let lanes = <T::Native<S> as SimdBase<S>>::Mask::from_bitmask(simd, lanes);
         let mut weights = Vec::new();
         for cluster in &self.clusters {
             weights.clear();
             weights.resize(1 << cluster.bits.len(), Line::EMPTY);
-            weigh::<S, T>(simd, cluster, &state.posteriors, &mut weights);
+            weigh::<S, T>(simd, cluster, homes, &state.posteriors, &mut weights);
             for (number, (column, set)) in cluster.members().enumerate() {
                 let mut sums = [zero; 2];
                 for (assignment, weight) in weights.iter().enumerate() {
@@ -56,14 +57,14 @@ impl<K> Clustered<K> {
                 if number >= cluster.bits.len() {
                     // The syndrome test needs the parity of the bits' decisions here. The check takes
                     // its message from the posterior, so the marginal goes in by way of that message.
-                    let tables = &state.plan.tables;
+                    let tables = &plan.tables;
                     let at = tables.terms[tables.sums[column].terms.start as usize].0 as usize;
                     let message: T::Native<S> = load(simd, &state.messages, at);
                     let marginal = std::mem::replace(&mut posterior, constant(zero, PARITY_SIZE));
                     for (_, &bit) in
                         cluster.bits.iter().enumerate().filter(|(place, _)| set >> place & 1 != 0)
                     {
-                        let own: T::Native<S> = load(simd, &state.posteriors, bit as usize * width);
+                        let own: T::Native<S> = load(simd, &state.posteriors, homes[bit as usize]);
                         posterior = own.simd_lt(zero).select(-posterior, posterior);
                     }
                     store(
@@ -72,8 +73,8 @@ impl<K> Clustered<K> {
                         at,
                     );
                 }
-                let old = load(simd, &state.posteriors, column * width);
-                store(lanes.select(posterior, old), &mut state.posteriors, column * width);
+                let old = load(simd, &state.posteriors, homes[column]);
+                store(lanes.select(posterior, old), &mut state.posteriors, homes[column]);
             }
         }
     }
@@ -81,9 +82,15 @@ impl<K> Clustered<K> {
 
 /// Turns zeros into the probability of each assignment of a cluster's bits, relative to the best.
 #[inline(always)]
-fn weigh<S: Simd, T: Float>(simd: S, cluster: &Cluster, posteriors: &[T], weights: &mut [Line]) {
+fn weigh<S: Simd, T: Float>(
+    simd: S,
+    cluster: &Cluster,
+    homes: &[usize],
+    posteriors: &[T],
+    weights: &mut [Line],
+) {
     for (column, set) in cluster.members() {
-        let llr: T::Native<S> = load(simd, posteriors, column * T::Native::<S>::LEN);
+        let llr: T::Native<S> = load(simd, posteriors, homes[column]);
         let llr = llr.min(constant(llr, CERTAIN)).max(constant(llr, -CERTAIN));
         for (assignment, score) in weights.iter_mut().enumerate() {
             if (assignment & set).count_ones() % 2 == 1 {

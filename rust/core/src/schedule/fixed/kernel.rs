@@ -6,8 +6,9 @@ use bytemuck::Pod;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::{Pass, Step};
-use super::plan::{Layer, Plan};
+use super::plan::Plan;
 use super::row::{Extras, Row, fetch, put};
+use super::tables::Layer;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Aligned, Line, load, store};
 use crate::rule::{Notes, Rule};
@@ -44,7 +45,7 @@ impl<T: Pod> State<T> {
         assert!(
             tables.links.iter().all(|link| posterior(link.read) && written(link.write))
                 && { copies }.all(written)
-                && tables.probes.iter().copied().all(posterior)
+                && tables.probes.iter().flat_map(|probe| probe.reads).all(posterior)
                 && tables.terms.iter().all(|term| message(term.0))
                 && tables.links.len() * layout.lanes <= plan.message_room,
             "the kernels do not check offsets again"

@@ -1,4 +1,4 @@
-//! The tables of offsets that the kernels run.
+//! Works out the tables for some number of frames side by side.
 //!
 //! With F frames side by side, a block column is a ring of `size * F` elements, and a shift `s` is
 //! an offset `s * F` into it. A ring is followed by a copy of its first vector, so that a read may
@@ -11,72 +11,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::layout::Layout;
+use super::tables::{Home, Layer, Link, Sum, Tables};
 use super::transfer::Move;
 use crate::Code;
-
-/// One edge of a vector of rows.
-#[derive(Clone, Copy)]
-pub struct Link {
-    /// Where the posteriors are read.
-    pub read: u32,
-    /// Where a layered schedule writes them. It keeps its messages in the order of the links; in
-    /// the other schedules this is where the messages are.
-    pub write: u32,
-}
-
-/// Vectors of rows that have one degree: a block row, or consecutive single rows.
-#[derive(Clone, Copy)]
-pub struct Layer {
-    pub degree: usize,
-    pub vectors: usize,
-    pub first_link: usize,
-    pub first_vector: usize,
-    /// Where its entries of [`Plan::holes`] start, if it has any.
-    pub first_hole: Option<usize>,
-}
-
-/// Where a block column is between iterations.
-#[derive(Clone, Copy)]
-pub struct Home {
-    pub block: usize,
-    pub start: usize,
-    /// The offset into the ring of what is stored first.
-    pub rotation: usize,
-}
-
-/// A vector of posteriors that is a sum of messages.
-#[derive(Clone)]
-pub struct Sum {
-    pub target: u32,
-    /// Its entries of [`Plan::terms`].
-    pub terms: std::ops::Range<u32>,
-}
-
-#[derive(Default)]
-pub struct Tables {
-    pub layers: Vec<Layer>,
-    pub links: Vec<Link>,
-    /// For each link of a layer with holes, the lanes in which H has no edge.
-    pub holes: Vec<u64>,
-    /// For each link, where the posteriors are read between iterations.
-    pub probes: Vec<u32>,
-    /// The block row of each vector of rows, and the vector's offset into its ring.
-    pub row_vectors: Vec<(u32, u32)>,
-    /// Every block column but those that are wholly filled in afterwards.
-    pub homes: Vec<Home>,
-    /// The columns of the others.
-    pub homeless: Vec<u32>,
-    /// Vectors of posteriors, with the lanes in which a 0 leaves a frame undecided.
-    pub decisions: Vec<(u32, u64)>,
-    /// From staging to the posteriors, and back.
-    pub admissions: Vec<Move>,
-    pub captures: Vec<Move>,
-    /// From staged syndromes to the flips of each vector of rows.
-    pub flips: Vec<Move>,
-    pub sums: Vec<Sum>,
-    /// Where a message is read, and the block row that it comes from.
-    pub terms: Vec<(u32, u32)>,
-}
 
 /// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
 pub struct Plan {
@@ -89,6 +26,8 @@ pub struct Plan {
     pub posterior_room: usize,
     pub message_room: usize,
     pub tables: Tables,
+    /// The lanes of the first frame.
+    repeats: u64,
     posterior_offsets: OnceLock<Vec<usize>>,
 }
 
@@ -96,13 +35,13 @@ impl Plan {
     pub fn new(code: &Code, layout: &Arc<Layout>, frames: usize) -> Self {
         let ring = layout.blocks.size * frames;
         let (wraps, tables) = (frames < layout.lanes, Tables::default());
-        let layout = layout.clone();
         let mut plan = Self {
-            layout,
+            layout: layout.clone(),
+            repeats: u64::MAX / (u64::MAX >> (64 - frames)),
             frames,
             ring,
             wraps,
-            posterior_room: 0,
+            posterior_room: layout.lanes,
             message_room: 0,
             tables,
             posterior_offsets: OnceLock::new(),
@@ -124,7 +63,7 @@ impl Plan {
     /// The lanes of any vector that hold a set of frames.
     #[inline(always)]
     pub fn lanes_of(&self, frames: u64) -> u64 {
-        (self.frames.ilog2()..6).fold(frames, |lanes, power| lanes | lanes << (1 << power))
+        frames * self.repeats
     }
 
     /// The elements from one ring to the next.
@@ -231,12 +170,13 @@ impl Plan {
                 self.tables.row_vectors.push((block_row as u32, position as u32));
                 let at =
                     |(start, offset): (usize, usize)| (start + (position + offset) % ring) as u32;
-                for &(read, write, home) in &routes {
+                for &(read, write, _) in &routes {
                     self.tables
                         .links
                         .push(Link { read: at(read), write: (write + position) as u32 });
-                    self.tables.probes.push(at(home));
                 }
+                let homes: Vec<_> = routes.iter().map(|route| at(route.2)).collect();
+                self.tables.push_probes(&homes);
             }
         }
         if layout.layered {

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::plan::Link;
+use super::tables::Link;
 use crate::arithmetic::{Arithmetic, Mask, Vector};
 use crate::lanes::{self, Line};
 use crate::rule::Check;
@@ -160,7 +160,8 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         } else if let Some(holes) = self.holes(edge) {
             message = holes.select(neutral, message);
         }
-        let column = link.read as usize / Vector::<A, S>::LEN;
+        // Where there are receivers, each column is one vector, after the vector of zeros.
+        let column = (link.read as usize / Vector::<A, S>::LEN).wrapping_sub(1);
         if self.extras.receivers.is_none_or(|receivers| receivers[column]) {
             put(message, self.messages, at);
         }

@@ -1,0 +1,48 @@
+"""Error rate against time, for the manual: ``python -m benches.choosing``."""
+
+import tannery as tn
+
+from ._timing import best, noisy_frames
+
+CODE, EBN0, ERRORS, MOST_FRAMES = "wimax:n=576,rate=1/2", 2.5, 60, 2_000_000
+DECODERS = [
+    {"rule": "gallager-e"},
+    {"precision": "i8", "iterations": 8},
+    {"precision": "i8"},
+    {"precision": "i8", "iterations": 400},
+    {"precision": "i8", "rule": "self-corrected-min-sum"},
+    {"precision": "i8", "fallback": "two-stage"},
+    {"precision": "i8", "fallback": "osd:order=2"},
+    {"precision": "i8", "fallback": "vcrbp"},
+    {"iterations": 8},
+    {},
+    {"iterations": 400},
+    {"rule": "min-star"},
+    {"schedule": "flooding"},
+    {"schedule": "horizontal:regroup=true"},
+    {"schedule": "rbp", "iterations": 8},
+    {"schedule": "vcrbp", "iterations": 8},
+]
+
+
+def main():
+    code = tn.codes.get(CODE)
+    llr = noisy_frames(code, 20_000, EBN0)[1]
+    print("| Options | Frame errors / frames | FER | µs a frame |\n| --- | --- | --- | --- |")
+    for options in DECODERS:
+        decoder = tn.Decoder(code, **options)
+        (point,) = tn.simulate(decoder, tn.AWGN(ebn0=EBN0), errors=ERRORS, frames=MOST_FRAMES, progress=False)
+        rows = llr[:500] if "rbp" in options.get("schedule", "") else llr
+        time = best(lambda decoder=decoder, rows=rows: decoder.decode(rows, threads=1).message, 5) / len(rows)
+        name = (
+            ", ".join(f"`{key}={value!r}`".replace("'", '"') for key, value in options.items())
+            or "The defaults"
+        )
+        print(
+            f"| {name} | {point.frame_errors} / {point.frames:,} | {point.fer:.1e} | {time * 1e6:.3g} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
