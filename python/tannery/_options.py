@@ -70,10 +70,14 @@ def settle(instance: object, **fields: object) -> None:
 
 
 def describe(option: object) -> object:
-    """An option as plain lists, dictionaries and numbers, for hashing into an identity."""
+    """An option as plain lists, dictionaries and numbers, for hashing into an identity.
+
+    Fields at their defaults are left out, so that a field added later orphans no stored counts.
+    """
     if dataclasses.is_dataclass(option):
-        fields = (field.name for field in dataclasses.fields(option) if field.compare)
-        return {type(option).__name__: {name: describe(getattr(option, name)) for name in fields}}
+        values = {field: getattr(option, field.name) for field in dataclasses.fields(option) if field.compare}
+        chosen = {field.name: describe(value) for field, value in values.items() if value != field.default}
+        return {type(option).__name__: chosen}
     if isinstance(option, tuple | list):
         return [describe(item) for item in option]
     return option

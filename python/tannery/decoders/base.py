@@ -1,6 +1,7 @@
 """What the decoders that run in the core have in common."""
 
 import hashlib
+import inspect
 import json
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -101,7 +102,13 @@ class NativeDecoder:
     @cached_property
     def identity(self) -> str | None:
         """A hash of all that affects the results, or None if a part is the user's own code."""
-        parts = {name: _fingerprint(option) for name, option in self._options.items()}
+        # Plain options at their defaults are left out, so that one added later changes no identity.
+        defaults = inspect.signature(type(self)).parameters
+        parts = {
+            name: _fingerprint(option)
+            for name, option in self._options.items()
+            if name not in defaults or option != defaults[name].default
+        }
         if any(part is _UNSTORABLE for part in parts.values()):
             return None
         text = json.dumps([type(self).__name__, self._ARITHMETIC, self.code._digest, parts], sort_keys=True)
