@@ -1,12 +1,11 @@
 """Noise, demapping, and the loop around a decoder."""
 
-import time
-import timeit
-
 import numpy as np
 
 import tannery as tn
 from tannery.experiment.links import as_link
+
+from ._timing import best
 
 CHANNELS = {
     "awgn": lambda: tn.AWGN(2.5),
@@ -17,10 +16,6 @@ CHANNELS = {
     "256qam": lambda: tn.AWGN(12, modulation="256qam"),
     "256qam max-log": lambda: tn.AWGN(12, modulation="256qam", demapper="max-log"),
 }
-
-
-def best(call, repeat):
-    return min(timeit.repeat(call, timer=time.thread_time, number=1, repeat=repeat))
 
 
 class Transmit:

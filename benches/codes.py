@@ -1,11 +1,11 @@
 """Building codes with their encoders, and encoding."""
 
-import time
-
 import numpy as np
 from scipy import sparse
 
 import tannery as tn
+
+from ._timing import best
 
 # The largest code of each family.
 STANDARDS = [
@@ -76,11 +76,6 @@ class Encode:
         self.code.encode(self.messages[0])
 
     def track_batch(self, text):
-        seconds = []
-        for _ in range(10):
-            start = time.thread_time()
-            self.code.encode(self.messages)
-            seconds.append(time.thread_time() - start)
-        return 1e6 * min(seconds) / len(self.messages)
+        return 1e6 * best(lambda: self.code.encode(self.messages), 10) / len(self.messages)
 
     track_batch.unit = "microseconds a frame"

@@ -1,9 +1,10 @@
-"""The cost of ``simulate`` around its link, and how it scales. Run this file to print the ratios.
+"""The cost of ``simulate`` around its link, and how it scales.
 
-The ratios are of elapsed time, so they need two idle cores.
+``python -m benches.experiments`` prints the ratios. Those of elapsed time need two idle cores.
 """
 
 import contextlib
+import importlib.util
 import tempfile
 import time
 from pathlib import Path
@@ -13,8 +14,9 @@ import numpy as np
 import tannery as tn
 from tannery.experiment.links import as_link
 
+from ._timing import best_in_turn
+
 CHANNEL = tn.AWGN(ebn0=2.5)
-ROUNDS = 3
 
 
 def _decoder():
@@ -25,16 +27,8 @@ def _simulate(decoder, frames, **options):
     return tn.simulate(decoder, CHANNEL, errors=None, frames=frames, progress=False, **options)
 
 
-def _ratio(first, second, clock=time.perf_counter):
-    """The best time of one call over the best of another, taking turns."""
-    times = np.empty((ROUNDS, 2))
-    for row in times:
-        for index, call in enumerate((first, second)):
-            began = clock()
-            call()
-            row[index] = clock() - began
-    best = times.min(axis=0)
-    return float(best[0] / best[1])
+def _ratio(first, second, clock=time.perf_counter, repeat=2):
+    return float(np.divide(*best_in_turn(first, second, repeat=repeat, clock=clock)))
 
 
 @contextlib.contextmanager
@@ -57,7 +51,7 @@ class OneMachine:
         _simulate(self.decoder, 100_000, threads=1)
 
     def track_cost_over_the_bare_link(self):
-        link, frames = as_link(self.decoder), 6 * 2**15
+        link, frames = as_link(self.decoder), 4 * 2**15
 
         def bare():
             for start in range(0, frames, 2**15):
@@ -66,7 +60,7 @@ class OneMachine:
         return _ratio(lambda: _simulate(self.decoder, frames, threads=1), bare, time.process_time)
 
     def track_two_threads_over_one(self):
-        one, two = (lambda n=n: _simulate(self.decoder, 600_000, threads=n) for n in (1, 2))
+        one, two = (lambda n=n: _simulate(self.decoder, 300_000, threads=n) for n in (1, 2))
         return _ratio(one, two)
 
     track_cost_over_the_bare_link.unit = track_two_threads_over_one.unit = "ratio"
@@ -100,10 +94,18 @@ class Store:
 class Dask:
     timeout = 300
 
+    def setup(self):
+        if not importlib.util.find_spec("distributed"):
+            raise NotImplementedError("Dask is not installed")
+
     def track_two_workers_over_one(self):
         decoder = _decoder()
         with _cluster(1) as one, _cluster(2) as two:
-            return _ratio(*(lambda c=c: _simulate(decoder, 2_000_000, executor=c) for c in (one, two)))
+            # The first tasks of a worker import Tannery.
+            for client in (one, two):
+                _simulate(decoder, 20_000, executor=client)
+            runs = (lambda c=c: _simulate(decoder, 2_000_000, executor=c) for c in (one, two))
+            return _ratio(*runs, repeat=1)
 
     def track_driver_time_per_task(self):
         """The CPU time of the driver and the scheduler, which share this process, for each task."""
@@ -123,7 +125,7 @@ class Dask:
 
 if __name__ == "__main__":
     for suite in (OneMachine(), Dask()):
-        getattr(suite, "setup", lambda: None)()
+        suite.setup()
         for name in dir(suite):
             if name.startswith("track_"):
                 track = getattr(suite, name)

@@ -12,6 +12,8 @@ import scipy.sparse
 import tannery as tn
 from tannery.cli import main
 
+from ._timing import best_in_turn, noisy_frames
+
 DVB = "dvbs2:n=64800,rate=1/2"
 
 
@@ -52,8 +54,7 @@ class Streams(_InFolder):
 
     def setup(self):
         self.code, self.folder = tn.codes.get(DVB), self.make_folder()
-        messages = np.random.default_rng(1).integers(0, 2, (64, self.code.k), np.uint8)
-        llr = tn.AWGN(ebn0=1.5).transmit(self.code.encode(messages), rate=self.code.rate, seed=1)
+        messages, llr = noisy_frames(self.code, 64, 1.5)
         self.samples = np.clip(np.round(4 * llr), -127, 127).astype(np.int8)
         for name, batch in {"capture.i8": self.samples, "messages.bin": messages}.items():
             with (self.folder / name).open("wb") as file:
@@ -80,15 +81,6 @@ class Streams(_InFolder):
             for _ in range(self.REPEATS):
                 _ = decoder.decode(self.samples, scale=0.25, threads=1).message
 
-        return _seconds(library) / _seconds(self.time_decode)
+        return np.divide(*best_in_turn(library, self.time_decode, repeat=3, clock=time.process_time))
 
     track_share_of_library_speed.unit = "ratio"
-
-
-def _seconds(work):
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)

@@ -1,4 +1,4 @@
-"""The residual schedules. Run this file for the tables of docs/residual.md."""
+"""The residual schedules. ``python -m benches.residual`` prints the tables of docs/residual.md."""
 
 import argparse
 import time

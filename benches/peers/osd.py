@@ -1,16 +1,15 @@
 """BP with OSD beside ``BpOsdDecoder`` of the package ``ldpc``, on the same syndromes and one thread.
 
 The code is a [[400, 16]] hypergraph product of a (3, 4)-regular code. A shot fails if the correction
-and the error differ by more than a stabiliser. Run ``python benches/peers/osd.py``.
+and the error differ by more than a stabiliser. Run ``python -m benches.peers.osd``.
 """
-
-import time
 
 import click
 import numpy as np
 from ldpc import BpOsdDecoder
 
 import tannery as tn
+from benches._timing import best_in_turn
 
 ITERATIONS = 30
 SCALE = 0.625
@@ -48,16 +47,6 @@ def hypergraph_product(H):
     return np.hstack([np.kron(H, columns), np.kron(rows, H.T)]), np.hstack(
         [np.kron(columns, H), np.kron(H.T, rows)]
     )
-
-
-def timed(decode, repeats):
-    """The result, and the least CPU time of a call."""
-    seconds = []
-    for _ in range(repeats):
-        start = time.process_time()
-        result = decode()
-        seconds.append(time.process_time() - start)
-    return result, min(seconds)
 
 
 def ours(hx, p, syndromes, method, order):
@@ -100,9 +89,8 @@ def main(shots, repeats):
         syndromes = tn.Code(hx).syndrome(errors)
         for name, method, order in SEARCHES:
             runs = theirs(hx, p, syndromes, name, order), ours(hx, p, syndromes, method, order)
-            corrections, seconds = zip(*(timed(run, repeats) for run in runs), strict=True)
-            failures = [witnesses.syndrome(found ^ errors).any(axis=1).sum() for found in corrections]
-            peer, own = (1e6 * total / shots for total in seconds)
+            failures = [witnesses.syndrome(run() ^ errors).any(axis=1).sum() for run in runs]
+            peer, own = 1e6 * best_in_turn(*runs, repeat=repeats) / shots
             counts = f"{failures[0]:13} {failures[1]:8}"
             click.echo(f"{p:4}  {method:10} {order:2} {counts} {peer:17.1f} {own:8.1f} {peer / own:7.1f}")
 

@@ -1,4 +1,4 @@
-"""Time the turbo decoder beside scikit-commpy's: ``python benches/peers/turbo.py``.
+"""Time the turbo decoder beside scikit-commpy's: ``python -m benches.peers.turbo``.
 
 Both decode the same frames of one code with exact BCJR, on one thread, taking turns. Times are the
 calling thread's CPU time, the best of several rounds. The code is unterminated and unpunctured,
@@ -6,22 +6,17 @@ since that is what scikit-commpy decodes.
 """
 
 import sys
-import time
+from functools import partial
 
 import numpy as np
 from commpy.channelcoding import RandInterlv, Trellis, map_decode, turbo_decode
 
 import tannery as tn
+from benches._timing import best_in_turn
 
 K, ITERATIONS, EBN0 = 300, 8, 2.0
 FEEDFORWARD, FEEDBACK, MEMORY = 0o15, 0o13, 3
 ROUNDS, BATCH, TARGET = 3, 256, 100
-
-
-def timed(call, *arguments, **options):
-    began = time.thread_time()
-    result = call(*arguments, **options)
-    return time.thread_time() - began, result
 
 
 def peer_trellis():
@@ -46,14 +41,14 @@ def main():
     theirs = -map_decode(*streams[0, :2], trellis, variance, np.zeros(K))[0]
     np.testing.assert_allclose(ours, theirs, atol=1e-4, err_msg="the two do not decode the same code")
 
-    times, errors = [], np.zeros(2, int)
-    for frame in range(ROUNDS):
-        peer, bits = timed(turbo_decode, *streams[frame], trellis, variance, ITERATIONS, interleaver)
-        batch, result = timed(decoder.decode, llr, threads=1)
-        single, _ = timed(decoder.decode, llr[frame], threads=1)
-        times.append((peer, batch / BATCH, single))
-        errors += np.sum([bits, result.message[frame]] != messages[frame], axis=1)
-    peer, batch, single = np.min(times, axis=0)
+    def theirs_on(frame):
+        return turbo_decode(*streams[frame], trellis, variance, ITERATIONS, interleaver)
+
+    decode = partial(decoder.decode, threads=1)
+    found = [theirs_on(frame) for frame in range(ROUNDS)], decode(llr[:ROUNDS]).message
+    errors = [np.count_nonzero(bits != messages[:ROUNDS]) for bits in found]
+    calls = partial(theirs_on, 0), partial(decode, llr), partial(decode, llr[0])
+    peer, batch, single = best_in_turn(*calls, repeat=ROUNDS) / (1, BATCH, 1)
 
     print(f"{code}, {ITERATIONS} iterations, {tn.simd_level()}")
     print(f"The posteriors of one BCJR pass differ by at most {np.abs(ours - theirs).max():.1e}.")
