@@ -132,7 +132,7 @@ def test_only_what_has_an_identity_gets_one():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: as_link(WIMAX), "cannot simulate a Code"),
+        (lambda: as_link(WIMAX), "cannot simulate this Code"),
         (lambda: as_link(Signs), "is a class"),
         (lambda: as_link(Signs(np.eye(2))), "tn.Code"),
         (lambda: as_link(Signs(tn.Code(np.eye(2)))), "k = 0"),

@@ -2,6 +2,8 @@ import pickle
 import signal
 import threading
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -202,3 +204,30 @@ def test_memory_does_not_grow_with_frames():
             tracemalloc.stop()
 
     assert peak(20_000_000) < peak(2_000_000) + 2**20
+
+
+def own_link(**attributes):
+    return SimpleNamespace(**{"k": 10, "identity": "own", "run": Toy().run} | attributes)
+
+
+@pytest.mark.parametrize("value", [None, "1/2", len])
+def test_a_link_may_use_the_optional_names_for_something_else(value):
+    link = own_link(batch=value, rate=value, decoder=value)
+    assert tn.simulate(link, tn.BSC(0.5), errors=5)[0].frame_errors == 5
+
+
+def test_a_link_that_holds_a_decoder_does_not_share_its_frames():
+    decoder = tn.Decoder(tn.codes.wimax(576, "1/2"), iterations=1)
+    results = tn.simulate({"plain": decoder, "own": own_link(decoder=decoder, k=288)}, tn.BSC(0.2), errors=2)
+    with pytest.raises(ValueError, match="frames"):
+        results.compare("plain", "own")
+
+
+def test_mistakes_in_the_parts_of_a_run_are_named(tmp_path):
+    with pytest.raises(TypeError, match="must be a string, not 5"):
+        tn.simulate(own_link(identity=5), tn.BSC(1), store=tmp_path / "run.db")
+    with pytest.raises(TypeError, match="executor must be"):
+        tn.simulate(Toy(), tn.BSC(1), executor=ThreadPoolExecutor)
+    results = tn.simulate({"a": Toy()}, tn.BSC(1), errors=1)
+    with pytest.raises(TypeError, match="label must be one of a"):
+        results.compare(results[0], "a")

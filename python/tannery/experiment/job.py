@@ -4,9 +4,9 @@ import dataclasses
 import math
 from typing import Any
 
-from tannery import _options
 from tannery.experiment.batch import Batch, Task
 from tannery.experiment.limits import Limits
+from tannery.experiment.links import batch_of
 from tannery.experiment.point import Point, Subject
 from tannery.experiment.tally import Tally
 
@@ -46,7 +46,7 @@ class Job:
         self._resumed = self.tally
         self._issued = 0
         self._pending: dict[int, tuple[Task, Batch | None]] = {}
-        self._unit = _options.integer("a link's batch", getattr(link, "batch", 1), 1)
+        self._unit = batch_of(link)
         self._largest = 0
         self._frame_seconds = self._quickest = math.inf
 

@@ -111,9 +111,7 @@ class DecoderLink(Link):
     @property
     def batch(self) -> int:
         """The fewest frames that a call needs to run at full speed."""
-        batch = getattr(self.decoder, "batch", 1)
-        # A user's class may use this name for something else.
-        return max(1, int(batch)) if isinstance(batch, int | np.integer) else 1
+        return batch_of(self.decoder)
 
     def frames(
         self, channel: Channel, seed: int, numbers: ArrayLike
@@ -201,9 +199,15 @@ def as_link(decoder: Any) -> Any:
     if callable(getattr(decoder, "decode", None)) and hasattr(decoder, "code"):
         return DecoderLink(decoder)
     raise TypeError(
-        f"cannot simulate a {type(decoder).__name__}; give a decoder such as tn.Decoder(code), which has "
+        f"cannot simulate this {type(decoder).__name__}; give a decoder such as tn.Decoder(code), which has "
         "code and decode(llr), or a link, which has k, identity and run(channel, seed, start, count)"
     )
+
+
+def batch_of(subject: object) -> int:
+    """The ``batch`` of a link or a decoder, or 1. A user's class may use this name for something else."""
+    batch = getattr(subject, "batch", 1)
+    return max(1, int(batch)) if isinstance(batch, int | np.integer) else 1
 
 
 def _is_ours(decoder: object, attribute: str) -> bool:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 
 from tannery import _options
 from tannery.experiment import axes
-from tannery.experiment.links import as_link
+from tannery.experiment.links import DecoderLink, as_link
 from tannery.experiment.tally import Integers, Tally, add_counters
 
 _TAIL = 0.025
@@ -29,14 +30,16 @@ class Subject:
 
     @classmethod
     def of(cls, link: Any, label: str) -> "Subject":
-        code = getattr(getattr(link, "decoder", None), "code", None)
+        # A user's link promises only k, identity and run. It may draw its frames in any way, whatever
+        # decoder it holds, and may use the optional names for something else.
+        code = link.decoder.code._digest if isinstance(link, DecoderLink) else None
         rate = getattr(link, "rate", None)
         return cls(
             label,
             _options.integer(f"k of {label}", link.k, 1),
             getattr(link, "identity", None),
-            None if rate is None else float(rate),
-            getattr(code, "_digest", None),
+            float(rate) if isinstance(rate, Real) else None,
+            code,
         )
 
 

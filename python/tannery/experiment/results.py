@@ -1,6 +1,7 @@
 """The points of an experiment."""
 
 import dataclasses
+import itertools
 import os
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -98,8 +99,7 @@ class Results(Sequence[Point]):
         """For each channel, the shared frames that one label failed, that the other did, and both."""
         pairs = [
             compare.paired(ours, theirs)
-            for ours in self[first]
-            for theirs in self[second]
+            for ours, theirs in itertools.product(self._labelled(first), self._labelled(second))
             if axes.same(ours.channel, theirs.channel)
         ]
         if not any(pair.frames for pair in pairs):
@@ -117,13 +117,17 @@ class Results(Sequence[Point]):
             raise ValueError("give the error rate at which to measure the gain, as fer= or as ber=")
         measure = "ber" if fer is None else "fer"
         target = _options.real(measure, ber if fer is None else fer, 0, 1, above=True)
-        ours, theirs = self[first], self[second]
+        ours, theirs = self._labelled(first), self._labelled(second)
         gain = compare.crossing(theirs, measure, target) - compare.crossing(ours, measure, target)
         if axes.place(ours[0].channel).axis != axes.place(theirs[0].channel).axis:
             raise ValueError(
                 f"of {first!r} and {second!r}, one ran on Eb/N0 and one on Es/N0; use one for both"
             )
         return gain
+
+    def _labelled(self, label: str) -> "Results":
+        _options.choice("label", label, self.labels)
+        return self.select(lambda point: point.label == label)
 
     @overload
     def __getitem__(self, index: int) -> Point: ...
@@ -133,8 +137,7 @@ class Results(Sequence[Point]):
 
     def __getitem__(self, index: int | slice | str) -> "Point | Results":
         if isinstance(index, str):
-            label = _options.choice("label", index, self.labels)
-            return self.select(lambda point: point.label == label)
+            return self._labelled(index)
         return Results(self._points[index]) if isinstance(index, slice) else self._points[index]
 
     def __len__(self) -> int:

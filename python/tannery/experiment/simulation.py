@@ -134,9 +134,8 @@ def _by_threads(jobs: Sequence[Job], threads: int | None) -> dict[int, list[Job]
     cores = workers.available_cores()
     groups: dict[int, list[Job]] = {}
     for job in jobs:
-        groups.setdefault(threads or (cores if getattr(job.link, "thread_safe", False) else 1), []).append(
-            job
-        )
+        count = threads or (cores if getattr(job.link, "thread_safe", False) else 1)
+        groups.setdefault(count, []).append(job)
     return groups
 
 
@@ -149,11 +148,13 @@ def _check_identities(jobs: Sequence[Job]) -> None:
             repr(job.channel): getattr(job.channel, "identity", None),
         }
         for name, identity in parts.items():
-            if not isinstance(identity, str):
+            if identity is None:
                 raise ValueError(
                     f"{name} has no identity, so its counts cannot be stored; give it an `identity`, "
                     "a string that you change whenever its results could change"
                 )
+            if not isinstance(identity, str):
+                raise TypeError(f"the identity of {name} must be a string, not {identity!r}")
         if sizes.setdefault(subject.identity, subject.k) != subject.k:
             raise ValueError(
                 f"links that differ in k share the identity {subject.identity!r}; give each its own"

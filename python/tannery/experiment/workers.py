@@ -181,7 +181,7 @@ def adopt(executor: object, workers: int | None) -> Remote:
         client = getattr(executor, "_client", None)
         if isinstance(client, dask.Client) and isinstance(executor, Executor):
             return Cluster(client, executor, workers)
-    if not callable(getattr(executor, "submit", None)):
+    if isinstance(executor, type) or not callable(getattr(executor, "submit", None)):
         raise TypeError(f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}")
     return Remote(cast(Executor, executor), workers)
 
