@@ -29,8 +29,13 @@ def column(done, name):
 @pytest.mark.parametrize("example", EXAMPLES, ids=lambda path: path.stem)
 def test_the_examples_run(run, campaign, tmp_path, example):
     assert run("run", example, "--dry-run").err == ""
-    done = campaign(example.read_text().partition("[output]")[0], "--frames", 4)
+    done = campaign(example.read_text(), "--frames", 4)
     assert len(tn.Results.load(tmp_path / "campaign.db")) == len(json.loads(done.out)) > 1
+
+
+def test_a_dry_run_lists_points_as_json(campaign, tmp_path):
+    assert column(campaign(SMALL, "--dry-run"), "channel") == ["AWGN(ebn0=1.0)"]
+    assert not (tmp_path / "campaign.db").exists()
 
 
 def test_outputs_are_written_beside_the_file(campaign, tmp_path):

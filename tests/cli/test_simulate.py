@@ -31,10 +31,14 @@ def test_json_has_the_counts_of_the_library(run):
         ("--ebn0 0.1:0.3:0.1,0.2", [f"AWGN(ebn0={x})" for x in (0.1, 0.2, 0.3)]),
         ("--channel bsc --p 0.2:0.1:-0.1", ["BSC(p=0.2)", "BSC(p=0.1)"]),
         ("--channel rayleigh --modulation 16qam --ebn0 3", ["Rayleigh(ebn0=3.0, modulation='16qam')"]),
+        (
+            "--channel awgn,rayleigh --modulation qpsk,8psk --ebn0 3",
+            [f"{c}(ebn0=3.0, modulation='{m}')" for c in ("AWGN", "Rayleigh") for m in ("qpsk", "8psk")],
+        ),
     ],
 )
 def test_channels(run, options, channels):
-    done = run("simulate", CODE, *options.split(), "--errors", "none", "--frames", "2e0", "--json")
+    done = run("simulate", CODE, *options.split(), "--errors", "None", "--frames", "2e0", "--json")
     assert [(row["channel"], row["frames"]) for row in json.loads(done.out)] == [(c, 2) for c in channels]
 
 
@@ -69,9 +73,11 @@ def test_a_job_array_is_merged_plotted_and_exported(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for seed in (0, 1):
         run("simulate", CODE, "--ebn0", 1, *QUICK, "--seed", seed, "--store", f"{seed}.db")
-    assert run("merge", "0.db", "1.db", "0.db", "-o", "all.db").status == 0
+    merged = run("merge", "0.db", "1.db", "0.db", "-o", "all.db", "--json")
     done = run("plot", "all.db", "fer.svg", "--csv", "all.csv", "--json", "--label", "layered")
     assert [(row["frame_errors"], row["seeds"]) for row in json.loads(done.out)] == [(20, [0, 1])]
+    assert merged.out == done.out
+    assert "no points with seed 2" in run("plot", "all.db", "--seed", 2).err
     assert "<svg" in (tmp_path / "fer.svg").read_text()
     assert len((tmp_path / "all.csv").read_text().splitlines()) == 2
     assert run("plot", "all.csv").status == 2

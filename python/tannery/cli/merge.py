@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from tannery.cli._experiment_options import Output
+
 
 @click.command("merge")
 @click.argument("stores", nargs=-1, required=True, type=click.Path(path_type=Path))
@@ -16,7 +18,8 @@ import click
     metavar="STORE",
     help="The store to add to. It is made if need be, and keeps what it holds.",
 )
-def command(stores: tuple[Path, ...], output: Path) -> None:
+@click.option("--json", is_flag=True, help="Print JSON in place of the table.")
+def command(stores: tuple[Path, ...], output: Path, json: bool) -> None:
     """Join STORES into one, and print its points.
 
     No frame is counted twice, and runs that differ only in seed add up.
@@ -24,4 +27,4 @@ def command(stores: tuple[Path, ...], output: Path) -> None:
     from tannery.experiment import Results, merge
 
     merge(stores, output)
-    click.echo(Results.load(output))
+    Output(json=json).write(Results.load(output))

@@ -28,6 +28,8 @@ def command(
     output = dataclasses.replace(output, plot=picture or output.plot)
     output.check(store)
     results = Results.load(store, seed=seed)
+    if seed is not None and not results:
+        raise ValueError(f"{store} has no points with seed {seed}; leave out --seed for all that it has")
     if labels:
         results = Results(point for label in dict.fromkeys(labels) for point in results[label])
     output.write(results)

@@ -1,6 +1,7 @@
 """``tannery run``."""
 
 import dataclasses
+import json
 from pathlib import Path
 from typing import Any
 
@@ -32,7 +33,10 @@ def command(campaign: Path, dry_run: bool, store: Path | None, output: Output, *
     chosen = {name: value for name, value in dataclasses.asdict(output).items() if value}
     output, store = Output(**planned.output | chosen), store or planned.store
     output.check(campaign, store)
-    if dry_run:
+    if dry_run and output.json:
+        points = [{"label": job.subject.label, "channel": repr(job.channel)} for job in planned.jobs]
+        click.echo(json.dumps(points, indent=2))
+    elif dry_run:
         rows = [(printable(job.subject.label), repr(job.channel)) for job in planned.jobs]
         click.echo(align(list(zip(*rows, strict=True)), left=2))
     else:

@@ -1,9 +1,11 @@
 """``tannery simulate``."""
 
+import itertools
 from typing import Any
 
 import click
 
+from tannery import _options
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._experiment_options import COUNT, Output, output_options, run_jobs, running_options
 
@@ -28,7 +30,6 @@ from tannery.cli._experiment_options import COUNT, Output, output_options, run_j
 @decoder_options
 def command(
     code: str,
-    channel: str | None,
     errors: object,
     frames: object,
     seconds: float | None,
@@ -40,7 +41,7 @@ def command(
 ) -> None:
     """Measure the error rates of decoders of CODE, a name such as wimax:n=576,rate=1/2 or a file.
 
-    Decoder options take lists, and every combination runs on the same frames:
+    Decoder and channel options take lists. All decoders run on the same frames:
 
     \b
     tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp \\
@@ -51,8 +52,16 @@ def command(
     from tannery.experiment.limits import Limits
     from tannery.experiment.simulation import plan
 
-    options = {name: value for name in (*sweep.AXES, *sweep.OPTIONS) if (value := others.pop(name, None))}
-    channels = sweep.make_channels(channel, options)
+    axes = {name: value for name in sweep.AXES if (value := others.pop(name))}
+    lists = {
+        name: items
+        for name in ("channel", "modulation", "demapper")
+        if (items := dict.fromkeys(_options.split_list(others.pop(name) or "")))
+    }
+    channels = []
+    for picked in itertools.product(*lists.values()):
+        options = dict(zip(lists, picked, strict=True))
+        channels += sweep.make_channels(options.pop("channel", None), axes | options)
     limits = Limits.read(errors=errors, frames=frames, seconds=seconds, target_fer=target_fer)
     jobs = plan(make_decoders(codes.get(code), decoder_choices), channels, seed, limits)
     run_jobs(jobs, output, **others)

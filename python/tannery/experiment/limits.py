@@ -34,8 +34,8 @@ class Limits:
     @classmethod
     def read(cls, **limits: Any) -> "Limits":
         """From the command line or TOML, where the word ``none`` lifts a limit."""
-        given: dict[str, Any] = {name: None if value == "none" else value for name, value in limits.items()}
-        return cls(**given)
+        lifted = {name: None for name, value in limits.items() if str(value).lower() == "none"}
+        return cls(**limits | lifted)
 
     @property
     def most_frames(self) -> int:

@@ -28,7 +28,7 @@ def make_channels(kind: object, options: Mapping[str, Any]) -> list[channels.Cha
     """A channel of this kind for each value of the one axis among ``options``."""
     given = [axis for axis in AXES if axis in options]
     if len(given) != 1:
-        raise ValueError("give the channel's values as exactly one of ebn0, esn0 and p")
+        raise ValueError("give the channel's values as exactly one of ebn0, esn0 and p, such as 1:3:0.5")
     axis = given[0]
     if kind is None and axis == "p":
         raise ValueError("p is for the channels bsc and bec; say which channel")
