@@ -43,6 +43,13 @@ def test_a_curve_is_in_order_with_its_band_and_its_bound(results, ax):
     assert ax.get_ylim()[0] < clean.interval[1]
 
 
+def test_equal_bounds_do_not_hide_each_other(ax):
+    tn.simulate([Toy(), Toy(salt=1)], tn.BSC(0), frames=10).plot(ax=ax)
+    first, second = (line for line in ax.lines if len(line.get_xydata()))
+    assert first.get_xydata().tolist() == second.get_xydata().tolist()
+    assert first.get_markersize() != second.get_markersize()
+
+
 @pytest.mark.parametrize(
     ("y", "field"), [("ber", "ber"), ("iterations", "mean_iterations"), ("work", "mean_work")]
 )

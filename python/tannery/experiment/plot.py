@@ -141,7 +141,8 @@ class _Panel:
                 gid=_CURVE,
             )
             if self._is_rate:
-                self._draw_doubt(curve, colour, bands)
+                # Curves that reach one cap on frames have the same bound, so their arrows differ in length.
+                self._draw_doubt(curve, colour, bands, arrow=16 + 7 * (index % 4))
 
     def draw_uncoded(self) -> None:
         lowest = self._ax.get_ylim()[0]
@@ -180,7 +181,7 @@ class _Panel:
             ax.set_title(title, parse_math=False, usetex=False)
         self._draw_legend(widen)
 
-    def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool) -> None:
+    def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool, *, arrow: int) -> None:
         """Bands and bounds. For the BER, the FER's are scaled by the share of bits that a failure spoils."""
         seen = [point for point in curve if point.frame_errors]
         shares = [getattr(point, self._measure) / point.fer for point in seen]
@@ -193,7 +194,7 @@ class _Panel:
         if clean := [point for point in curve if not point.frame_errors]:
             _, share = min(zip((point.fer for point in seen), shares, strict=True), default=(0, 1.0))
             bounds = [point.interval[1] * share for point in clean]
-            self._ax.plot(self._xs(clean), bounds, **_bound_style(colour, 20))
+            self._ax.plot(self._xs(clean), bounds, **_bound_style(colour, arrow))
             self._ax.update_datalim([(math.nan, min(bounds) / 1.5)], updatex=False)
             self._has_bounds = True
 
