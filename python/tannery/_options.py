@@ -13,8 +13,14 @@ import numpy as np
 _Built = TypeVar("_Built")
 
 
+def _scalar(value: object) -> object:
+    """The number in an array without axes, which is how ``np.load`` returns a saved one."""
+    return value[()] if isinstance(value, np.ndarray) and not value.ndim else value
+
+
 def integer(name: str, value: object, low: int = 0, high: int = 2**63 - 1) -> int:
     """A whole number from ``low`` to ``high``. A float such as 1e6 counts if it is whole."""
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a whole number, not {value!r}")
     if not isinstance(value, numbers.Integral) and not float(value).is_integer():
@@ -31,6 +37,7 @@ def real(
     name: str, value: object, low: float = -math.inf, high: float = math.inf, *, above: bool = False
 ) -> float:
     """A finite number from ``low`` to ``high``; with ``above``, ``low`` itself is refused."""
+    value = _scalar(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{name} must be a number, not {value!r}")
     # A whole number can be too large to convert.
@@ -46,6 +53,7 @@ def real(
 
 def flag(name: str, value: object) -> bool:
     """True or False, for which 1 and 0 may stand."""
+    value = _scalar(value)
     if isinstance(value, np.bool_ | numbers.Integral) and value in (0, 1):
         return bool(value)
     raise TypeError(f"{name} must be True or False, not {value!r}")

@@ -11,8 +11,7 @@ import tannery as tn
 from tannery import rules, schedules
 
 R3 = tn.Code([[1, 1, 0], [0, 1, 1]])
-SHUFFLED = ("horizontal", "vertical", "hybrid", "non-disjoint")
-SCHEDULES = [f"{name}:groups=1" if name in SHUFFLED else name for name in schedules._NAMES]
+SCHEDULES = list(schedules._NAMES)
 PRECISIONS = ["f64", "f32", "i16", "i8", tn.Fixed(6, 6, 8, 2)]
 
 

@@ -86,7 +86,8 @@ class _Gaussian(Channel):
         The points x have mean energy 1, and the noise has variance N0 / 2 on each axis. ``gains`` holds
         h, real or complex, in any shape that broadcasts to that of the samples. `Rayleigh` needs it.
         """
-        if np.asarray(received).dtype.kind == "b":
+        given = np.asarray(received)
+        if given.dtype.kind == "b" or (given.dtype.kind == "u" and given.max(initial=0) == 1):
             raise TypeError("received holds hard bits, not samples; use tn.BSC(p).llr(bits)")
         samples = frames_of("received", received, "iufc")
         if gains is None and self._FADING:

@@ -125,6 +125,9 @@ class NativeDecoder:
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} cannot be changed; make a new one")
 
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
     def __reduce__(self) -> tuple[object, ...]:
         return partial(type(self), **self._options), (self.code,)
 

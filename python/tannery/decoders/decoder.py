@@ -57,9 +57,12 @@ class Decoder(NativeDecoder):
         fallback: Any = None,
     ) -> None:
         code = checked_code(code)
+        _refuse_classes(
+            schedule=schedule, rule=rule, early_stop=early_stop, reweight=reweight, fallback=fallback
+        )
         precision = precisions.resolve(precision)
         rule = _resolve_rule(rule, precision)
-        schedule = _resolve_schedule(schedule, rule)
+        schedule = _resolve_schedule(schedule, rule, code)
         iterations = _options.integer("iterations", iterations, 0, MAX_ITERATIONS)
         early_stop = _resolve_stop(early_stop)
         reweight = reweights.resolve(reweight)
@@ -96,6 +99,12 @@ class Decoder(NativeDecoder):
         return bits, bits, bits
 
 
+def _refuse_classes(**options: object) -> None:
+    for name, option in options.items():
+        if isinstance(option, type):
+            raise TypeError(f"{name} takes an object, not a class; call it, as in {option.__name__}(...)")
+
+
 def _resolve_rule(rule: object, precision: str | Fixed) -> rules.Rule:
     if rule is None:
         rule = "sum-product" if precision in ("f64", "f32") else "offset-min-sum"
@@ -114,12 +123,15 @@ def _resolve_rule(rule: object, precision: str | Fixed) -> rules.Rule:
     return rule
 
 
-def _resolve_schedule(schedule: object, rule: rules.Rule) -> schedules._Schedule:
+def _resolve_schedule(schedule: object, rule: rules.Rule, code: Code) -> schedules._Schedule:
     if schedule is None:
         schedule = "flooding" if isinstance(rule, rules.Gallager) else "layered"
     if isinstance(schedule, str):
+        given = _options.parse(schedule)[1]
         schedule = _options.build("schedule", schedule, schedules._NAMES)
-    if isinstance(schedule, type) or not isinstance(schedule, schedules._Schedule):
+        if isinstance(schedule, schedules.Shuffled) and "groups" not in given:
+            schedule = schedule._fitted(code)
+    if not isinstance(schedule, schedules._Schedule):
         raise TypeError(f"schedule must be a name or an object from tn.schedules, not {schedule!r}")
     return schedule
 

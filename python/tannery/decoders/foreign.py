@@ -22,6 +22,9 @@ def _decode(
     targets = None if syndromes is None else syndromes.reshape(len(llr), code.checks)
     result = decoder.decode(llr) if targets is None else decoder.decode(llr, syndrome=targets)
     words = getattr(result, "codeword", None)
+    if words is None and (targets is not None or getattr(result, "message", None) is None):
+        wanted = "message" if targets is None else "codeword, since a syndrome's word has no message"
+        raise TypeError(f"the result of the fallback {decoder!r} needs the field {wanted}")
     words = np.asarray(code.encode(result.message, full=True) if words is None else words)
     if words.shape != (len(llr), code.columns):
         raise ValueError(f"the fallback {decoder!r} must return one row for each of the {len(llr)} frames")

@@ -58,6 +58,8 @@ def as_syndromes(syndrome: ArrayLike, checks: int) -> NDArray[np.uint8]:
     """Syndromes of shape ``(checks,)`` or ``(frames, checks)``, as bytes that are 0 or 1."""
     bits = np.asarray(syndrome)
     if bits.dtype.kind not in "biuf":
+        if hasattr(syndrome, "toarray"):
+            raise TypeError("a syndrome must be a dense array; pass syndrome.toarray()")
         raise TypeError(f"a syndrome holds the numbers 0 and 1, not {bits.dtype}")
     if not 0 < bits.ndim < 3 or bits.shape[-1] != checks:
         raise ValueError(

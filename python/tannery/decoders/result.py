@@ -1,7 +1,6 @@
 """What a decoder returns."""
 
 from collections.abc import Mapping
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -92,7 +91,7 @@ class DecodeResult:
         ``stalled`` frame. A stopping criterion flags a frame that it ``stopped``. Two-stage
         decoders count ``trials`` and give the column that the successful one ``pinned``.
         """
-        return MappingProxyType({name: self._report(name) for name in _COUNTERS})
+        return {name: self._report(name) for name in _COUNTERS}
 
     def _report(self, name: str) -> NDArray[Any]:
         if name not in self._known:

@@ -67,11 +67,9 @@ def resolve(reweight: str | Reweighting | ArrayLike | None) -> Reweighting | Non
         return reweight
     if isinstance(reweight, str):
         number = _options.parse_value(reweight)
-        return (
-            _options.build("reweight", reweight, _NAMES)
-            if isinstance(number, str)
-            else resolve(float(reweight))
-        )
+        if isinstance(number, str | bool):
+            return _options.build("reweight", reweight, _NAMES)
+        return resolve(float(reweight))
     weights = np.asarray(reweight)
     if weights.dtype.kind not in "iuf" or weights.ndim > 1:
         raise TypeError("reweight must be 'urw', 'vfap', tn.VFAP, a number, or one number for each check")

@@ -70,5 +70,9 @@ class Trace:
             np.savetxt(path, steps.ravel() % 2**bits, fmt=f"%0{-(-bits // 4)}x")
         return paths
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        self.__post_init__()
+
     def __repr__(self) -> str:
         return f"<Trace: {self.iterations} iterations, {self.messages.shape[1]} edges>"

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
-from dataclasses import KW_ONLY, astuple, dataclass
+from dataclasses import KW_ONLY, astuple, dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Literal, get_args
 
@@ -11,6 +11,7 @@ from tannery._core import decoder as _core_decoder
 from tannery._core.decoder import Order
 
 if TYPE_CHECKING:
+    from tannery.codes import Code
     from tannery.decoders.base import Settings
 
 _Kind = Literal["horizontal", "vertical", "hybrid", "non-disjoint"]
@@ -78,7 +79,8 @@ class Shuffled(_Fixed):
         kind: ``"horizontal"`` splits the checks, and ``"vertical"`` the bits, into equal parts in
             their order. ``"hybrid"`` alternates the two. ``"non-disjoint"`` draws new groups of
             checks in each iteration, each of which repeats part of the group before.
-        groups: At most the number of checks or bits to split.
+        groups: At most the number of checks or bits to split. A schedule that is given by
+            name, without this option, takes fewer than 12 if the code is too small for them.
         overlap: The share of a non-disjoint group that the next one repeats.
         regroup: Split a new random permutation in each iteration.
         seed: The permutations depend on this and on the number of the iteration alone.
@@ -103,7 +105,20 @@ class Shuffled(_Fixed):
         if self.overlap == 1:
             raise ValueError("overlap must be below 1, or no group would bring a new check")
 
+    def _fitted(self, code: "Code") -> "Shuffled":
+        """This schedule, with no more groups than the code can fill."""
+        most = {
+            "horizontal": code.checks,
+            "vertical": code.columns,
+            "hybrid": min(code.checks, code.columns),
+            # The first group has two checks, and each other one brings a new check.
+            "non-disjoint": code.checks - 1,
+        }[self.kind]
+        return replace(self, groups=min(self.groups, max(most, 1)))
+
     def _order(self, settings: "Settings") -> Order:
+        if not settings.code.checks:
+            return Order.flooding()
         return Order.shuffled(self.kind, self.groups, self.overlap, self.regroup, self.seed)
 
 
@@ -123,6 +138,10 @@ class Groups(_Fixed):
                 raise TypeError(f"each group must be a list of indices, not {group!r}")
             return tuple(_options.integer("an index in a group", node, 0, _core.MAX_NODES) for node in group)
 
+        if not isinstance(groups, Iterable):
+            raise TypeError(
+                f"groups must be lists of indices, not {groups!r}; for a number of equal groups use Shuffled"
+            )
         of_what = _options.choice("of", of, ("checks", "bits"))
         _options.settle(self, groups=tuple(map(members, groups)), of=of_what)
 

@@ -158,3 +158,8 @@ def test_an_unknown_format_is_refused(tmp_path):
         tn.Code(H).save(tmp_path / "h.dat")
     with pytest.raises(ValueError, match="did you mean 'alist'"):
         tn.Code.load(__file__, format="alst")
+
+
+def test_the_smallest_qc_file_is_not_taken_for_a_dense_matrix(tmp_path):
+    tn.Code([[1]]).save(tmp_path / "one.qc")
+    assert tn.Code.load(tmp_path / "one.qc") == tn.Code([[1]])

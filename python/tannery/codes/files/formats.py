@@ -97,6 +97,8 @@ def _text_format(table: tables.Table) -> str:
     even = bool((widths == widths[0]).all())
     if dense.has_size_line(table) or dense.has_column_numbers(table):
         return "csv"
+    if len(table) == 2 and widths.tolist() == [3, 1] and (head == 1).all():
+        return "qc"
     if head.max() <= 1:
         # Only the alist of a matrix with one column or none starts with nothing larger.
         return "alist" if len(head) == 2 and not even and widths[2:3].tolist() in ([1], []) else "csv"
