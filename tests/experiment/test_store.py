@@ -255,3 +255,10 @@ def test_a_point_that_another_process_has_taken_up_is_left_for_last(store):
     results = tn.simulate({"a": Overtaken()}, channels, store=store)
     assert list(starts.items()) == [(first, 0), (third, 0), (second, 50)]
     assert results == tn.simulate({"a": Toy()}, channels)
+
+
+def test_one_label_on_several_codes_loads_with_their_sizes(store):
+    for n in (576, 672):
+        decoder = tn.Decoder(tn.codes.wimax(n, "1/2"), iterations=1)
+        tn.simulate({"layered": decoder}, tn.BSC(0.2), frames=1, store=store)
+    assert tn.Results.load(store).labels == ["layered, n=576, k=288", "layered, n=672, k=336"]

@@ -25,8 +25,9 @@ MEASURES = {
     "mean_iterations": "Mean iterations",
     "mean_work": "Mean check-to-bit messages per frame",
 }
-# Okabe and Ito's colours for colour-blind readers. Markers and dashes tell curves apart in grey.
-_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Okabe and Ito's colours for colour-blind readers, with Tol's wine for their faint yellow.
+# Markers and dashes tell curves apart in grey.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255")
 _GREY = "0.35"
 _MARKERS = "osD^Pv<X"
 _DASHES = ("-", "--", "-.")

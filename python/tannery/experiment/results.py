@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, overload
 from tannery import _options
 from tannery.experiment import axes, compare, export
 from tannery.experiment.labels import distinct
-from tannery.experiment.point import Point
+from tannery.experiment.point import Point, Subject
 from tannery.experiment.store import Store, StorePath
 
 if TYPE_CHECKING:
@@ -36,12 +36,13 @@ class Results(Sequence[Point]):
         """Everything in a store, which may still be being written.
 
         Runs that differ only in seed are added up, unless ``seed`` picks one. Different decoders
-        that were stored under one label stay apart, as ``"label"`` and ``"label (2)"``.
+        that were stored under one label stay apart, as ``"label"`` and ``"label (2)"``, or as
+        ``"label, n=576, k=288"`` where their codes differ in size.
         """
         with Store(store) as opened:
             points = opened.points(None if seed is None else _options.integer("seed", seed, 0, 2**64 - 1))
         subjects = list(dict.fromkeys(point._subject for point in points))
-        labels = dict(zip(subjects, distinct([subject.label for subject in subjects]), strict=True))
+        labels = dict(zip(subjects, _stored_labels(subjects), strict=True))
         order = {subject: index for index, subject in enumerate(subjects)}
         points.sort(key=lambda point: (order[point._subject], axes.place(point.channel)))
         return cls(
@@ -165,6 +166,20 @@ class Results(Sequence[Point]):
     def _repr_pretty_(self, printer: object, cycle: bool) -> None:
         """A notebook shows the table."""
         printer.text(str(self))  # type: ignore[attr-defined]
+
+
+def _stored_labels(subjects: Sequence[Subject]) -> list[str]:
+    """Distinct labels for a store's links. A store has no names of codes, so their sizes stand in."""
+    sizes: dict[str, set[str]] = {}
+    for subject in subjects:
+        sizes.setdefault(subject.label, set()).add(_size(subject))
+    return distinct(
+        [f"{one.label}, {_size(one)}" if len(sizes[one.label]) > 1 else one.label for one in subjects]
+    )
+
+
+def _size(subject: Subject) -> str:
+    return f"n={subject.k / subject.rate:.0f}, k={subject.k}" if subject.rate else f"k={subject.k}"
 
 
 def _write(text: str, path: str | os.PathLike[str] | None) -> str:
