@@ -111,6 +111,12 @@ def test_a_useless_channel_loses_every_frame(wimax, channel, precision):
     assert (point.fer, point.undetected) == (1, 0)
 
 
+def test_repeated_bits_are_summed_exactly_in_fixed_point():
+    code, options = tn.Code([[1, 1]], sent=[0, 0, 1]), {"rule": "min-sum", "schedule": "flooding"}
+    decoder = tn.Decoder(code, **options, precision=tn.Fixed(8, 8, 8, 0), iterations=1)
+    assert decoder.decode([127, 127, -127], soft=True).posterior.tolist() == [127, 0]
+
+
 def test_one_check_in_fixed_point():
     precision, rule = tn.Fixed(4, 4, 6, 0), tn.rules.MinSum(offset=1)
     trace = tn.Decoder(tn.Code([[1, 1, 1]]), precision=precision, rule=rule, iterations=1).trace([7, -3, 5])

@@ -246,13 +246,6 @@ class Code:
         self._assemble(_matrix.Rows(*state[0]), *state[1:])
 
     @classmethod
-    def _from_rows(
-        cls, columns: int, row_starts: ArrayLike, row_columns: ArrayLike, *, name: str | None = None
-    ) -> Code:
-        rows = _matrix.Rows(columns, np.array(row_starts, np.uint32), np.array(row_columns, np.uint32))
-        return cls(rows, name=name)
-
-    @classmethod
     def _from_ones(
         cls, shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike, *, name: str | None = None
     ) -> Code:

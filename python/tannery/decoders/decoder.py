@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tannery import _options, fallbacks, rules, schedules, stopping
@@ -93,8 +94,8 @@ class Decoder(NativeDecoder):
             llr, message, posterior = (
                 getattr(self.precision, f"{part}_bits") for part in ("llr", "message", "posterior")
             )
-            repeats = len(set(self.code.sent.tolist())) < self.code.n
-            return max(llr, posterior) if repeats else llr, message, posterior
+            repeats = int(np.bincount(self.code.sent).max())
+            return min(llr + (repeats - 1).bit_length(), 16), message, posterior
         bits = 16 if self.precision == "i16" and not isinstance(self.rule, rules.Gallager) else 8
         return bits, bits, bits
 

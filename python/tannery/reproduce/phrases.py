@@ -21,11 +21,6 @@ def counted(point: tn.Point) -> str:
     return f"{rate(point.fer)} ({point.frame_errors:,} in {point.frames:,}; {rate(low)} to {rate(high)})"
 
 
-def fer_at(results: tn.Results, label: str, ebn0: float) -> str:
-    """The FER of one curve at an Eb/N0."""
-    return next((counted(point) for point in results[label] if point.channel.ebn0 == ebn0), NOT_REACHED)
-
-
 def gain(
     results: tn.Results, first: str, second: str, target: float, measure: Literal["fer", "ber"] = "fer"
 ) -> str:

@@ -93,8 +93,8 @@ impl<T: Integer> Stepped for Clamped<T> {
                 let gain = self.unit.recip();
                 let steps =
                     intake.columns(|llr: f64| within(llr * gain, limit) + ROUNDER - ROUNDER)?;
-                // Only the sum of a repeated bit, or a shortened one, can be past this.
-                let widest = limit.max(self.posterior_limit.into().into());
+                // The sum of a repeated bit stays exact, as far as `T` holds it.
+                let widest = T::LARGEST.into();
                 for (value, &sum) in row.iter_mut().zip(steps) {
                     *value = T::wrap((within(sum, widest) + ROUNDER).to_bits() as i32);
                 }

@@ -165,16 +165,20 @@ impl<T: Integer> Stepped for Freezing<T> {
             _ => return Ok(Self::UNIT),
         };
         let (within, clipped) = Self::tally(simd, row);
-        let gain = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {
+        let loudness = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {
             // Too much was clipped for that sum to mean anything. Measure again on a scale that
             // clips only outliers, such as known bits, which must not drown the others.
             Some(typical) => {
                 let probe = Self::INPUT_LIMIT as f32 / 16.0 / typical;
                 Self::round(llrs, probe, row);
-                (probe * budget / Self::tally(simd, row).0).min(usual)
+                Self::tally(simd, row).0 / budget / probe
             }
-            None => usual * budget / (within + clipped),
+            None => (within + clipped) / budget / usual,
         };
+        // No code has true LLRs this loud where it still makes errors, so their scale is wrong.
+        // True ones add up to about 26 units for each message bit, and the offset suits those.
+        let share = if loudness * usual > 1.5 { 26.0 / 32.0 } else { 1.0 };
+        let gain = (share / loudness).min(usual);
         Self::round(llrs, gain, row);
         Ok(f64::from(gain).recip())
     }

@@ -9,7 +9,7 @@ use super::cluster::Clustered;
 use super::kernel::{Checks, Kernel, Layered, Parallel};
 use super::plan::Plan;
 use super::{Order, Precision, Settings};
-use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio};
+use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio, Widths};
 use crate::lanes::{Float, vector_bytes};
 use crate::rule::{Gallager, Kind, MinStar, MinSum, Parity, Rule, SelfCorrected, SumProduct};
 use crate::{Code, Error, Result, require};
@@ -46,15 +46,22 @@ pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn 
         (_, Precision::F32) => Ok(choice.float::<f32>()),
         (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code), Vec::new()),
         (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code), Vec::new()),
-        (_, Precision::BitTrue(widths))
-            if widths.llr.max(widths.message).max(widths.posterior) <= 8 =>
-        {
+        (_, Precision::BitTrue(widths)) if fits_in_bytes(code, widths) => {
             choice.min_sum(Clamped::<i8>::bit_true(widths), Vec::new())
         }
         (_, Precision::BitTrue(widths)) => {
             choice.min_sum(Clamped::<i16>::bit_true(widths), Vec::new())
         }
     }
+}
+
+fn fits_in_bytes(code: &Code, widths: Widths) -> bool {
+    let mut repeats = vec![0_u64; code.graph().bits()];
+    for &column in code.sent() {
+        repeats[column as usize] += 1;
+    }
+    let largest_sum = repeats.into_iter().max().unwrap_or(0) * ((1 << (widths.llr - 1)) - 1);
+    widths.llr.max(widths.message).max(widths.posterior) <= 8 && largest_sum <= 127
 }
 
 fn needs_min_sum() -> Error {
