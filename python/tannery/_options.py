@@ -130,6 +130,11 @@ def split_list(text: str) -> list[str]:
     return items
 
 
+def option_word(name: str, text: str) -> str:
+    """An option within a label. A name speaks for itself; a number or ``none`` needs the option's name."""
+    return text if isinstance(parse_value(text), str) and text != "none" else f"{name}={text}"
+
+
 def build(kind: str, text: str, factories: Mapping[str, Callable[..., _Built]]) -> _Built:
     """Make the object that a name stands for, with the options that follow the name."""
     name, options = parse(text)

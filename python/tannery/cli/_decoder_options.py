@@ -66,15 +66,9 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
         if member.get("decoder", "bp") != "bp" and "bp" in lists["decoder"]:
             # Beside belief propagation, the other kinds take their options after their own names.
             member = {"decoder": member["decoder"]}
-        label = " ".join(_label(name, member[name]) for name in telling if name in member)
+        label = " ".join(_options.option_word(name, member[name]) for name in telling if name in member)
         members[label or "layered"] = member
     return members
-
-
-def _label(name: str, text: str) -> str:
-    """A name speaks for itself; a number or ``none`` needs the option's name."""
-    plain = isinstance(_options.parse_value(text), str) and text != "none"
-    return text if plain else f"{name}={text}"
 
 
 def make_decoders(code: Code, choices: Choices) -> dict[str, Any]:

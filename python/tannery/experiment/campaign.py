@@ -14,7 +14,7 @@ from typing import Any
 from tannery import _options, codes
 from tannery.experiment import sweep
 from tannery.experiment.job import Job
-from tannery.experiment.labels import distinct, option_word
+from tannery.experiment.labels import distinct
 from tannery.experiment.limits import Limits
 from tannery.experiment.simulation import MAX_POINTS, plan
 
@@ -183,7 +183,7 @@ def _variants(table: Table) -> Iterator[tuple[str, dict[str, str]]]:
     telling = [key for key, values in lists.items() if len(values) > 1] if given else list(lists)
     for choice in _product(lists):
         options = {key: _option_text(key, value) for key, value in choice.items()}
-        yield " ".join(given + [option_word(key, options[key]) for key in telling]).lstrip(), options
+        yield " ".join(given + [_options.option_word(key, options[key]) for key in telling]).lstrip(), options
 
 
 def _option_text(key: str, value: object) -> str:

@@ -4,8 +4,6 @@ import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from tannery import _options
-
 
 def default_labels(decoders: Sequence[Any]) -> list[str]:
     """What each decoder is, after the name of its code if they are not all of one."""
@@ -33,11 +31,6 @@ def distinct(labels: Sequence[str]) -> list[str]:
             candidate = f"{label} ({number})"
         taken[candidate] = None
     return list(taken)
-
-
-def option_word(name: str, text: str) -> str:
-    """An option within a label. A name speaks for itself; a number or ``none`` needs the option's name."""
-    return text if isinstance(_options.parse_value(text), str) and text != "none" else f"{name}={text}"
 
 
 def _summary(decoder: Any) -> str:
