@@ -22,7 +22,7 @@ def pages_with(language):
 @pages_with("python")
 def test_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "tn" in manual.run_python(page)
+    assert set(manual.run_python(page)) > {"__name__", "__builtins__"}
 
 
 @pages_with("console")

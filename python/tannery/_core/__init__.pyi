@@ -1,3 +1,5 @@
+__all__ = ["MAX_EDGES", "MAX_NODES", "__version__", "available_threads", "simd_level", "simd_levels"]
+
 __version__: str
 MAX_NODES: int
 MAX_EDGES: int
