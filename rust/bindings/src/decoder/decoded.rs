@@ -96,7 +96,10 @@ impl Decoded {
         if self.syndromes.is_some() {
             return Ok(None);
         }
-        let columns = detached(py, |interrupt| self.code.message_columns(interrupt))?;
+        let columns = match self.code.prepared_encoder() {
+            Some(encoder) => encoder.message_columns(),
+            None => detached(py, |interrupt| self.code.message_columns(interrupt))?,
+        };
         self.unpack(py, &Selection::of(columns)).map(Some)
     }
 

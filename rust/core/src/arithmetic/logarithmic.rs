@@ -126,7 +126,11 @@ impl<T: Float> Additive for Logarithmic<T> {
     }
 
     #[inline(always)]
-    fn correct<S: Simd>(self, magnitude: T::Native<S>, (scale, offset): (T, T)) -> T::Native<S> {
+    fn correct<S: Simd, const SCALED: bool>(
+        self,
+        magnitude: T::Native<S>,
+        (scale, offset): (T, T),
+    ) -> T::Native<S> {
         (magnitude * scale - offset).max(T::default()).min(self.message_limit)
     }
 }

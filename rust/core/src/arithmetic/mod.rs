@@ -134,7 +134,12 @@ pub trait Additive: Arithmetic {
 
     fn correction(self, scale: f64, offset: f64) -> Self::Correction;
     /// Scales a magnitude, takes the offset away, and holds it between 0 and the largest message.
-    fn correct<S: Simd>(self, magnitude: Self::Vector<S>, by: Self::Correction) -> Self::Vector<S>;
+    /// Without `SCALED` the scale must be 1.
+    fn correct<S: Simd, const SCALED: bool>(
+        self,
+        magnitude: Self::Vector<S>,
+        by: Self::Correction,
+    ) -> Self::Vector<S>;
 }
 
 /// The odds of bit 0 against bit 1, as two positive numbers of which only the ratio matters.

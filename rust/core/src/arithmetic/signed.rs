@@ -140,12 +140,16 @@ impl<A: Stepped> Additive for A {
     }
 
     #[inline(always)]
-    fn correct<S: Simd>(self, magnitude: Lanes<A, S>, by: Self::Correction) -> Lanes<A, S> {
+    fn correct<S: Simd, const SCALED: bool>(
+        self,
+        magnitude: Lanes<A, S>,
+        by: Self::Correction,
+    ) -> Lanes<A, S> {
         // Just under a half, so that ties go toward zero: the scale is there to shrink messages.
         let bias = if A::ROUNDS_TO_NEAREST { (1 << (A::Integer::BITS - 1)) - 1 } else { 0 };
         let scaled = match by.factor {
-            Some(factor) => A::Integer::scale::<S>(magnitude, factor, bias),
-            None => magnitude,
+            Some(factor) if SCALED => A::Integer::scale::<S>(magnitude, factor, bias),
+            _ => magnitude,
         };
         let offset = Lanes::<A, S>::splat(magnitude.token(), by.offset).cast_unsigned();
         let limit = Lanes::<A, S>::splat(magnitude.token(), self.message_limit()).cast_unsigned();

@@ -99,6 +99,11 @@ impl Code {
         Ok(self.encoder.get_or_init(|| encoder))
     }
 
+    /// The encoder, if asking for it would take no time.
+    pub fn prepared_encoder(&self) -> Option<&Encoder> {
+        self.encoder.get()
+    }
+
     /// The encoder without the work for columns that are not sent, which it may leave wrong.
     pub fn sent_encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
         let encoder = self.encoder(interrupt)?;

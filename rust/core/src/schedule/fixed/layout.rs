@@ -4,6 +4,9 @@ use super::{Order, Settings};
 use crate::Code;
 use crate::graph::Circulants;
 
+/// More frames side by side gain nothing once their messages take more than this.
+const MESSAGE_BYTES: usize = 5 << 19;
+
 /// The vectors that a layer should have. With fewer than three, each layer waits for the stores of
 /// the one before. Five gain a little more, but take more frames, and where short frames stop early
 /// they lose that gain in waiting for each other.
@@ -30,7 +33,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(code: &Code, settings: &Settings, lanes: usize) -> Self {
+    pub fn new(code: &Code, settings: &Settings, lanes: usize, element_bytes: usize) -> Self {
         let blocks = choose_blocks(code, settings);
         let mut places = vec![0; blocks.bits.len()];
         for (place, &column) in blocks.bits.iter().enumerate() {
@@ -44,7 +47,9 @@ impl Layout {
             let (used, room) = (size * frames, (size * frames).next_multiple_of(lanes));
             room >= vectors_in_a_layer(code, settings) * lanes && 8 * used >= 7 * room
         };
-        let counts = (fewest_frames.ilog2()..lanes.ilog2()).map(|power| 1 << power);
+        let cached = MESSAGE_BYTES / element_bytes / code.working().graph().edges().max(1);
+        let most_frames = (1 << cached.max(1).ilog2()).clamp(fewest_frames, lanes);
+        let counts = (fewest_frames.ilog2()..most_frames.ilog2()).map(|power| 1 << power);
         // Reordering costs the same for one frame as for several.
         let best_frames = counts.filter(|&frames| !reordered || frames >= 4).find(suits);
         Self {
@@ -55,7 +60,7 @@ impl Layout {
             grouped: matches!(settings.order, Order::Grouped(_) | Order::Clustered(_)),
             lanes,
             fewest_frames,
-            best_frames: best_frames.unwrap_or(lanes),
+            best_frames: best_frames.unwrap_or(most_frames),
         }
     }
 

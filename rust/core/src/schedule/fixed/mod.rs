@@ -103,7 +103,8 @@ impl FixedDecoder {
         let edges = code.graph().edges();
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
         let recipe = recipe::choose(&code, &settings, level)?;
-        let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes()));
+        let element_bytes = lanes::vector_bytes(level) / recipe.lanes();
+        let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes));
         let program = Program::new(code.working().graph(), settings.order)?;
         let (plans, idle) = Default::default();
         let engine = Arc::new(Engine { code, layout, program, recipe, plans, idle });

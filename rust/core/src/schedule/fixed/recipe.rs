@@ -45,6 +45,14 @@ pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn 
         (_, Precision::F64) => Ok(choice.float::<f64>()),
         (_, Precision::F32) => Ok(choice.float::<f32>()),
         (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code), Vec::new()),
+        (Kind::MinSum { scale: 1.0, offset, self_corrected: false }, Precision::I8) => {
+            let arithmetic = Freezing::<i8>::new(code);
+            Ok(choice.additive(
+                arithmetic,
+                MinSum::<_, false>::new(arithmetic, 1.0, offset),
+                Vec::new(),
+            ))
+        }
         (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code), Vec::new()),
         (_, Precision::BitTrue(widths)) if fits_in_bytes(code, widths) => {
             choice.min_sum(Clamped::<i8>::bit_true(widths), Vec::new())
@@ -116,7 +124,7 @@ impl Choice<'_> {
         let Kind::MinSum { scale, offset, self_corrected } = self.settings.rule else {
             return Err(needs_min_sum());
         };
-        let rule = MinSum::new(arithmetic, scale, offset);
+        let rule = MinSum::<A, true>::new(arithmetic, scale, offset);
         Ok(if self_corrected {
             self.additive(arithmetic, SelfCorrected(rule), weights)
         } else {

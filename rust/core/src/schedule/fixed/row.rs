@@ -59,8 +59,11 @@ pub(super) fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element],
 }
 
 impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
-    /// With only 16 registers, reading a posterior again is cheaper than keeping it.
-    const HOLDS_POSTERIORS: bool = S::u8s::LEN == 64 || cfg!(target_arch = "aarch64");
+    /// Where registers are short, reading a posterior again is cheaper than keeping it.
+    #[inline(always)]
+    fn holds_posteriors(&self) -> bool {
+        (S::u8s::LEN == 64 || cfg!(target_arch = "aarch64")) && self.links.len() <= 8
+    }
 
     #[inline(always)]
     fn splat(&self, value: A::Element) -> Vector<A, S> {
@@ -123,7 +126,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
         self.held[edge][0].set(value);
-        if LAYERED && Self::HOLDS_POSTERIORS {
+        if LAYERED && self.holds_posteriors() {
             self.held[edge][1].set(posterior);
         }
         value
@@ -139,7 +142,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         let (link, at) = (self.links[edge], self.message_at(edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
-            let old: Vector<A, S> = if Self::HOLDS_POSTERIORS {
+            let old: Vector<A, S> = if self.holds_posteriors() {
                 self.held[edge][1].get(self.simd)
             } else {
                 fetch(self.simd, self.posteriors, link.read as usize)
