@@ -14,7 +14,7 @@ import numpy as np
 import tannery as tn
 from tannery.experiment.links import as_link
 
-from ._timing import best_in_turn
+from ._timing import best_in_turn, seconds
 
 CHANNEL = tn.AWGN(ebn0=2.5)
 
@@ -100,12 +100,16 @@ class Dask:
 
     def track_two_workers_over_one(self):
         decoder = _decoder()
-        with _cluster(1) as one, _cluster(2) as two:
-            # The first tasks of a worker import Tannery.
-            for client in (one, two):
+        times = []
+        # One cluster at a time: an idle one still takes a share of the cores.
+        for workers in (1, 2):
+            with _cluster(workers) as client:
+                # The first tasks of a worker import Tannery.
                 _simulate(decoder, 20_000, executor=client)
-            runs = (lambda c=c: _simulate(decoder, 2_000_000, executor=c) for c in (one, two))
-            return _ratio(*runs, repeat=1)
+                times.append(
+                    seconds(lambda c=client: _simulate(decoder, 4_000_000, executor=c), time.perf_counter)
+                )
+        return times[0] / times[1]
 
     def track_driver_time_per_task(self):
         """The CPU time of the driver and the scheduler, which share this process, for each task."""
