@@ -18,15 +18,6 @@ Integers = NDArray[np.int64]
 _Array = TypeVar("_Array", bound=NDArray[Any])
 
 
-def checked_code(code: object, name: str = "code") -> Code:
-    if not isinstance(code, Code):
-        raise TypeError(
-            f"{name} must be a tn.Code, not {type(code).__name__}; "
-            "make one with tn.Code(H) or tn.codes.get(text)"
-        )
-    return code
-
-
 def whole_numbers(name: str, values: object, low: int, high: int) -> Integers:
     """An array of whole numbers from ``low`` to ``high``, of any shape."""
     array = np.asarray(sorted(values) if isinstance(values, set | frozenset) else values)

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from tannery._core import analysis as _native
 from tannery._options import integer
-from tannery.analysis._common import Integers, checked_code, column_set, read_only
+from tannery.analysis._common import Integers, column_set, read_only
 from tannery.codes import Code
+from tannery.codes.code import checked_code
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

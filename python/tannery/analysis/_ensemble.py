@@ -8,8 +8,9 @@ import numpy as np
 
 from tannery._core import MAX_EDGES, MAX_NODES
 from tannery._options import integer, real, settle
-from tannery.analysis._common import Integers, checked_code
+from tannery.analysis._common import Integers
 from tannery.codes import Code
+from tannery.codes.code import checked_code
 
 _Key = TypeVar("_Key", int, tuple[int, int])
 

@@ -5,8 +5,9 @@ from numpy.typing import ArrayLike
 
 from tannery._core import analysis as _native
 from tannery._options import integer
-from tannery.analysis._common import Integers, checked_code, column_set
+from tannery.analysis._common import Integers, column_set
 from tannery.codes import Code
+from tannery.codes.code import checked_code
 
 
 def stopping_set(code: Code, bits: ArrayLike | set[int]) -> Integers:

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery.analysis._common import Integers, checked_code, drawing, read_only, whole_numbers
+from tannery.analysis._common import Integers, drawing, read_only, whole_numbers
 from tannery.analysis._layout import layout, node_width
 from tannery.codes import Code
+from tannery.codes.code import checked_code
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -335,3 +335,13 @@ class Code:
 def _frozen(array: NDArray[np.int64]) -> NDArray[np.int64]:
     """A copy that cannot be made writable, since its memory is a bytes object."""
     return np.frombuffer(array.astype(np.int64, copy=False).tobytes(), np.int64)
+
+
+def checked_code(code: object, name: str = "code") -> Code:
+    """The argument, if it is a code."""
+    if not isinstance(code, Code):
+        raise TypeError(
+            f"{name} must be a tn.Code, not {type(code).__name__}; "
+            "make one with tn.Code(H) or tn.codes.get(text)"
+        )
+    return code

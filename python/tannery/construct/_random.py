@@ -5,9 +5,9 @@ import numpy as np
 from tannery import _options
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
-from tannery.analysis._common import checked_code
 from tannery.codes import Code
 from tannery.codes._matrix import Rows
+from tannery.codes.code import checked_code
 from tannery.construct._common import check_size, checked_girth, checked_seed
 
 

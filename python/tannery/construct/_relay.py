@@ -6,9 +6,10 @@ from tannery import _options
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.analysis import Bilayer
-from tannery.analysis._common import Integers, checked_code
+from tannery.analysis._common import Integers
 from tannery.analysis._ensemble import apportion
 from tannery.codes import Code, _matrix
+from tannery.codes.code import checked_code
 from tannery.construct._common import NotedCode, Report, check_size, checked_seed, reporting
 from tannery.construct._peg import METHODS
 

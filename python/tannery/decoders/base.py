@@ -155,15 +155,6 @@ def _fingerprint(option: object) -> object:
     return [_options.describe(option), getattr(option, "_ARITHMETIC", None)]
 
 
-def checked_code(code: object) -> Code:
-    """The argument, if it is a code."""
-    if not isinstance(code, Code):
-        raise TypeError(
-            f"expected a tn.Code, not {type(code).__name__}; use tn.Code(H) or tn.codes.get(name)"
-        )
-    return code
-
-
 @dataclass(frozen=True)
 class Settings:
     """The checked options of a ``tn.Decoder``, as its schedule and its fallback need them."""

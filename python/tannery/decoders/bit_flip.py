@@ -7,7 +7,8 @@ from typing import Literal, get_args
 from tannery import _options
 from tannery._core.erasure import bit_flip_decoder
 from tannery.codes import Code
-from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, checked_code
+from tannery.codes.code import checked_code
+from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder
 
 Method = Literal["wbf", "mwbf", "ppbf"]
 

@@ -9,7 +9,8 @@ import numpy as np
 from tannery import _core, _options
 from tannery._core.decoder import MAX_CLUSTER, clustered_decoder, clusters_on_cycles
 from tannery.codes import Code
-from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, checked_code
+from tannery.codes.code import checked_code
+from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder
 
 _Clusters = tuple[tuple[int, ...], ...]
 

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 from tannery import _options, fallbacks, rules, schedules, stopping
 from tannery._core import decoder as _core_decoder
 from tannery.codes import Code
+from tannery.codes.code import checked_code
 from tannery.decoders import foreign
 from tannery.decoders import precision as precisions
 from tannery.decoders import reweight as reweights
-from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, Settings, checked_code
+from tannery.decoders.base import MAX_ITERATIONS, NativeDecoder, Settings
 from tannery.decoders.precision import Fixed
 
 

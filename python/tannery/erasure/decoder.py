@@ -7,7 +7,8 @@ from typing import Literal, get_args
 from tannery import _options
 from tannery._core import erasure as _native
 from tannery.codes import Code
-from tannery.decoders.base import NativeDecoder, checked_code
+from tannery.codes.code import checked_code
+from tannery.decoders.base import NativeDecoder
 
 Method = Literal["peeling", "gpc", "ml"]
 

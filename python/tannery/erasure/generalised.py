@@ -10,7 +10,7 @@ from tannery._core import erasure as _native
 from tannery.codes import Code
 from tannery.codes._checks import indices
 from tannery.codes._matrix import Rows
-from tannery.decoders.base import checked_code
+from tannery.codes.code import checked_code
 
 Choice = Literal["pairs", "triples", "row-sums"]
 

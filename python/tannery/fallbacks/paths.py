@@ -9,7 +9,7 @@ from tannery import _options
 from tannery._core import fallback as _native
 from tannery.codes import Code
 from tannery.codes._checks import indices, numeric
-from tannery.decoders.base import checked_code
+from tannery.codes.code import checked_code
 
 _LONGEST = 64
 
