@@ -97,6 +97,12 @@ struct Parts<'a, S: Simd, A: Arithmetic> {
 }
 
 impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
+    /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
+    /// not on the instruction sets that x86 keeps for old machines.
+    const fn unrolls(vector_bytes: usize) -> bool {
+        R::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
+    }
+
     /// Updates the chosen layers, or all. With `partly`, only the receivers get messages.
     #[inline(always)]
     fn update<S: Simd, const LAYERED: bool>(
@@ -123,16 +129,12 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             let ordinary = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
-            // A copy of the loop for each degree is worth its build time only in the fastest
-            // decoders, and not on the instruction sets that x86 keeps for old machines.
-            if const {
-                LAYERED
-                    && R::LIGHT
-                    && A::UNROLLS
-                    && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64"))
-            } && ordinary
+            if layer.degree == 0 {
+                continue;
+            }
+            if const { LAYERED && Self::unrolls(S::u8s::LEN) }
+                && ordinary
                 && self.unrolled::<S, LAYERED>(&mut parts, layer)
-                || layer.degree == 0
             {
                 continue;
             }

@@ -25,8 +25,6 @@ mod watch;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-use fearless_simd::Level;
-
 pub use self::cluster::{Cluster, PARITY_SIZE};
 pub use self::groups::{Grouping, Split};
 pub use self::watch::{Observation, Verdict, Watcher};
@@ -96,10 +94,7 @@ pub struct FixedDecoder {
 
 impl FixedDecoder {
     pub fn new(code: Arc<Code>, settings: Settings) -> Result<Self> {
-        Self::on_level(code, settings, lanes::level())
-    }
-
-    pub fn on_level(code: Arc<Code>, settings: Settings, level: Level) -> Result<Self> {
+        let level = lanes::level();
         let edges = code.graph().edges();
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
         let recipe = recipe::choose(&code, &settings, level)?;
