@@ -33,6 +33,11 @@ def integer(name: str, value: object, low: int = 0, high: int = 2**63 - 1) -> in
     return whole
 
 
+def seed(value: object) -> int:
+    """The seed of a random stream, which has 64 bits."""
+    return integer("seed", value, 0, 2**64 - 1)
+
+
 def real(
     name: str, value: object, low: float = -math.inf, high: float = math.inf, *, above: bool = False
 ) -> float:

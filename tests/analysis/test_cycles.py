@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.analysis import _girth_cycles_by_check
 
 
 def every_cycle(H, longest):
@@ -82,7 +81,7 @@ def test_a_tree_has_no_cycles():
     assert tn.analysis.local_girth(code).tolist() == [0, 0, 0]
     assert tn.analysis.cycles(code).total == {}
     assert len(tn.analysis.list_cycles(code)) == 0
-    assert _girth_cycles_by_check(code).tolist() == [0, 0]
+    assert tn.VFAP(0.5).weights(code).tolist() == [1, 1]
 
 
 def test_a_long_ring_is_one_cycle():
@@ -102,7 +101,7 @@ def test_wimax_has_the_independently_counted_cycles():
     assert counts.total == {6: 480, 8: 7656, 10: 76200}
     assert [through[0] for through in counts.checks.values()] == [1, 64, 794]
     assert [through[0] for through in counts.bits.values()] == [2, 35, 566]
-    assert np.array_equal(_girth_cycles_by_check(code), counts.checks[6])
+    assert np.array_equal(tn.VFAP(0.5).weights(code) == 1, counts.checks[6] < counts.checks[6].mean())
 
 
 @pytest.mark.parametrize(

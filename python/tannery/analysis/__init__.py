@@ -2,7 +2,6 @@
 
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._cycles import CycleList, Cycles, ace, cycles, emd, girth, list_cycles, local_girth
-from tannery.analysis._cycles import _girth_cycles_by_check as _girth_cycles_by_check
 from tannery.analysis._density import Convergence, density_evolution
 from tannery.analysis._design import design_relay
 from tannery.analysis._ensemble import Ensemble

@@ -66,12 +66,6 @@ def cycles(code: Code, *, lengths: int = 3) -> Cycles:
     return Cycles(shortest, total, bits, checks)
 
 
-def _girth_cycles_by_check(code: Code) -> Integers:
-    """The cycles of the shortest length through each row of H; zeros if there is no cycle."""
-    counts = cycles(code, lengths=1)
-    return counts.checks.get(counts.girth, np.zeros(code.checks, np.int64))
-
-
 @dataclass(frozen=True, eq=False, repr=False)
 class CycleList:
     """The cycles of one length. Cycle i runs ``bits[i, 0]``, ``checks[i, 0]``, ``bits[i, 1]``, ...

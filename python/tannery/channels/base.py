@@ -17,8 +17,6 @@ from tannery.codes._checks import binary
 # found by it, so raise it whenever the golden frames in the tests change.
 _STREAM = 1
 
-MAX_SEED = 2**64 - 1
-
 
 def frames_of(name: str, values: ArrayLike, kinds: str) -> NDArray[Any]:
     """One frame or many, as an array whose dtype is of one of NumPy's ``kinds``."""
@@ -81,7 +79,7 @@ class Channel(ABC):
             seed = int.from_bytes(seed.bytes(8), "little")
         rows = np.atleast_2d(bits)
         frames = np.arange(len(rows), dtype=np.uint64)
-        return send(native, rows, _options.integer("seed", seed, 0, MAX_SEED), frames).reshape(bits.shape)
+        return send(native, rows, _options.seed(seed), frames).reshape(bits.shape)
 
     @abstractmethod
     def modulate(self, words: ArrayLike) -> NDArray[Any]:
@@ -108,5 +106,5 @@ class Channel(ABC):
         belongs to the receiver and is left out: two of them can be compared on the same noise.
         """
         source = {name: value for name, value in self._describe().items() if name != "demapper"}
-        text = json.dumps([_options.integer("seed", seed, 0, MAX_SEED), source], sort_keys=True)
+        text = json.dumps([_options.seed(seed), source], sort_keys=True)
         return int.from_bytes(hashlib.sha256(text.encode()).digest()[:8], "little")

@@ -8,6 +8,7 @@ from importlib import import_module
 import click
 
 from tannery import __version__
+from tannery._terminal import printable
 
 # The summaries stand here so that `tannery --help` need not import the commands.
 _COMMANDS = {
@@ -48,8 +49,7 @@ def _tannery() -> None:
 
 def _complain(cause: str) -> int:
     line = " ".join(cause.splitlines())
-    printable = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in line)
-    click.echo(f"tannery: error: {printable}", err=True)
+    click.echo(f"tannery: error: {printable(line)}", err=True)
     return 2
 
 

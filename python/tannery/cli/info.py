@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import analysis, codes
+from tannery._terminal import printable
 from tannery.codes import Code, files
 from tannery.streams import ends
 
@@ -30,7 +31,7 @@ def command(code_text: str, format: str | None, plot: str | None, as_json: bool)
     if as_json:
         click.echo(json.dumps(facts, indent=2))
         return
-    facts["name"] = "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in code.name)
+    facts["name"] = printable(code.name)
     facts["rate"] = f"{code.rate:.4f}"
     facts["girth"] = facts["girth"] or "no cycle"
     for key, value in facts.items():

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from tannery._terminal import align, printable
 from tannery.cli._experiment_options import COUNT, Output, output_options, run_jobs, running_options
 
 
@@ -26,7 +27,6 @@ def command(campaign: Path, dry_run: bool, store: Path | None, output: Output, *
     Run it again to resume, or to go on after raising a limit or adding to it.
     """
     from tannery.experiment.campaign import read
-    from tannery.experiment.export import align, printable
 
     limits = {name: others.pop(name) for name in ("errors", "frames", "seconds", "seed")}
     planned = read(campaign, {name: value for name, value in limits.items() if value is not None})

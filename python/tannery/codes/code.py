@@ -245,12 +245,6 @@ class Code:
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         self._assemble(_matrix.Rows(*state[0]), *state[1:])
 
-    @classmethod
-    def _from_ones(
-        cls, shape: tuple[int, int], rows: ArrayLike, columns: ArrayLike, *, name: str | None = None
-    ) -> Code:
-        return cls(_matrix.from_ones(shape, rows, columns), name=name)
-
     def _assemble(
         self,
         rows: _matrix.Rows,

@@ -33,10 +33,6 @@ class NotedCode(Code):
         self._noting(**state[1])
 
 
-def checked_seed(seed: object) -> int:
-    return _options.integer("seed", seed, 0, 2**64 - 1)
-
-
 def checked_girth(girth: object) -> int:
     length = _options.integer("girth", girth, 4, MAX_NODES)
     if length % 2:

@@ -9,7 +9,7 @@ from tannery._core import construct as _native
 from tannery.analysis import Protograph
 from tannery.codes import Code
 from tannery.codes._matrix import Rows
-from tannery.construct._common import check_size, checked_girth, checked_seed
+from tannery.construct._common import check_size, checked_girth
 
 
 def lift(
@@ -39,7 +39,7 @@ def lift(
     if limit and girth > limit:
         raise ValueError(f"no circulant lifting has a girth above {limit} where {cause}; lower girth")
     edges = [np.repeat(np.arange(rows), column).tolist() for column in base.T]
-    lifted = _native.lift(edges, rows, z, girth, attempts, checked_seed(seed))
+    lifted = _native.lift(edges, rows, z, girth, attempts, _options.seed(seed))
     if lifted is None:
         raise ValueError(
             f"found no lifting of girth {girth} with z = {z} in {attempts} attempts; "

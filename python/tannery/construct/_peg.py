@@ -13,7 +13,7 @@ from tannery._core import construct as _native
 from tannery.analysis import Ensemble
 from tannery.analysis._common import Integers, whole_numbers
 from tannery.codes._matrix import Rows
-from tannery.construct._common import NotedCode, Report, check_size, checked_girth, checked_seed, reporting
+from tannery.construct._common import NotedCode, Report, check_size, checked_girth, reporting
 
 CRITERIA = ("girth", "degree", "ace", "emd", "variables", "stopping")
 METHODS: Mapping[str, tuple[str, ...]] = MappingProxyType(
@@ -76,7 +76,7 @@ def peg(
             function that takes the edges placed so far and their total.
     """
     n, m = _options.integer("n", n, 1, MAX_NODES), _options.integer("m", m, 1, MAX_NODES)
-    criteria, seed = _criteria(method), checked_seed(seed)
+    criteria, seed = _criteria(method), _options.seed(seed)
     horizon = None if girth is None else checked_girth(girth)
     if isinstance(degrees, Ensemble):
         degrees, check_degrees = _from_ensemble(degrees, n, m, check_degrees)

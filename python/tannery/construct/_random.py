@@ -8,7 +8,7 @@ from tannery._core import construct as _native
 from tannery.codes import Code
 from tannery.codes._matrix import Rows
 from tannery.codes.code import checked_code
-from tannery.construct._common import check_size, checked_girth, checked_seed
+from tannery.construct._common import check_size, checked_girth
 
 
 def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -> Code:
@@ -25,7 +25,7 @@ def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -
     if left:
         raise ValueError(f"{n * dv} edges do not fill checks of degree {dc}; make n * dv a multiple of dc")
     check_size(m, n, n * dv)
-    rows = _native.regular(n, m, dv, checked_girth(girth), checked_seed(seed))
+    rows = _native.regular(n, m, dv, checked_girth(girth), _options.seed(seed))
     return Code(Rows(n, *rows), name=f"random {m}x{n}")
 
 
@@ -58,4 +58,4 @@ def random_puncture(
         if count < 0:
             raise ValueError(f"puncturing cannot lower the rate from {code.rate:.4g} to {rate:.4g}")
     count = _options.integer("count", count, 0, min(len(positions), code.n - 1))
-    return code.puncture(positions[_native.sample(len(positions), count, checked_seed(seed))])
+    return code.puncture(positions[_native.sample(len(positions), count, _options.seed(seed))])

@@ -10,7 +10,7 @@ from tannery.analysis._common import Integers
 from tannery.analysis._ensemble import apportion
 from tannery.codes import Code, _matrix
 from tannery.codes.code import checked_code
-from tannery.construct._common import NotedCode, Report, check_size, checked_seed, reporting
+from tannery.construct._common import NotedCode, Report, check_size, reporting
 from tannery.construct._peg import METHODS
 
 
@@ -113,7 +113,7 @@ def relay_layer(
     """
     if not isinstance(design, Bilayer):
         raise TypeError(f"design must be a tn.analysis.Bilayer, not {type(design).__name__}")
-    user, seed = checked_code(user_code, "user_code"), checked_seed(seed)
+    user, seed = checked_code(user_code, "user_code"), _options.seed(seed)
     users = _options.integer("users", users, 1, MAX_NODES)
     if not np.array_equal(np.sort(user.sent), np.arange(user.columns)):
         raise ValueError("a design is for a user code that sends every column once; use tn.Code(user_code.H)")
@@ -125,7 +125,7 @@ def relay_layer(
     rows, columns = _ones(user)
     order = np.argsort(_heard(user, users, True))
     rows, columns = _for_each(rows, users, user.checks), order[_for_each(columns, users, user.columns)]
-    standing = Code._from_ones((users * user.checks, bits), rows, columns)
+    standing = Code(_matrix.from_ones((users * user.checks, bits), rows, columns))
 
     degrees = _relay_degrees(design, np.bincount(columns.ravel(), minlength=bits), users, seed)
     checks = round(degrees.sum() / design.relay_dc)
@@ -141,7 +141,8 @@ def relay_layer(
         )
     rows = np.concatenate([np.repeat(np.arange(checks), np.diff(starts)), np.arange(checks)])
     columns = np.concatenate([ones, bits + np.arange(checks)])
-    return Code._from_ones((checks, bits + checks), rows, columns, name=f"designed {checks}x{bits + checks}")
+    matrix = _matrix.from_ones((checks, bits + checks), rows, columns)
+    return Code(matrix, name=f"designed {checks}x{bits + checks}")
 
 
 def _relay_degrees(design: Bilayer, user_degrees: Integers, users: int, seed: int) -> Integers:

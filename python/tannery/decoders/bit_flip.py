@@ -64,7 +64,7 @@ class BitFlipDecoder(NativeDecoder):
         options: dict[str, object] = {"method": name, "iterations": limit}
         if name == "ppbf":
             chances = _chances(_PROBABILITIES if probabilities is None else probabilities)
-            seed = _options.integer("seed", 0 if seed is None else seed, 0, 2**64 - 1)
+            seed = _options.seed(0 if seed is None else seed)
             options |= {"probabilities": chances, "seed": seed}
             native = bit_flip_decoder(code._native, limit, 0.0, chances, seed)
         else:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from tannery import _options, fallbacks, rules, schedules, stopping
 from tannery._core import decoder as _core_decoder
+from tannery._core.fallback import cascade
 from tannery.codes import Code
 from tannery.codes.code import checked_code
 from tannery.decoders import foreign
@@ -173,4 +174,4 @@ def _attach(fallback: Any, first: _core_decoder.Decoder, settings: Settings) -> 
     if isinstance(fallback, fallbacks.Fallback):
         return fallback._attach(first, settings)
     second = fallback._native if isinstance(fallback, NativeDecoder) else foreign.as_native(fallback)
-    return fallbacks._cascade(first, second)
+    return cascade(first, second)

@@ -35,12 +35,13 @@ class VFAP(URW):
 
     def weights(self, code: Code) -> NDArray[np.float64]:
         """The weight of each check of a code."""
-        from tannery.analysis import _girth_cycles_by_check
+        from tannery.analysis import cycles
 
-        cycles = _girth_cycles_by_check(code)
-        return np.where(
-            (code.checks * cycles < cycles.sum()) | (not cycles.any()), 1.0, super().weights(code)
-        )
+        counts = cycles(code, lengths=1)
+        if not counts.girth:
+            return np.ones(code.checks)
+        through = counts.checks[counts.girth]
+        return np.where(code.checks * through < through.sum(), 1.0, super().weights(code))
 
 
 @dataclass(frozen=True, repr=False)

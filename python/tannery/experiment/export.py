@@ -7,16 +7,12 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from tannery._terminal import align, printable
 from tannery.experiment import axes
 from tannery.experiment.point import Point
 
 _FIELDS = ("frames", "frame_errors", "bit_errors", "undetected", "fer", "ber", "interval")
 _FIELDS_AFTER = ("mean_iterations", "mean_work", "seconds", "k", "seeds", "extra")
-
-
-def printable(text: str) -> str:
-    """The text with control characters spelled out, so that a terminal does not obey them."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def as_json(points: Sequence[Point]) -> str:
@@ -60,20 +56,6 @@ def as_table(points: Sequence[Point]) -> str:
         "seconds": [f"{point.seconds:.1f}" for point in points],
     }
     return align([[title, *cells] for title, cells in columns.items() if set(cells) != {"-"}], left=2)
-
-
-def align(columns: Sequence[Sequence[str]], left: int) -> str:
-    """Lines from columns of cells, of which the first ``left`` are aligned left and the rest right."""
-    from rich.cells import cell_len
-
-    padded = []
-    for index, cells in enumerate(columns):
-        width = max(map(cell_len, cells))
-        gaps = [" " * (width - cell_len(cell)) for cell in cells]
-        padded.append(
-            [cell + gap if index < left else gap + cell for cell, gap in zip(cells, gaps, strict=True)]
-        )
-    return "\n".join("  ".join(row).rstrip() for row in zip(*padded, strict=True))
 
 
 def _record(point: Point) -> dict[str, Any]:

@@ -15,8 +15,8 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
 from tannery import _options
+from tannery._terminal import printable
 from tannery.experiment import axes, theory
-from tannery.experiment.export import printable
 from tannery.experiment.point import Point
 
 MEASURES = {

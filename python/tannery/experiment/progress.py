@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
+from tannery._terminal import align, printable
 from tannery.experiment import axes
-from tannery.experiment.export import align, printable
 from tannery.experiment.job import Job
 
 _BAR_WIDTH = 10

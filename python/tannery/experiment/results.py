@@ -40,7 +40,7 @@ class Results(Sequence[Point]):
         ``"label, n=576, k=288"`` where their codes differ in size.
         """
         with Store(store) as opened:
-            points = opened.points(None if seed is None else _options.integer("seed", seed, 0, 2**64 - 1))
+            points = opened.points(None if seed is None else _options.seed(seed))
         subjects = list(dict.fromkeys(point._subject for point in points))
         labels = dict(zip(subjects, _stored_labels(subjects), strict=True))
         order = {subject: index for index, subject in enumerate(subjects)}

@@ -7,6 +7,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from tannery import _options
+from tannery._core import available_threads
 from tannery.experiment import axes, workers
 from tannery.experiment import progress as displays
 from tannery.experiment.driver import Driver
@@ -70,7 +71,7 @@ def simulate(
 
 def plan(decoders: Mapping[str, Any], channels: Sequence[Any], seed: int, limits: Limits) -> list[Job]:
     """A job for each point, in the order of the results."""
-    seed = _options.integer("seed", seed, 0, 2**64 - 1)
+    seed = _options.seed(seed)
     if len(decoders) * len(channels) > MAX_POINTS:
         raise ValueError(
             f"{len(decoders) * len(channels):,} points are too many; the limit is {MAX_POINTS:,}"
@@ -131,7 +132,7 @@ def _results(jobs: Sequence[Job]) -> Results:
 
 def _by_threads(jobs: Sequence[Job], threads: int | None) -> dict[int, list[Job]]:
     """A link that does not say it is safe on many threads gets them only when they are asked for."""
-    cores = workers.available_cores()
+    cores = available_threads()
     groups: dict[int, list[Job]] = {}
     for job in jobs:
         count = threads or (cores if getattr(job.link, "thread_safe", False) else 1)

@@ -1,7 +1,6 @@
 """Where tasks run: on the calling thread, on threads of our own, or on the user's executor."""
 
 import contextlib
-import os
 import pickle
 import queue
 import sys
@@ -11,7 +10,7 @@ import uuid
 from concurrent.futures import Executor, Future
 from typing import Any, cast
 
-from tannery._core import __version__
+from tannery._core import __version__, available_threads
 from tannery.experiment.batch import Batch, Task, run_task
 
 # A worker process keeps the links that it was sent, so that tasks need only name them.
@@ -19,11 +18,6 @@ _received: dict[str, Any] = {}
 _MOST_RECEIVED = 32
 # The driver's own links, which workers in its process use as they are.
 _lent: dict[str, Any] = {}
-
-
-def available_cores() -> int:
-    """The cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
 class Workers:
@@ -97,7 +91,7 @@ class Remote(Workers):
 
     def __init__(self, executor: Executor, workers: int | None) -> None:
         self._executor = executor
-        self._workers = workers or getattr(executor, "_max_workers", None) or available_cores()
+        self._workers = workers or getattr(executor, "_max_workers", None) or available_threads()
         self._tokens: dict[int, str] = {}
 
     @property

@@ -2,15 +2,12 @@
 
 from collections.abc import Callable
 
-from tannery._core import fallback as _native
 from tannery.fallbacks.base import Fallback as Fallback
 from tannery.fallbacks.osd import OSD
 from tannery.fallbacks.paths import Suspects, unreliable_paths
 from tannery.fallbacks.two_stage import Backtracking, MultiStageErasure, TwoStage
 
 __all__ = ["OSD", "Backtracking", "MultiStageErasure", "Suspects", "TwoStage", "unreliable_paths"]
-
-_cascade = _native.cascade
 
 _NAMES: dict[str, Callable[..., Fallback]] = {
     "two-stage": TwoStage,

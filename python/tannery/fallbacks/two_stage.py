@@ -104,7 +104,7 @@ class Backtracking(Fallback):
 
     def __post_init__(self) -> None:
         _settle_trials(self)
-        _options.settle(self, seed=_options.integer("seed", self.seed, 0, 2**64 - 1))
+        _options.settle(self, seed=_options.seed(self.seed))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
         return _native.two_stage(first, self.trials, self.iterations, self.eta, False, 0, 0, None, self.seed)

@@ -1,6 +1,5 @@
 """Cutting a flat stream of values into batches of frames."""
 
-import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery._core import available_threads
 from tannery.streams.sources import Source
 
 # A batch should fill the widest vectors on every thread and outweigh the cost of a call,
@@ -34,7 +34,7 @@ class Layout:
 
     def batch(self, width: int, threads: int | None) -> int:
         """How many frames to take at once, if working on one takes ``width`` values."""
-        width, threads = max(width, self.stride), threads or os.cpu_count() or 1
+        width, threads = max(width, self.stride), threads or available_threads()
         wanted = threads * _LANES * max(1, _VALUES_PER_THREAD // (width * _LANES))
         return max(1, min(wanted, _MOST_VALUES // width, _MOST_FRAMES))
 

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from tannery import _options
 from tannery._core import turbo as _core_turbo
-from tannery.channels.base import MAX_SEED
 from tannery.codes._checks import bits, indices
 
 # The decoder keeps 64 bytes for each state of each step, and as many for each bit.
@@ -174,7 +173,7 @@ class TurboCode(_Convolutional):
         both = terminate != "first" and _options.flag("terminate", terminate)
         terminated = (both or terminate == "first", both)
         if interleaver is None:
-            interleaver = _core_turbo.random_interleaver(_options.integer("seed", seed, 0, MAX_SEED), self.k)
+            interleaver = _core_turbo.random_interleaver(_options.seed(seed), self.k)
         order = indices("interleaver", interleaver, self.k, "message bits")
         if len(order) != self.k:
             raise ValueError(f"the interleaver has {len(order)} entries; it needs k = {self.k}")
