@@ -1,17 +1,11 @@
-"""Checks on arguments, and care of results, that the analyses share."""
+"""The arrays that the analyses take and give."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery.codes import Code
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -40,23 +34,3 @@ def column_set(code: Code, bits: ArrayLike | set[int]) -> Integers:
 def read_only(array: _Array) -> _Array:
     array.flags.writeable = False
     return array
-
-
-@contextmanager
-def drawing(
-    path: str | PathLike[str] | None, ax: "Axes | None", size: tuple[float, float]
-) -> Iterator["Axes"]:
-    """Axes to draw on, which are saved afterwards if there is a path."""
-    from matplotlib.figure import Figure
-
-    if ax is None and path is None:
-        from matplotlib import pyplot
-
-        ax = pyplot.figure(figsize=size, layout="constrained").add_subplot()
-    elif ax is None:
-        # A figure that pyplot does not know needs no display, and is freed with its axes.
-        ax = Figure(figsize=size, layout="constrained").add_subplot()
-    yield ax
-    if path is not None:
-        assert ax.figure is not None
-        ax.figure.figure.savefig(path, dpi=150)

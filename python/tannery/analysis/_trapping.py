@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery.analysis._common import Integers, drawing, read_only, whole_numbers
+from tannery.analysis._common import Integers, read_only, whole_numbers
+from tannery.analysis._drawing import drawing
 from tannery.analysis._layout import layout, node_width
 from tannery.codes import Code
 from tannery.codes.code import checked_code

@@ -5,13 +5,13 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import click
 import numpy as np
 from numpy.typing import NDArray
 
 from tannery._core import MAX_NODES
+from tannery.cli._shared_options import Command, with_options
 from tannery.codes.files.stored import ContentError
 from tannery.streams import randomizer
 from tannery.streams.ends import Input
@@ -41,10 +41,8 @@ _OPTIONS = [
 ]
 
 
-def stream_options(function: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
-        function = option(function)
-    return function
+def stream_options(function: Command) -> Command:
+    return with_options(function, *_OPTIONS)
 
 
 def format_of(name: str, formats: Sequence[str]) -> str | None:

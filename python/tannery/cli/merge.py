@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from tannery.cli._experiment_options import Output
+from tannery.cli._output import Output
 
 
 @click.command("merge")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from tannery.cli._experiment_options import Output, output_options
+from tannery.cli._output import Output, output_options
 
 
 @click.command("plot")

@@ -8,7 +8,8 @@ from typing import Any
 import click
 
 from tannery._terminal import align, printable
-from tannery.cli._experiment_options import COUNT, Output, output_options, run_jobs, running_options
+from tannery.cli._output import Output, output_options
+from tannery.cli._running import COUNT, run_jobs, running_options
 
 
 @click.command("run")

@@ -7,7 +7,8 @@ import click
 
 from tannery import _options
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
-from tannery.cli._experiment_options import COUNT, Output, output_options, run_jobs, running_options
+from tannery.cli._output import Output, output_options
+from tannery.cli._running import COUNT, run_jobs, running_options
 
 
 @click.command("simulate")

@@ -9,7 +9,7 @@ from tannery._core import construct as _native
 from tannery.analysis import Protograph
 from tannery.codes import Code
 from tannery.codes._matrix import Rows
-from tannery.construct._common import check_size, checked_girth
+from tannery.construct._checks import check_size, checked_girth
 
 
 def lift(

@@ -13,7 +13,9 @@ from tannery._core import construct as _native
 from tannery.analysis import Ensemble
 from tannery.analysis._common import Integers, whole_numbers
 from tannery.codes._matrix import Rows
-from tannery.construct._common import NotedCode, Report, check_size, checked_girth, reporting
+from tannery.construct._checks import check_size, checked_girth
+from tannery.construct._noted import NotedCode
+from tannery.construct._progress import Report, reporting
 
 CRITERIA = ("girth", "degree", "ace", "emd", "variables", "stopping")
 METHODS: Mapping[str, tuple[str, ...]] = MappingProxyType(

@@ -8,7 +8,7 @@ from tannery._core import construct as _native
 from tannery.codes import Code
 from tannery.codes._matrix import Rows
 from tannery.codes.code import checked_code
-from tannery.construct._common import check_size, checked_girth
+from tannery.construct._checks import check_size, checked_girth
 
 
 def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -> Code:

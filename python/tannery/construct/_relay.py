@@ -10,8 +10,10 @@ from tannery.analysis._common import Integers
 from tannery.analysis._ensemble import apportion
 from tannery.codes import Code, _matrix
 from tannery.codes.code import checked_code
-from tannery.construct._common import NotedCode, Report, check_size, reporting
+from tannery.construct._checks import check_size
+from tannery.construct._noted import NotedCode
 from tannery.construct._peg import METHODS
+from tannery.construct._progress import Report, reporting
 
 
 class RelayCode(NotedCode):

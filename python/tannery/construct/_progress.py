@@ -1,51 +1,16 @@
-"""What the constructions share: limits, progress, and codes that remember how they were made."""
+"""Progress of a construction, on standard error or to the user's function."""
 
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Self
 
 from tannery import _options
-from tannery._core import MAX_EDGES, MAX_NODES
-from tannery.codes import Code
 
 Report = Callable[[int, int], object]
 
 # A construction that ends within this many seconds shows no progress unless it is asked to.
 _QUIET = 1.0
-
-
-class NotedCode(Code):
-    """A code with notes on its making. They survive pickling, and play no part in equality."""
-
-    _notes: dict[str, Any]
-
-    def _noting(self, **notes: object) -> Self:
-        _options.settle(self, _notes=notes)
-        return self
-
-    def __getstate__(self) -> tuple[Any, ...]:
-        return super().__getstate__(), self._notes
-
-    def __setstate__(self, state: tuple[Any, ...]) -> None:
-        super().__setstate__(state[0])
-        self._noting(**state[1])
-
-
-def checked_girth(girth: object) -> int:
-    length = _options.integer("girth", girth, 4, MAX_NODES)
-    if length % 2:
-        raise ValueError(f"girth must be even, as every cycle of a Tanner graph is, not {length}")
-    return length
-
-
-def check_size(checks: int, columns: int, edges: int) -> None:
-    if max(checks, columns) > MAX_NODES or edges > MAX_EDGES:
-        raise ValueError(
-            f"H would be {checks} x {columns} with {edges} ones; "
-            f"the limits are {MAX_NODES} rows or columns and {MAX_EDGES} ones"
-        )
 
 
 @contextmanager

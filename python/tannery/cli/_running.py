@@ -1,14 +1,10 @@
-"""What ``simulate``, ``run`` and ``plot`` share: where work runs, and what becomes of the results."""
+"""How ``simulate`` and ``run`` run their points: the store, the threads or the cluster, and Ctrl-C."""
 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
-import errno
-import functools
 import logging
-import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import CancelledError
 from importlib import import_module
 from pathlib import Path
@@ -16,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tannery.cli._output import Output
+from tannery.cli._shared_options import Command, with_options
+
 if TYPE_CHECKING:
-    from tannery.experiment import Results
     from tannery.experiment.job import Job
 
-_Command = Callable[..., Any]
 _CONNECT_SECONDS = 10
-_PLOT_FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
 
 
 class _Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
@@ -39,66 +35,9 @@ class _Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
 COUNT = _Count()
 
 
-@dataclasses.dataclass(frozen=True)
-class Output:
-    """The table or JSON on standard output, and the files beside it."""
-
-    json: bool = False
-    csv: Path | None = None
-    plot: Path | None = None
-    y: str | None = None
-    title: str | None = None
-    uncoded: bool = False
-    capacity: bool = False
-
-    def check(self, *inputs: Path | None) -> None:
-        """Find mistakes before the run, which may be long, and keep outputs off the files in use."""
-        taken = {path.resolve() for path in inputs if path}
-        for path in filter(None, (self.csv, self.plot)):
-            if not path.parent.is_dir():
-                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
-            if path.is_dir() or path.resolve() in taken:
-                raise ValueError(f"{path} is already in use; give the output another name")
-            taken.add(path.resolve())
-        if self.plot and self.plot.suffix.lower() not in _PLOT_FORMATS:
-            raise ValueError(f"cannot tell the format of {self.plot}; end it in {', '.join(_PLOT_FORMATS)}")
-
-    def write(self, results: Results) -> None:
-        click.echo(results.to_json() if self.json else f"{results}\n", nl=False)
-        if self.csv:
-            results.to_csv(self.csv)
-        if self.plot:
-            results.plot(
-                self.plot, y=self.y or "fer", title=self.title, uncoded=self.uncoded, capacity=self.capacity
-            )
-
-
-def output_options(function: _Command) -> _Command:
-    """Add the options to a command, which gets them all in one argument, ``output``."""
-
-    @functools.wraps(function)
-    def gather(**arguments: Any) -> Any:
-        output = Output(**{field.name: arguments.pop(field.name) for field in dataclasses.fields(Output)})
-        return function(output=output, **arguments)
-
-    file = click.Path(path_type=Path)
-    return _with_options(
-        gather,
-        click.option("--json", is_flag=True, help="Print JSON in place of the table."),
-        click.option("--csv", type=file, metavar="FILE", help="Write the points as CSV."),
-        click.option("--plot", "-o", type=file, metavar="FILE", help="Draw the curves as PNG, PDF or SVG."),
-        click.option(
-            "--y", type=click.Choice(["fer", "ber", "iterations", "work"]), help="What to plot (fer)."
-        ),
-        click.option("--title", help="Title of the plot."),
-        click.option("--uncoded", is_flag=True, help="Add the error rate without a code to the plot."),
-        click.option("--capacity", is_flag=True, help="Add the capacity limit to the plot."),
-    )
-
-
-def running_options(function: _Command) -> _Command:
+def running_options(function: Command) -> Command:
     """Add the options that :func:`run_jobs` takes by name."""
-    return _with_options(
+    return with_options(
         function,
         click.option(
             "--store", type=click.Path(path_type=Path), metavar="FILE", help="Save to and resume from this."
@@ -160,9 +99,3 @@ def _cluster(address: str | None) -> Iterator[Any]:
             raise OSError("workers keep dying of one task; see their logs, and run again to resume") from None
         except CancelledError:
             raise OSError(f"the scheduler at {address} dropped the work; run again to resume") from None
-
-
-def _with_options(function: _Command, *options: Callable[[_Command], _Command]) -> _Command:
-    for option in reversed(options):
-        function = option(function)
-    return function

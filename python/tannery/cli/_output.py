@@ -1,0 +1,76 @@
+"""What becomes of the results of ``simulate``, ``run``, ``plot`` and ``merge``."""
+
+from __future__ import annotations
+
+import dataclasses
+import errno
+import functools
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from tannery.cli._shared_options import Command, with_options
+
+if TYPE_CHECKING:
+    from tannery.experiment import Results
+
+_PLOT_FORMATS = (".png", ".pdf", ".svg", ".eps", ".jpg", ".jpeg")
+
+
+@dataclasses.dataclass(frozen=True)
+class Output:
+    """The table or JSON on standard output, and the files beside it."""
+
+    json: bool = False
+    csv: Path | None = None
+    plot: Path | None = None
+    y: str | None = None
+    title: str | None = None
+    uncoded: bool = False
+    capacity: bool = False
+
+    def check(self, *inputs: Path | None) -> None:
+        """Find mistakes before the run, which may be long, and keep outputs off the files in use."""
+        taken = {path.resolve() for path in inputs if path}
+        for path in filter(None, (self.csv, self.plot)):
+            if not path.parent.is_dir():
+                raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
+            if path.is_dir() or path.resolve() in taken:
+                raise ValueError(f"{path} is already in use; give the output another name")
+            taken.add(path.resolve())
+        if self.plot and self.plot.suffix.lower() not in _PLOT_FORMATS:
+            raise ValueError(f"cannot tell the format of {self.plot}; end it in {', '.join(_PLOT_FORMATS)}")
+
+    def write(self, results: Results) -> None:
+        click.echo(results.to_json() if self.json else f"{results}\n", nl=False)
+        if self.csv:
+            results.to_csv(self.csv)
+        if self.plot:
+            results.plot(
+                self.plot, y=self.y or "fer", title=self.title, uncoded=self.uncoded, capacity=self.capacity
+            )
+
+
+def output_options(function: Command) -> Command:
+    """Add the options to a command, which gets them all in one argument, ``output``."""
+
+    @functools.wraps(function)
+    def gather(**arguments: Any) -> Any:
+        output = Output(**{field.name: arguments.pop(field.name) for field in dataclasses.fields(Output)})
+        return function(output=output, **arguments)
+
+    file = click.Path(path_type=Path)
+    return with_options(
+        gather,
+        click.option("--json", is_flag=True, help="Print JSON in place of the table."),
+        click.option("--csv", type=file, metavar="FILE", help="Write the points as CSV."),
+        click.option("--plot", "-o", type=file, metavar="FILE", help="Draw the curves as PNG, PDF or SVG."),
+        click.option(
+            "--y", type=click.Choice(["fer", "ber", "iterations", "work"]), help="What to plot (fer)."
+        ),
+        click.option("--title", help="Title of the plot."),
+        click.option("--uncoded", is_flag=True, help="Add the error rate without a code to the plot."),
+        click.option("--capacity", is_flag=True, help="Add the capacity limit to the plot."),
+    )
