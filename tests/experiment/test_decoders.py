@@ -83,3 +83,14 @@ def test_default_labels_say_what_each_decoder_is(decoder):
         "wifi:n=648,rate=1/2, vcrbp min-sum f32 iterations=50 then osd",
         "wimax:n=576,rate=1/2, Wrapped",
     ]
+
+
+def test_default_labels_name_the_weights_and_leave_out_the_code(decoder):
+    decoders = [tn.Decoder(decoder.code, reweight=weights, early_stop="cmm") for weights in ("vfap", 0.9)]
+    decoders += [tn.ErasureDecoder(decoder.code), tn.turbo.BCJR(tn.turbo.RSC(40))]
+    assert tn.simulate(decoders, CHANNEL, frames=1).labels == [
+        "layered sum-product f32 iterations=50 early_stop=cmm reweight=vfap",
+        "layered sum-product f32 iterations=50 early_stop=cmm reweight=URW(rho=0.9)",
+        "ErasureDecoder(method='peeling', triples=False)",
+        "BCJR(method='exact')",
+    ]

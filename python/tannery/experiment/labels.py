@@ -1,6 +1,7 @@
 """Labels for decoders that were given none."""
 
 import contextlib
+import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -35,17 +36,19 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 def _summary(decoder: Any) -> str:
     """For a ``tn.Decoder``, its schedule, rule and number type, and whatever else is not the default."""
-    from tannery import fallbacks, rules, schedules
+    from tannery import fallbacks, rules, schedules, stopping
+    from tannery.decoders import reweight
     from tannery.decoders.decoder import Decoder
 
     if type(decoder) is not Decoder:
-        return readable(decoder).replace(f"{getattr(decoder, 'code', None)!r}, ", "", 1)
+        code = re.escape(repr(getattr(decoder, "code", None)))
+        return re.sub(rf"(?<=\()(code=)?{code}(, )?", "", readable(decoder), count=1)
     words = [_name_of(decoder.schedule, schedules._NAMES), _name_of(decoder.rule, rules._NAMES)]
     words += [str(decoder.precision), f"iterations={decoder.iterations}"]
     if decoder.early_stop is not True:
-        words.append(f"early_stop={decoder.early_stop}")
+        words.append(f"early_stop={_name_of(decoder.early_stop, stopping._NAMES)}")
     if decoder.reweight is not None:
-        words.append("reweighted")
+        words.append(f"reweight={_name_of(decoder.reweight, reweight._NAMES)}")
     if (fallback := decoder.fallback) is not None:
         words += [
             "then",
