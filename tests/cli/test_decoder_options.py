@@ -16,6 +16,10 @@ from tannery.cli._decoder_options import combinations, single
             ["f32 iterations=5", "f32 iterations=9", "i8 iterations=5", "i8 iterations=9"],
         ),
         ({"decoder": "bp,erasure", "schedule": "layered,rbp"}, ["bp layered", "bp rbp", "erasure"]),
+        (
+            {"decoder": "bp:iterations=3,ml", "rule": "min-sum,min-star"},
+            ["bp:iterations=3 min-sum", "bp:iterations=3 min-star", "ml"],
+        ),
     ],
 )
 def test_labels_are_made_of_what_differs(choices, labels):

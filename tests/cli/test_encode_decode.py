@@ -57,6 +57,8 @@ def test_each_format_gives_the_messages(run, name):
     ("arguments", "options"),
     [
         ([], {"precision": "i8", "rule": "offset-min-sum", "schedule": "block-layered"}),
+        (["--decoder", "bp:iterations=4"], {"precision": "i8", "schedule": "block-layered", "iterations": 4}),
+        (["--decoder", "bp:precision=f64"], {"precision": "f64", "schedule": "block-layered"}),
         (["--reweight", 0.9], {"schedule": "block-layered", "reweight": 0.9}),
         (["--rule", "sum-product", "--iterations", 4], {"schedule": "block-layered", "iterations": 4}),
         (

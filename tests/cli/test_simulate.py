@@ -24,6 +24,12 @@ def test_json_has_the_counts_of_the_library(run):
     assert len(done.err.splitlines()) == 4
 
 
+def test_a_criterion_runs_beside_none(run):
+    done = run("simulate", CODE, "--stop", "none,cmm", "--ebn0", 0, "--frames", 20, "--json")
+    plain, stopped = json.loads(done.out)
+    assert stopped["mean_iterations"] < plain["mean_iterations"] == 50
+
+
 @pytest.mark.parametrize(
     ("options", "channels"),
     [

@@ -23,7 +23,7 @@ _HELP = {
     "rule": "Check rule, such as sum-product, min-sum, normalized-min-sum or offset-min-sum.",
     "precision": "Number type: f64, f32, i16 or i8.",
     "iterations": "Most iterations for a frame (default 50).",
-    "stop": "Criterion that gives up on a frame early, such as cmm.",
+    "stop": "Criterion that gives up on a frame early, such as cmm, or none.",
     "reweight": "Weights of the checks: urw, vfap or a number.",
     "fallback": "What to try on a failed frame, such as two-stage:trials=10 or osd.",
 }
@@ -52,6 +52,10 @@ def decoder_options(function: Callable[..., Any]) -> Callable[..., Any]:
     return command
 
 
+def _is_bp(decoder: str) -> bool:
+    return _options.parse(decoder)[0] == "bp"
+
+
 def combinations(choices: Choices) -> dict[str, dict[str, str]]:
     """The product of the comma lists, each member under a label made of what sets it apart."""
     lists = {name: list(dict.fromkeys(_options.split_list(text))) for name, text in choices.items()}
@@ -63,7 +67,7 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
     members = {}
     for picked in itertools.product(*lists.values()):
         member = dict(zip(lists, picked, strict=True))
-        if member.get("decoder", "bp") != "bp" and "bp" in lists["decoder"]:
+        if not _is_bp(member.get("decoder", "bp")) and any(map(_is_bp, lists["decoder"])):
             # Beside belief propagation, the other kinds take their options after their own names.
             member = {"decoder": member["decoder"]}
         label = " ".join(_options.option_word(name, member[name]) for name in telling if name in member)

@@ -24,12 +24,14 @@ _ADVICE = (
 def _with_defaults(choices: Choices) -> dict[str, str]:
     """The fastest decoder that is good on every code, as far as the user's own choices allow it."""
     options = single(choices)
-    rule = options.get("rule", "min-sum").partition(":")[0]
-    if options.get("decoder", "bp") == "bp" and not rule.startswith("gallager"):
-        options.setdefault("schedule", "block-layered")
-        if rule.endswith("min-sum") and options.get("reweight", "none") == "none":
-            options.setdefault("precision", "i8")
-    return options
+    kind, inline = _options.parse(options.get("decoder", "bp"))
+    given = inline | options
+    rule, defaults = str(given.get("rule", "min-sum")).partition(":")[0], {}
+    if kind == "bp" and not rule.startswith("gallager"):
+        defaults["schedule"] = "block-layered"
+        if rule.endswith("min-sum") and given.get("reweight", "none") == "none":
+            defaults["precision"] = "i8"
+    return {name: value for name, value in defaults.items() if name not in given} | options
 
 
 @click.command()
