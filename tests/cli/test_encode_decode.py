@@ -97,6 +97,14 @@ def test_encode_reads_what_decode_writes(run, extension):
     assert np.array_equal(np.load("words.npy"), WORDS)
 
 
+def test_an_extension_names_the_format_even_with_packed(run):
+    LLR.tofile("a.f32")
+    run("decode", NAME, "a.f32", "messages.npy", "--packed")
+    assert np.array_equal(np.load("messages.npy"), MESSAGES)
+    run("encode", NAME, "messages.npy", "words.bin", "--packed")
+    assert written("words.bin") == np.packbits(WORDS, axis=1).tobytes()
+
+
 def test_the_opposite_sign_convention_at_the_lowest_integer(run):
     np.where(WORDS, 127, -128).astype(np.int8).tofile("a.i8")
     run("decode", NAME, "a.i8", "out.bin", "--negate")

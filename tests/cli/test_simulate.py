@@ -64,6 +64,7 @@ def test_channels(run, options, channels):
         ("--ebn0 1 --errors lots", "whole number"),
         ("--ebn0 1 --plot fer.txt", "cannot tell the format"),
         ("--ebn0 1 --plot missing/fer.png", "missing"),
+        ("--ebn0 1 --plot a.png --y work --uncoded", "no uncoded line"),
         ("--ebn0 1 --store a --csv a", "already in use"),
     ],
 )

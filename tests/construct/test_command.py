@@ -68,3 +68,9 @@ def test_a_mistake_is_one_line_and_leaves_no_file(run, tmp_path, name, arguments
     assert (result.status, result.err.count("\n")) == (2, 1)
     assert text in result.err
     assert not list(tmp_path.iterdir())
+
+
+def test_a_dash_is_not_taken_for_the_name_of_a_file(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = run("construct", "-", "-n", 96, "-m", 48, "--degrees", 3, "--format", "alist")
+    assert (result.status, list(tmp_path.iterdir())) == (2, [])

@@ -42,6 +42,8 @@ class Output:
             taken.add(path.resolve())
         if self.plot and self.plot.suffix.lower() not in _PLOT_FORMATS:
             raise ValueError(f"cannot tell the format of {self.plot}; end it in {', '.join(_PLOT_FORMATS)}")
+        if self.plot and self.uncoded and self.y in ("iterations", "work"):
+            raise ValueError(f"there is no uncoded line for {self.y}; plot fer or ber, or leave it out")
 
     def write(self, results: Results) -> None:
         click.echo(results.to_json() if self.json else f"{results}\n", nl=False)

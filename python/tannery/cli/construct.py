@@ -165,6 +165,8 @@ def _shares(flag: str, text: str) -> dict[int, float]:
 
 def _check_target(target: str, format: str | None) -> None:
     """Refuse now what would fail only after a long construction."""
+    if target == ends.STANDARD:
+        raise ValueError("standard output takes the summary; name a file, and print it with tannery convert")
     path = Path(target)
     if format is None and path.suffix.lower().removeprefix(".") not in files.FORMATS:
         raise ValueError(f"cannot tell a format from {target!r}; end it in .alist or .npz, or give --format")

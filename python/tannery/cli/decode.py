@@ -82,7 +82,7 @@ def command(
         raise ValueError(
             f"cannot tell the LLRs' format from {source!r}; give --format {'|'.join(_LLR_FORMATS)}"
         )
-    output_format = output_format or ("packed" if packed else shared.format_of(target, BIT_FORMATS))
+    output_format = output_format or shared.format_of(target, BIT_FORMATS) or ("packed" if packed else "bits")
     if scale is not None:
         if scale < 0:
             raise ValueError("--scale must be above 0; for the opposite sign convention give --negate")
@@ -100,7 +100,7 @@ def command(
             input, format, layout, bits=False, decimal=_DECIMAL_MARKS.get(decimal or "")
         )
         frames = Frames(values, layout, layout.batch(code.columns, threads))
-        sink = Sink(stack.enter_context(ends.open_output(target)), output_format or "bits", code.k)
+        sink = Sink(stack.enter_context(ends.open_output(target)), output_format, code.k)
         log = stack.enter_context(ends.open_output(report)) if report is not None else None
         for result in decoding.decode(decoder, frames, flips=flips, scale=scale, threads=threads):
             sink.write(result.message)
