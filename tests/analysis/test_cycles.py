@@ -147,7 +147,7 @@ def test_bad_arguments_are_refused():
         tn.analysis.list_cycles(code, 5)
     with pytest.raises(ValueError, match="more than 59 cycles"):
         tn.analysis.list_cycles(code, limit=59)
-    with pytest.raises(ValueError, match="from 0 to 4, not 5"):
+    with pytest.raises(ValueError, match="from 0 to 4; 5 does not"):
         tn.analysis.ace(code, [0, 5])
-    with pytest.raises(TypeError, match="whole numbers"):
+    with pytest.raises(ValueError, match="each of the 5 columns"):
         tn.analysis.emd(code, [True, False])

@@ -79,3 +79,11 @@ def test_batches_and_llrs_are_refused():
         tn.analysis.trapping_set(code, np.zeros((2, 5), int))
     with pytest.raises(TypeError, match="whole numbers"):
         tn.analysis.trapping_set(code, [0.5, -1.2, 3, 1, 1])
+
+
+def test_a_mask_of_erasures_leaves_what_peeling_leaves():
+    code = tn.codes.wimax(576, "1/2")
+    llr = tn.BEC(0.5).transmit(np.zeros(code.n, np.uint8), seed=1)
+    left = np.flatnonzero(tn.ErasureDecoder(code).decode(llr, soft=True).llr == 0)
+    assert len(left) > 0
+    assert np.array_equal(tn.analysis.stopping_set(code, llr == 0), left)

@@ -84,6 +84,8 @@ def test_codes_are_values():
     assert repr(code) == "<TurboCode n=112 k=50, (0o15)/0o13>"
     with pytest.raises(AttributeError):
         code.k = 3
+    with pytest.raises(AttributeError):
+        del code.k
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery.codes import Code
+from tannery.codes._checks import indices
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -24,11 +25,8 @@ def whole_numbers(name: str, values: object, low: int, high: int) -> Integers:
 
 
 def column_set(code: Code, bits: ArrayLike | set[int]) -> Integers:
-    """The distinct columns of H in a list of them, ascending."""
-    columns = whole_numbers("bits", bits, 0, code.columns - 1)
-    if columns.ndim != 1:
-        raise ValueError(f"bits must be one list of columns of H, not an array of shape {columns.shape}")
-    return np.unique(columns)
+    """The distinct columns of H in a list or a mask of them, ascending."""
+    return np.unique(indices("bits", bits, code.columns, "columns of H"))
 
 
 def read_only(array: _Array) -> _Array:
