@@ -1,14 +1,15 @@
 """Inputs that have tripped up other packages."""
 
-import gc
 import itertools
-import tracemalloc
+import subprocess
+import sys
+from functools import partial
 
 import numpy as np
 import pytest
 
 import tannery as tn
-from tannery import rules, schedules
+from tannery import fallbacks, rules, schedules
 
 R3 = tn.Code([[1, 1, 0], [0, 1, 1]])
 SCHEDULES = list(schedules._NAMES)
@@ -79,9 +80,44 @@ def test_other_channels_and_syndromes(decoders):
     priors = tn.BSC(0.1).llr([0, 0, 0])
     for decoder in filter(is_soft, decoders):
         assert not decoder.decode(tn.BSC(0.1).llr([0, 1, 0])).bits.any(), decoder
-        assert decoder.decode(tn.BEC(0.5).llr([0, -1, -1])).converged, decoder
+        filled = decoder.decode(tn.BEC(0.5).llr([0, -1, -1]))
+        assert (filled.bits.tolist(), filled.converged) == ([0, 0, 0], True), decoder
         result = decoder.decode(priors, syndrome=[1, 0])
         assert (result.bits.tolist(), result.message) == ([1, 0, 0], None), decoder
+
+
+def test_messages_survive_a_singular_parity_part():
+    code, messages = tn.Code([[1, 0, 1, 1], [0, 1, 1, 1]]), [[0, 0], [0, 1], [1, 0], [1, 1]]
+    for decoder in every_decoder(code):
+        assert decoder.decode(4 - 8.0 * code.encode(messages)).message.tolist() == messages, decoder
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        *(partial(tn.Decoder, schedule=name, iterations=5) for name in SCHEDULES),
+        *(partial(tn.Decoder, fallback=name, iterations=2) for name in fallbacks._NAMES),
+        *(
+            partial(tn.Decoder, precision=each, rule="self-corrected-min-sum:offset=0.25")
+            for each in PRECISIONS
+        ),
+        partial(tn.Decoder, early_stop="cmm"),
+        partial(tn.BitFlipDecoder, method="ppbf"),
+        tn.BitFlipDecoder,
+        tn.ClusteredDecoder,
+        tn.ErasureDecoder,
+    ],
+)
+def test_a_hopeless_and_a_clean_frame_leave_no_trace(wimax, noisy, make):
+    def fields(result):
+        names = ("codeword", "posterior", "converged", "fallback_used", "iterations", "work")
+        return {name: getattr(result, name) for name in names} | result.counters
+
+    frame, hopeless, clean = (noisy(wimax, 1, ebn0)[1][0] for ebn0 in (2.0, -10.0, 20.0))
+    decoder = make(wimax)
+    first, _, _, again = (decoder.decode(llr, soft=True) for llr in (frame, hopeless, clean, frame))
+    fresh = fields(make(wimax).decode(frame, soft=True))
+    np.testing.assert_equal([fields(first), fields(again)], [fresh, fresh])
 
 
 def test_thin_rows_and_columns_decode():
@@ -156,16 +192,16 @@ def test_harq_transmissions_add_up_in_their_places(noisy):
     assert not tn.Decoder(tn.codes.nr(500, 600)).decode(llr[:, :600]).converged.any()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="reads the memory in use from /proc")
 def test_dropped_decoders_leave_nothing_behind():
-    def churn():
-        for _ in range(500):
-            tn.Decoder(R3).decode([1.0, -0.5, 1.0]).bits.sum()
-        gc.collect()
-        return tracemalloc.get_traced_memory()[0]
-
-    tracemalloc.start()
-    try:
-        before, after = churn(), churn()
-    finally:
-        tracemalloc.stop()
-    assert after - before < 500 * 16
+    """It counts the pages of a new process, since tracemalloc does not see what the core takes."""
+    script = """
+import os, pathlib, tannery as tn
+code = tn.Code([[1, 1, 0], [0, 1, 1]])
+for count in (1000, 100_000):
+    for _ in range(count):
+        tn.Decoder(code).decode([1.0, -0.5, 1.0]).bits
+    print(int(pathlib.Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE"))
+"""
+    before, after = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
+    assert after - before < 100_000 * 8
