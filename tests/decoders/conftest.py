@@ -22,6 +22,16 @@ def dealt_staircase(size=12, blocks=3):
     return H
 
 
+def sums_of_circulants(shifts, size):
+    def block(diagonals):
+        return sum(
+            (np.roll(np.eye(size, dtype=int), shift, axis=1) for shift in diagonals),
+            np.zeros((size, size), int),
+        )
+
+    return np.block([[block(diagonals) for diagonals in row] for row in shifts])
+
+
 SMALL_CODES = {
     "unstructured": lambda: tn.Code(random_matrix(14, 30, 0.18, seed=1)),
     "heavy rows": lambda: tn.Code(random_matrix(4, 50, 0.7, seed=2)),
@@ -29,6 +39,9 @@ SMALL_CODES = {
         [[1, 4, -1, 0, 2, -1], [3, -1, 6, 0, 0, 0], [5, 2, 1, 4, -1, 0]], 7
     ),
     "wide blocks": lambda: tn.Code.from_base([[1, 40, 7, 0], [33, 2, 66, 0], [5, 69, -1, -1]], 70),
+    "rows that share bits": lambda: tn.Code(
+        sums_of_circulants([[(2, 37), (5,), (0,), ()], [(9,), (1, 6, 45), (0,), (3,)]], 71)
+    ),
     "staircase": lambda: tn.Code(dealt_staircase()),
 }
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from decoders import reference
 from decoders.reference import Reference
+from scipy.linalg import circulant
 
 import tannery as tn
 
@@ -147,18 +148,47 @@ def test_gallager_decoders_vote_as_the_textbook_does(small_code, variant):
     assert np.array_equal(trace.messages[-1], reference.gallager(H, bits, variant, 3)[H == 1])
 
 
-def test_block_layered_is_layered_in_another_order():
-    code = tn.codes.dvbs2(16200, "2/3")
-    llr = frame(code, mean=3.5, spread=2.6)[0]
-    options = {"rule": "min-sum", "precision": "i16", "iterations": 2, "early_stop": False}
-    found = tn.Decoder(code, schedule="block-layered", **options).decode(llr, soft=True).posterior
-    # The standard deals its rows to 15 blocks of 360, and each of those is dealt to smaller ones.
-    blocks = np.arange(code.checks).reshape(360, 15).T
-    orders = [
-        blocks.reshape(15, -1, parts).transpose(0, 2, 1).ravel() for parts in range(1, 21) if 360 % parts == 0
-    ]
-    results = (tn.Decoder(tn.Code(code.H[order]), **options).decode(llr, soft=True) for order in orders)
-    assert any(np.array_equal(found, result.posterior) for result in results)
+def block_order(code):
+    """DVB-S2's rows by blocks of 360, in two sweeps where rows less than 12 apart share a bit."""
+    for rows in np.arange(code.checks).reshape(360, -1).T:
+        shared = code.H[rows].astype(int) @ code.H[rows].T
+        distance = min(np.flatnonzero(shared[[0]].toarray()[0, 1:12]) + 1, default=360)
+        yield from rows[np.argsort(np.arange(360) // distance % 2, kind="stable")]
+
+
+@pytest.mark.parametrize("precision", ["i8", "i16"])
+@pytest.mark.parametrize(("n", "rate"), [(16200, "2/3"), (16200, "3/5"), (16200, "5/6"), (64800, "9/10")])
+def test_block_layered_is_layered_in_another_order(n, rate, precision):
+    code = tn.codes.dvbs2(n, rate)
+    llr = np.random.default_rng(0).normal(4.5, 2.6, (16, n))
+    options = {"precision": precision, "iterations": 3, "early_stop": False}
+    expected = tn.Decoder(tn.Code(code.H[list(block_order(code))]), **options).decode(llr, soft=True)
+    decoder = tn.Decoder(code, schedule="block-layered", **options)
+    for frames in (1, 2, 4, 16):
+        assert np.array_equal(decoder.decode(llr[:frames], soft=True).posterior, expected.posterior[:frames])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_circulants_whose_rows_share_bits_change_no_result(seed):
+    generator = np.random.default_rng(seed)
+    size = int(generator.integers(2, 200))
+    first_rows = generator.random((3, 6, size)) < 1.2 / size
+    first_rows[:, :2, 0] = True
+    H = np.block([[circulant(first).T for first in row] for row in first_rows])
+    # Shuffled columns hide the circulants, so that decoder takes one row at a time.
+    shuffle, known = generator.permutation(6 * size), generator.choice(6 * size, seed % 3, replace=False)
+    sent = np.setdiff1d(np.arange(6 * size), known)
+    places = np.argsort(shuffle)
+    codes = (
+        tn.Code(H, sent=sent, shortened=known),
+        tn.Code(H[:, shuffle], sent=places[sent], shortened=places[known]),
+    )
+    blocks, rows = (tn.Decoder(code, precision="i8", iterations=4) for code in codes)
+    llr, syndromes = generator.normal(1, 2, (40, len(sent))), generator.integers(0, 2, (40, 3 * size))
+    expected = rows.decode(llr, syndrome=syndromes, soft=True).llr
+    for frames in (1, 2, 3, 8, 40):
+        found = blocks.decode(llr[:frames], syndrome=syndromes[:frames], soft=True)
+        assert np.array_equal(found.llr, expected[:frames])
 
 
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])

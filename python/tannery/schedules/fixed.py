@@ -59,6 +59,8 @@ class BlockLayered(_Fixed):
     That is the order of the rows for most codes. On DVB-S2 it is another, and faster.
     """
 
+    _ARITHMETIC: ClassVar[int] = 2
+
     def _order(self, settings: "Settings") -> Order:
         return Order.layered(True)
 
@@ -100,7 +102,7 @@ class Shuffled(_Fixed):
             groups=_options.integer("groups", self.groups, 1),
             overlap=abs(_options.real("overlap", self.overlap, 0, 1)),
             regroup=_options.flag("regroup", self.regroup),
-            seed=_options.integer("seed", self.seed, 0, 2**64 - 1),
+            seed=_options.seed(self.seed),
         )
         if self.overlap == 1:
             raise ValueError("overlap must be below 1, or no group would bring a new check")

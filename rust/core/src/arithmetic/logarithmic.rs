@@ -120,6 +120,11 @@ impl<T: Float> Additive for Logarithmic<T> {
         [a.min(b), a.max(b)]
     }
 
+    #[inline(always)]
+    fn exceeds<S: Simd>(value: T::Native<S>, least: T::Native<S>) -> super::Mask<Self, S> {
+        value.abs().simd_gt(least)
+    }
+
     fn correction(self, scale: f64, offset: f64) -> (T, T) {
         // A scale that rounded to 0 would turn an infinite magnitude into NaN.
         (Real::narrow(scale.max(f32::MIN_POSITIVE.into())), Real::narrow(offset))

@@ -131,6 +131,8 @@ pub trait Additive: Arithmetic {
     fn times_sign<S: Simd>(value: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
     /// Two magnitudes, the smaller first.
     fn order<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> [Self::Vector<S>; 2];
+    /// The lanes in which the magnitude of `value` is above `least`, which it is never below.
+    fn exceeds<S: Simd>(value: Self::Vector<S>, least: Self::Vector<S>) -> Mask<Self, S>;
 
     fn correction(self, scale: f64, offset: f64) -> Self::Correction;
     /// Scales a magnitude, takes the offset away, and holds it between 0 and the largest message.

@@ -2,7 +2,7 @@
 
 use fearless_simd::{SimdElement, prelude::*};
 
-use super::{Additive, Arithmetic};
+use super::{Additive, Arithmetic, Mask};
 use crate::lanes::Integer;
 
 /// An integer number type, by the few things in which they differ.
@@ -130,6 +130,14 @@ impl<A: Stepped> Additive for A {
     fn order<S: Simd>(a: Lanes<A, S>, b: Lanes<A, S>) -> [Lanes<A, S>; 2] {
         let (a, b) = (a.cast_unsigned(), b.cast_unsigned());
         [A::Integer::signed::<S>(a.min(b)), A::Integer::signed::<S>(a.max(b))]
+    }
+
+    /// Shifts the values from -`least` to `least` onto the lowest ones. Given `abs` here, the
+    /// compiler would keep every edge's magnitude in a register, and run out of them.
+    #[inline(always)]
+    fn exceeds<S: Simd>(value: Lanes<A, S>, least: Lanes<A, S>) -> Mask<A, S> {
+        let shift = least + A::Integer::wrap(A::Integer::LARGEST + 1);
+        (value + shift).simd_gt(least + shift)
     }
 
     fn correction(self, scale: f64, offset: f64) -> Self::Correction {

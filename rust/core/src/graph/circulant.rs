@@ -52,54 +52,44 @@ impl Circulants {
         }
     }
 
-    /// Whether the rows of each block row share no bit.
-    pub fn rows_are_disjoint(&self) -> bool {
-        self.overlaps().next().is_none()
+    /// The edge of `graph`, if it has one, where row `index` of a block row meets a diagonal.
+    pub fn edge(
+        &self,
+        graph: &Graph,
+        block_row: usize,
+        (block, shift): (u32, u32),
+        index: usize,
+    ) -> Option<usize> {
+        let bit = self.bits[block as usize * self.size + (index + shift as usize) % self.size];
+        graph.edge(self.checks[block_row * self.size + index] as usize, bit as usize)
     }
 
-    /// The same graph in the largest blocks whose rows share no bit, made by dealing the rows and
-    /// columns of every block to several smaller ones.
-    #[must_use]
-    pub fn made_disjoint(self) -> Self {
-        let overlaps: Vec<_> = self.overlaps().collect();
-        let separates = |parts: &usize| overlaps.iter().all(|distance| distance % parts != 0);
-        let mut divisors = (1..self.size).filter(|&parts| self.size.is_multiple_of(parts));
-        let parts = divisors.find(separates).unwrap_or(self.size);
-        if parts == 1 {
-            return self;
-        }
-        let size = self.size / parts;
-        let deal = |nodes: &[u32]| -> Vec<u32> {
-            let part = |block: &[u32], part| -> Vec<u32> {
-                block[part..].iter().step_by(parts).copied().collect()
-            };
-            let blocks = nodes.chunks(self.size);
-            blocks.flat_map(|block| (0..parts).flat_map(move |index| part(block, index))).collect()
+    /// For each diagonal of a block row, whether it is the only one in its block.
+    pub fn lone_diagonals(&self, block_row: usize) -> Vec<bool> {
+        let sorted = self.sorted_diagonals(block_row);
+        let is_lone = |&(block, _): &(u32, u32)| {
+            let first = sorted.partition_point(|other| other.0 < block);
+            sorted.get(first + 1).is_none_or(|next| next.0 != block)
         };
-        let split = |row: &[(u32, u32)], part: usize| {
-            let term = |&(column, shift): &(u32, u32)| {
-                let reach = part + shift as usize;
-                (column * parts as u32 + (reach % parts) as u32, (reach / parts % size) as u32)
-            };
-            row.iter().map(term).collect()
-        };
-        let rows = self.rows.iter().flat_map(|row| (0..parts).map(move |part| split(row, part)));
-        Self { size, rows: rows.collect(), checks: deal(&self.checks), bits: deal(&self.bits) }
+        self.rows[block_row].iter().map(is_lone).collect()
     }
 
-    /// The distances between two diagonals of one block.
-    fn overlaps(&self) -> impl Iterator<Item = usize> {
-        self.rows.iter().flat_map(|row| {
-            let mut row = row.clone();
-            row.sort_unstable();
-            let mut distances = Vec::new();
-            for block in row.chunk_by(|a, b| a.0 == b.0) {
-                for (index, first) in block.iter().enumerate() {
-                    distances.extend(block[index + 1..].iter().map(|b| (b.1 - first.1) as usize));
-                }
+    /// The distances at which two rows of a block row share a bit.
+    pub fn overlaps(&self, block_row: usize) -> Vec<usize> {
+        let mut distances = Vec::new();
+        for block in self.sorted_diagonals(block_row).chunk_by(|a, b| a.0 == b.0) {
+            for (index, first) in block.iter().enumerate() {
+                let gaps = block[index + 1..].iter().map(|second| (second.1 - first.1) as usize);
+                distances.extend(gaps.flat_map(|gap| [gap, self.size - gap]));
             }
-            distances
-        })
+        }
+        distances
+    }
+
+    fn sorted_diagonals(&self, block_row: usize) -> Vec<(u32, u32)> {
+        let mut diagonals = self.rows[block_row].clone();
+        diagonals.sort_unstable();
+        diagonals
     }
 
     /// The view with these orders, if the graph lacks at most `missing` of its edges.
@@ -175,11 +165,9 @@ mod tests {
     }
 
     #[test]
-    fn overlapping_rows_are_dealt_apart() {
-        let view = lifted(vec![vec![(0, 3), (0, 5), (1, 7)], vec![(1, 0), (2, 5), (2, 8)]]);
-        let disjoint = view.clone().made_disjoint();
-        assert!(!view.rows_are_disjoint() && disjoint.rows_are_disjoint());
-        assert_eq!((disjoint.size, expand(&disjoint)), (3, expand(&view)));
+    fn rows_overlap_at_the_distance_of_two_diagonals() {
+        let view = lifted(vec![vec![(0, 3), (0, 5), (1, 7)], vec![(1, 0), (2, 5)]]);
+        assert_eq!((view.overlaps(0), view.overlaps(1)), (vec![2, 10], vec![]));
     }
 
     #[test]

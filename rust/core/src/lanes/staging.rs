@@ -47,9 +47,10 @@ impl<T: Pod> Staging<T> {
         self.shuffle::<S, V, false>(simd);
     }
 
-    /// While interleaved, makes value `i` of every frame the one that was at `sources[i]`. Doing
-    /// this here, and not row by row, moves all the frames with each copy.
-    pub fn reorder(&mut self, sources: &[u32]) {
+    /// While interleaved, makes value `i` of every frame the one that was at `sources[i]`. The
+    /// values before `first` stay. Doing this here, and not row by row, moves all the frames with
+    /// each copy.
+    pub fn reorder(&mut self, sources: &[u32], first: usize) {
         fn gather<const BYTES: usize>(from: &[u8], to: &mut [u8], sources: &[u32]) {
             let (from, to) = (from.as_chunks::<BYTES>().0, to.as_chunks_mut::<BYTES>().0);
             for (target, &source) in to.iter_mut().zip(sources) {
@@ -65,9 +66,10 @@ impl<T: Pod> Staging<T> {
             32 => gather::<32>,
             _ => gather::<64>,
         };
-        let from = bytemuck::cast_slice(&self.current[MARGIN..]);
-        gather(from, bytemuck::cast_slice_mut(&mut self.spare[MARGIN..]), sources);
-        std::mem::swap(&mut self.current, &mut self.spare);
+        let moved = MARGIN + first * self.frames..MARGIN + sources.len() * self.frames;
+        let to = bytemuck::cast_slice_mut(&mut self.spare[moved.clone()]);
+        gather(bytemuck::cast_slice(&self.current[MARGIN..]), to, &sources[first..]);
+        self.current[moved.clone()].copy_from_slice(&self.spare[moved]);
     }
 
     /// A transposition is log2(frames) perfect shuffles of the whole array. Each pass over memory
@@ -137,7 +139,7 @@ mod tests {
         }
         staging.interleave::<S, S::i16s>(simd);
         assert!(places().all(|(f, i)| staging.all()[MARGIN + i * frames + f] == value(f, i)));
-        staging.reorder(&(0..100).rev().collect::<Vec<_>>());
+        staging.reorder(&(0..100).rev().collect::<Vec<_>>(), 0);
         staging.separate::<S, S::i16s>(simd);
         assert!(
             places().all(|(frame, index)| staging.row(frame)[99 - index] == value(frame, index))

@@ -27,6 +27,13 @@ pub trait Check<V> {
     /// What [`read`](Self::read) gave.
     fn reread(&self, edge: usize) -> V;
     fn write(&mut self, edge: usize, message: V);
+    /// A rule may call this once it has read every edge. If it returns true, reads now come from the
+    /// next vector of checks, and the rule must go on to update that too. It must write each edge
+    /// of the old vector before it reads that edge of the new one.
+    #[inline(always)]
+    fn look_ahead(&mut self) -> bool {
+        false
+    }
     /// What the rule last kept for an edge, or 0 in a new frame. Needs [`Rule::REMEMBERS`].
     fn recall(&self, edge: usize) -> V;
     fn remember(&mut self, edge: usize, value: V);

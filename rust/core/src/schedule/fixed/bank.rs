@@ -71,8 +71,8 @@ impl<A: Arithmetic> Lanes<A> {
         let (state, admitted) = (&mut self.state, Mask::<A, S>::from_bitmask(simd, lanes));
         let plan = &*state.plan;
         self.columns.interleave::<S, Vector<A, S>>(simd);
-        if plan.layout.reordered {
-            self.columns.reorder(&plan.layout.blocks.bits);
+        if let Some(first) = plan.layout.reordered_from {
+            self.columns.reorder(&plan.layout.blocks.bits, first);
         }
         let (moves, staged) = (&plan.tables.admissions, &*self.columns.all());
         transfer::<S, Vector<A, S>>(simd, moves, lanes, staged, &mut state.posteriors);
@@ -93,8 +93,8 @@ impl<A: Arithmetic> Lanes<A> {
     fn admit_syndromes<S: Simd>(&mut self, simd: S, lanes: u64) {
         let (plan, Some(syndromes)) = (&*self.state.plan, &mut self.syndromes) else { return };
         syndromes.interleave::<S, Vector<A, S>>(simd);
-        if plan.layout.reordered {
-            syndromes.reorder(&plan.layout.blocks.checks);
+        if plan.layout.reordered_from.is_some() {
+            syndromes.reorder(&plan.layout.blocks.checks, 0);
         }
         let (moves, flips) = (&plan.tables.flips, &mut self.state.flips);
         if flips.is_empty() {
@@ -206,8 +206,8 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         fn separate<S: Simd, A: Arithmetic>(simd: S, columns: &mut Staging<A::Element>) {
             columns.separate::<S, Vector<A, S>>(simd);
         }
-        if self.state.plan.layout.reordered {
-            self.columns.reorder(&self.state.plan.layout.places);
+        if let Some(first) = self.state.plan.layout.reordered_from {
+            self.columns.reorder(&self.state.plan.layout.places, first);
         }
         dispatch!(self.level, simd => separate::<_, A>(simd, &mut self.columns));
     }

@@ -7,8 +7,9 @@ use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::{Pass, Step};
 use super::plan::Plan;
-use super::row::{Extras, Row, fetch, put};
-use super::tables::Layer;
+use super::row::{Cursor, Extras, Row, fetch, put};
+use super::tables::{Layer, Link};
+use super::transfer::patch;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Aligned, Line, load, store};
 use crate::rule::{Notes, Rule};
@@ -37,11 +38,12 @@ impl<T: Pod> State<T> {
         let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
         let (posterior, message) = (fits(plan.posterior_room), fits(plan.message_room));
         let written = if layout.layered { posterior } else { message };
-        let first_links = tables
-            .layers
-            .iter()
-            .flat_map(|layer| &tables.links[layer.first_link..][..layer.degree]);
-        let copies = first_links.filter(|_| plan.wraps).map(|link| link.write + plan.ring as u32);
+        let first_links = tables.layers.iter().filter_map(|layer| {
+            layer
+                .closes_rings
+                .map(|first_link| &tables.links[first_link as usize..][..layer.degree as usize])
+        });
+        let copies = first_links.flatten().map(|link| link.write + plan.ring as u32);
         assert!(
             tables.links.iter().all(|link| posterior(link.read) && written(link.write))
                 && { copies }.all(written)
@@ -51,7 +53,7 @@ impl<T: Pod> State<T> {
             "the kernels do not check offsets again"
         );
         let room = |wanted: bool, length| Aligned::filled(neutral, if wanted { length } else { 0 });
-        let degree = tables.layers.iter().map(|layer| layer.degree).max().unwrap_or(0);
+        let degree = tables.layers.iter().map(|layer| layer.degree as usize).max().unwrap_or(0);
         Self {
             posteriors: room(true, plan.posterior_room),
             messages: room(true, plan.message_room),
@@ -83,11 +85,12 @@ pub struct Checks<A: Arithmetic, R> {
 }
 
 /// The parts of the state that a layer works on, borrowed once so that they stay in registers.
-struct Parts<'a, S: Simd, A: Arithmetic> {
+struct Parts<'a, S: Simd, A: Arithmetic, R> {
+    rule: R,
+    links: &'a [Link],
     simd: S,
     plan: &'a Plan,
-    /// The length of a ring, if its first vector must be copied to its end.
-    wrap: Option<usize>,
+    ring: usize,
     posteriors: &'a mut [A::Element],
     messages: &'a mut [A::Element],
     memory: &'a mut [A::Element],
@@ -114,10 +117,12 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     ) {
         let plan = &*state.plan;
         assert!(plan.layout.lanes == Vector::<A, S>::LEN && plan.layout.layered == LAYERED);
-        let mut parts = Parts::<S, A> {
+        let mut parts = Parts::<S, A, R> {
+            rule: self.rule,
+            links: &plan.tables.links,
             simd,
             plan,
-            wrap: plan.wraps.then_some(plan.ring),
+            ring: plan.ring,
             posteriors: &mut state.posteriors,
             messages: &mut state.messages,
             memory: &mut state.memory,
@@ -125,24 +130,25 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             receivers: partly.then_some(&state.receivers[..]),
             running: Mask::<A, S>::from_bitmask(simd, !state.fresh),
         };
-        let layers = &plan.tables.layers;
+        let (layers, plain) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
-            let ordinary = layer.first_hole.is_none() && self.weights.is_empty() && !partly;
-            if layer.degree == 0 {
-                continue;
-            }
-            if const { LAYERED && Self::unrolls(S::u8s::LEN) }
+            let (degree, ordinary) = (layer.degree as usize, plain && layer.first_hole.is_none());
+            let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
                 && ordinary
-                && self.unrolled::<S, LAYERED>(&mut parts, layer)
-            {
-                continue;
+                && self.unrolled::<S, LAYERED>(&mut parts, layer);
+            if !unrolled && degree > 0 {
+                let (held, notes) = (&mut state.held[..degree], &mut state.notes[..degree]);
+                if const { R::LIGHT } && ordinary {
+                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes);
+                } else {
+                    self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
+                }
             }
-            let (held, notes) = (&mut state.held[..layer.degree], &mut state.notes[..layer.degree]);
-            if const { R::LIGHT } && ordinary {
-                self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes);
-            } else {
-                self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
+            if LAYERED && !layer.patches.is_empty() {
+                let patches =
+                    &plan.tables.patches[layer.patches.start as usize..layer.patches.end as usize];
+                patch::<S, Vector<A, S>>(simd, patches, parts.posteriors);
             }
         }
     }
@@ -151,7 +157,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     #[inline(always)]
     fn unrolled<S: Simd, const LAYERED: bool>(
         &self,
-        parts: &mut Parts<S, A>,
+        parts: &mut Parts<S, A, R>,
         layer: &Layer,
     ) -> bool {
         macro_rules! degrees {
@@ -166,63 +172,70 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                 }
             };
         }
-        degrees!(3 4 5 6 7 8 9 10);
+        degrees!(3 4 5 6 7 8 9 10 11);
         true
     }
 
     #[inline(always)]
     fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
         &self,
-        parts: &mut Parts<S, A>,
+        parts: &mut Parts<S, A, R>,
         layer: &Layer,
         held: &mut [[Line; 2]],
         notes: &mut [Notes],
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
-        let (arithmetic, rule) = (self.arithmetic, self.rule);
-        let links = &tables.links[layer.first_link..][..layer.vectors * degree];
-        for index in 0..layer.vectors {
-            let links = &links[index * degree..][..degree];
-            let vector = layer.first_vector + index;
-            let flip = if parts.flips.is_empty() {
-                Vector::<A, S>::splat(simd, A::Element::default())
-            } else {
-                load(simd, parts.flips, vector * Vector::<A, S>::LEN)
-            };
-            let extras = if EXTRAS {
-                Extras {
-                    holes: layer
-                        .first_hole
-                        .map(|first| &tables.holes[first + index * degree..][..degree]),
-                    weight: self.weights.get(tables.row_vectors[vector].0 as usize).copied(),
+        let (first_link, first_vector) = (layer.links.start as usize, layer.first_vector as usize);
+        let (links, ahead) = parts.links[first_link..layer.links.end as usize].split_at(degree);
+        let first = Cursor { links, first_link, number: first_vector };
+        let mut row = Row::<S, A, LAYERED> {
+            simd,
+            arithmetic: self.arithmetic,
+            // This doubles the code of the loop, which is worth its build time only in 8 bits.
+            overlaps: const {
+                LAYERED && !EXTRAS && size_of::<A::Element>() == 1 && Self::unrolls(S::u8s::LEN)
+            },
+            reading: first,
+            writing: first,
+            ahead,
+            flips: parts.flips,
+            flip: Vector::<A, S>::splat(simd, A::Element::default()),
+            posteriors: parts.posteriors,
+            messages: parts.messages,
+            memory: parts.memory,
+            held,
+            running: parts.running,
+            extras: Extras::NONE,
+        };
+        row.load_flip();
+        loop {
+            if EXTRAS {
+                let Cursor { first_link: link, number, .. } = row.reading;
+                let holes = |first| &tables.holes[first as usize + link - first_link..][..degree];
+                row.extras = Extras {
+                    holes: layer.first_hole.map(holes),
+                    weight: self
+                        .weights
+                        .get(tables.row_vectors[number].block_row as usize)
+                        .copied(),
                     receivers: parts.receivers,
-                }
-            } else {
-                Extras::NONE
-            };
-            let mut row = Row::<S, A, LAYERED> {
-                simd,
-                arithmetic,
-                links,
-                first_link: layer.first_link + index * degree,
-                posteriors: parts.posteriors,
-                messages: parts.messages,
-                memory: parts.memory,
-                held,
-                running: parts.running,
-                flip,
-                extras,
-            };
+                };
+            }
             if degree == 1 {
                 row.update_alone();
             } else {
-                rule.update(simd, &mut row, notes);
+                parts.rule.update(simd, &mut row, notes);
             }
+            if !row.advance() {
+                break;
+            }
+            row.writing = row.reading;
         }
-        if let Some(ring) = parts.wrap {
+        if let Some(first_link) = layer.closes_rings {
             let rings = if LAYERED { &mut *parts.posteriors } else { &mut *parts.messages };
-            for start in links[..degree].iter().map(|link| link.write as usize) {
-                put(fetch::<S, Vector<A, S>>(simd, rings, start), rings, start + ring);
+            for link in &parts.links[first_link as usize..][..degree] {
+                let start = link.write as usize;
+                put(fetch::<S, Vector<A, S>>(simd, rings, start), rings, start + parts.ring);
             }
         }
     }

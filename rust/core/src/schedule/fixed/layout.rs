@@ -1,5 +1,6 @@
 //! Chooses the blocks of H whose rows run side by side, and how many frames share a vector.
 
+use super::strips::{self, Strip};
 use super::{Order, Settings};
 use crate::Code;
 use crate::graph::Circulants;
@@ -21,9 +22,11 @@ pub struct Layout {
     pub blocks: Circulants,
     /// The place of each column in `blocks`.
     pub places: Vec<u32>,
-    /// Whether any column is out of its own place.
-    pub reordered: bool,
+    /// The first column that is out of its own place.
+    pub reordered_from: Option<usize>,
     pub layered: bool,
+    /// Whether the rows of a block row may be taken in another order.
+    regroups: bool,
     /// Whether single rows and columns must be addressable.
     pub grouped: bool,
     /// The lanes in a vector.
@@ -39,29 +42,51 @@ impl Layout {
         for (place, &column) in blocks.bits.iter().enumerate() {
             places[column as usize] = place as u32;
         }
-        let reordered = !blocks.bits.is_sorted();
-
-        let size = blocks.size;
-        let fewest_frames = lanes.div_ceil(size).next_power_of_two();
-        let suits = |&frames: &usize| {
-            let (used, room) = (size * frames, (size * frames).next_multiple_of(lanes));
-            room >= vectors_in_a_layer(code, settings) * lanes && 8 * used >= 7 * room
-        };
-        let cached = MESSAGE_BYTES / element_bytes / code.working().graph().edges().max(1);
-        let most_frames = (1 << cached.max(1).ilog2()).clamp(fewest_frames, lanes);
-        let counts = (fewest_frames.ilog2()..most_frames.ilog2()).map(|power| 1 << power);
-        // Reordering costs the same for one frame as for several.
-        let best_frames = counts.filter(|&frames| !reordered || frames >= 4).find(suits);
-        Self {
+        let reordered_from = (0..).zip(&places).position(|(column, &place)| place != column);
+        let mut layout = Self {
             blocks,
             places,
-            reordered,
+            reordered_from,
             layered: matches!(settings.order, Order::Layered | Order::BlockLayered),
+            regroups: settings.order == Order::BlockLayered,
             grouped: matches!(settings.order, Order::Grouped(_) | Order::Clustered(_)),
             lanes,
-            fewest_frames,
-            best_frames: best_frames.unwrap_or(most_frames),
+            fewest_frames: lanes,
+            best_frames: lanes,
+        };
+        let cached = MESSAGE_BYTES / element_bytes / code.working().graph().edges().max(1);
+        layout.choose_frames(cached, vectors_in_a_layer(code, settings));
+        layout
+    }
+
+    /// `cached` is how many frames the cache has room for.
+    fn choose_frames(&mut self, cached: usize, wanted_vectors: usize) {
+        let (size, lanes, block_rows) = (self.blocks.size, self.lanes, self.blocks.rows.len());
+        let filling = lanes.div_ceil(size).next_power_of_two();
+        for frames in (filling.ilog2()..lanes.ilog2()).rev().map(|power| 1 << power) {
+            let plain = (size * frames).div_ceil(lanes);
+            let vectors_of = |block_row| self.strips(block_row, frames).map_or(plain, |s| s.len());
+            let (least, vectors) =
+                (plain * block_rows, (0..block_rows).map(vectors_of).sum::<usize>());
+            // Strips of one row are slower than that row across all the lanes.
+            if vectors > least && 2 * vectors > size * block_rows {
+                return;
+            }
+            self.fewest_frames = frames;
+            let full = 8 * size * frames >= 7 * plain * lanes && 16 * vectors <= 17 * least;
+            // Reordering costs the same for one frame as for several.
+            let enough = plain >= wanted_vectors && (self.reordered_from.is_none() || frames >= 4);
+            if full && enough || self.best_frames > cached && vectors <= 2 * least {
+                self.best_frames = frames;
+            }
         }
+    }
+
+    /// The vectors of a block row, if its rows share bits and so must keep an order.
+    pub fn strips(&self, block_row: usize, frames: usize) -> Option<Vec<Strip>> {
+        let distances = if self.layered { self.blocks.overlaps(block_row) } else { Vec::new() };
+        let (size, width) = (self.blocks.size, self.lanes / frames);
+        (!distances.is_empty()).then(|| strips::cover(size, &distances, width, self.regroups))
     }
 
     /// How many frames run side by side in a batch of this size.
@@ -77,22 +102,18 @@ fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
     let found = match settings.order {
         _ if settings.weights.is_some() || lone_bit && !code.shortened().is_empty() => None,
         Order::Grouped(_) | Order::Clustered(_) => None,
-        Order::Flooding => Some(Circulants::reordered(code.graph())),
-        Order::BlockLayered => Some(Circulants::reordered(code.graph()).made_disjoint()),
-        Order::Layered => {
-            Some(Circulants::in_order(code.graph())).filter(Circulants::rows_are_disjoint)
-        }
+        Order::Flooding | Order::BlockLayered => Some(Circulants::reordered(code.graph())),
+        Order::Layered => Some(Circulants::in_order(code.graph())),
     };
     let Some(mut blocks) = found else {
         return Circulants::single(graph);
     };
-    let (size, bits) = (blocks.size, &blocks.bits);
-    for (row, checks) in blocks.rows.iter_mut().zip(blocks.checks.chunks(size)) {
-        row.retain(|&(column, shift)| {
-            let bit = |index| bits[column as usize * size + (index + shift as usize) % size];
-            let mut edges = checks.iter().enumerate();
-            edges.any(|(index, &check)| graph.edge(check as usize, bit(index) as usize).is_some())
+    for block_row in 0..blocks.rows.len() {
+        let mut diagonals = std::mem::take(&mut blocks.rows[block_row]);
+        diagonals.retain(|&diagonal| {
+            (0..blocks.size).any(|index| blocks.edge(graph, block_row, diagonal, index).is_some())
         });
+        blocks.rows[block_row] = diagonals;
     }
     blocks
 }

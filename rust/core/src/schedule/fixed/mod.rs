@@ -4,20 +4,24 @@
 //! block for all of them: one frame to a lane where H has no structure, and down to one frame in
 //! the whole vector where it has large blocks. Only the tables differ, so the results do not.
 //!
-//! - [`layout`] picks the blocks of H, and [`plan`] turns them into [`tables`] of offsets.
+//! - [`layout`] picks the blocks of H, and [`strips`] splits those whose rows share bits.
+//! - [`plan`] turns them into [`tables`] of offsets, by way of [`column`] and [`linking`].
 //! - [`kernel`] runs the tables, for a number type and a rule. [`groups`] gives it partial orders.
 //! - [`bank`] holds the frames in their lanes, and moves them in and out.
 //! - [`driver`] decides when frames start and end. [`recipe`] puts the parts together.
 
 mod bank;
 mod cluster;
+mod column;
 mod driver;
 mod groups;
 mod kernel;
 mod layout;
+mod linking;
 mod plan;
 mod recipe;
 mod row;
+mod strips;
 mod syndrome;
 mod tables;
 mod transfer;

@@ -1,4 +1,4 @@
-//! One vector of rows, as a rule sees it.
+//! The vectors of rows in a layer, as a rule sees them.
 
 use fearless_simd::prelude::*;
 
@@ -20,13 +20,29 @@ impl<T> Extras<'_, T> {
     pub const NONE: Self = Self { holes: None, weight: None, receivers: None };
 }
 
+/// One of a layer's vectors.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    /// They must come from the plan that gave the posteriors and the messages their lengths.
+    pub links: &'a [Link],
+    pub first_link: usize,
+    /// Its number among all the vectors of rows.
+    pub number: usize,
+}
+
 /// A `LAYERED` row puts its messages into the posteriors at once. The others only store them.
 pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub simd: S,
     pub arithmetic: A,
-    /// They must come from the plan that gave `posteriors` and `messages` their lengths.
-    pub links: &'a [Link],
-    pub first_link: usize,
+    /// Whether a vector may be read before the one before it is written.
+    pub overlaps: bool,
+    pub reading: Cursor<'a>,
+    pub writing: Cursor<'a>,
+    /// The links of the layer's later vectors.
+    pub ahead: &'a [Link],
+    /// For each vector of rows, negative where the parity must be odd. Empty without syndromes.
+    pub flips: &'a [A::Element],
+    pub flip: Vector<A, S>,
     pub posteriors: &'a mut [A::Element],
     pub messages: &'a mut [A::Element],
     /// Laid out like the messages.
@@ -35,7 +51,6 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub held: &'a mut [[Line; 2]],
     /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
     pub running: Mask<A, S>,
-    pub flip: Vector<A, S>,
     pub extras: Extras<'a, A::Element>,
 }
 
@@ -59,10 +74,12 @@ pub(super) fn put<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element],
 }
 
 impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
-    /// Where registers are short, reading a posterior again is cheaper than keeping it.
-    #[inline(always)]
-    fn holds_posteriors(&self) -> bool {
-        (S::u8s::LEN == 64 || cfg!(target_arch = "aarch64")) && self.links.len() <= 8
+    /// Integers need a posterior again when they write it. Where registers are short, reading it
+    /// again is cheaper than keeping it.
+    const fn holds_posteriors() -> bool {
+        LAYERED
+            && size_of::<A::Element>() <= 2
+            && (S::u8s::LEN == 64 || cfg!(target_arch = "aarch64"))
     }
 
     #[inline(always)]
@@ -71,11 +88,11 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     }
 
     #[inline(always)]
-    fn message_at(&self, edge: usize) -> usize {
+    fn message_at(&self, cursor: Cursor, edge: usize) -> usize {
         if LAYERED {
-            (self.first_link + edge) * Vector::<A, S>::LEN
+            (cursor.first_link + edge) * Vector::<A, S>::LEN
         } else {
-            self.links[edge].write as usize
+            cursor.links[edge].write as usize
         }
     }
 
@@ -86,6 +103,26 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
                 Some(Mask::<A, S>::from_bitmask(self.simd, holes[edge]))
             }
             _ => None,
+        }
+    }
+
+    /// Turns the reads to the layer's next vector, if it has one.
+    #[inline(always)]
+    pub fn advance(&mut self) -> bool {
+        let Some((links, ahead)) = self.ahead.split_at_checked(self.degree()) else { return false };
+        let Cursor { first_link, number, .. } = self.reading;
+        self.reading = Cursor { links, first_link: first_link + links.len(), number: number + 1 };
+        self.ahead = ahead;
+        self.load_flip();
+        true
+    }
+
+    /// Doing this before the rule starts keeps a branch out of its way, which would spill registers.
+    #[inline(always)]
+    pub fn load_flip(&mut self) {
+        if !self.flips.is_empty() {
+            self.flip =
+                lanes::load(self.simd, self.flips, self.reading.number * Vector::<A, S>::LEN);
         }
     }
 
@@ -104,7 +141,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
 impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_, S, A, LAYERED> {
     #[inline(always)]
     fn degree(&self) -> usize {
-        self.links.len()
+        self.held.len()
     }
 
     #[inline(always)]
@@ -115,8 +152,8 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     #[inline(always)]
     fn read(&mut self, edge: usize) -> Vector<A, S> {
         let posterior: Vector<A, S> =
-            fetch(self.simd, self.posteriors, self.links[edge].read as usize);
-        let message = fetch(self.simd, self.messages, self.message_at(edge));
+            fetch(self.simd, self.posteriors, self.reading.links[edge].read as usize);
+        let message = fetch(self.simd, self.messages, self.message_at(self.reading, edge));
         let mut value = self.arithmetic.subtract::<S>(posterior, message);
         if LAYERED {
             value = self.running.select(value, posterior);
@@ -126,7 +163,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
         self.held[edge][0].set(value);
-        if LAYERED && self.holds_posteriors() {
+        if const { Self::holds_posteriors() } {
             self.held[edge][1].set(posterior);
         }
         value
@@ -139,10 +176,10 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
-        let (link, at) = (self.links[edge], self.message_at(edge));
+        let (link, at) = (self.writing.links[edge], self.message_at(self.writing, edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
-            let old: Vector<A, S> = if self.holds_posteriors() {
+            let old: Vector<A, S> = if const { Self::holds_posteriors() } {
                 self.held[edge][1].get(self.simd)
             } else {
                 fetch(self.simd, self.posteriors, link.read as usize)
@@ -171,13 +208,19 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     }
 
     #[inline(always)]
+    fn look_ahead(&mut self) -> bool {
+        self.writing = self.reading;
+        self.overlaps && self.advance()
+    }
+
+    #[inline(always)]
     fn recall(&self, edge: usize) -> Vector<A, S> {
-        lanes::load(self.simd, self.memory, self.message_at(edge))
+        lanes::load(self.simd, self.memory, self.message_at(self.reading, edge))
     }
 
     #[inline(always)]
     fn remember(&mut self, edge: usize, value: Vector<A, S>) {
-        let at = self.message_at(edge);
+        let at = self.message_at(self.reading, edge);
         lanes::store(value, self.memory, at);
     }
 }

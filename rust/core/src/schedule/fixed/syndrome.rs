@@ -101,9 +101,7 @@ pub fn count_unsatisfied<S: Simd, A: Arithmetic>(
         state,
         #[inline(always)]
         |vector, unsatisfied| {
-            let position = plan.tables.row_vectors[vector].1 as usize;
-            let unrepeated = u64::MAX >> (64 - (plan.ring - position).min(64));
-            for lane in members(unsatisfied & asked & unrepeated) {
+            for lane in members(unsatisfied & asked & plan.tables.row_vectors[vector].own) {
                 counts[lane & (plan.frames - 1)] += 1;
             }
             true

@@ -1,5 +1,7 @@
 //! The tables of offsets that the kernels run.
 
+use std::ops::Range;
+
 use super::transfer::Move;
 
 /// One edge of a vector of rows.
@@ -12,15 +14,28 @@ pub struct Link {
     pub write: u32,
 }
 
-/// Vectors of rows that have one degree: a block row, or consecutive single rows.
-#[derive(Clone, Copy)]
+/// Vectors of rows that have one degree: a block row or a part of one, or consecutive single rows.
+/// In a layered schedule, none reads what the one before it writes.
 pub struct Layer {
-    pub degree: usize,
-    pub vectors: usize,
-    pub first_link: usize,
-    pub first_vector: usize,
+    pub degree: u32,
+    pub links: Range<u32>,
+    pub first_vector: u32,
     /// Where its entries of [`Tables::holes`] start, if it has any.
-    pub first_hole: Option<usize>,
+    pub first_hole: Option<u32>,
+    /// The first link of its block row, if it ends by copying the first vector of each ring that
+    /// the block row wrote to the end of that ring.
+    pub closes_rings: Option<u32>,
+    /// Its entries of [`Tables::patches`].
+    pub patches: Range<u32>,
+}
+
+#[derive(Clone, Copy)]
+pub struct RowVector {
+    pub block_row: u32,
+    /// Its offset into the block row's ring.
+    pub position: u32,
+    /// The lanes that count. Every row is in such a lane of one vector.
+    pub own: u64,
 }
 
 /// Some edges of a vector of rows, as the syndrome test reads them between iterations. With a
@@ -53,7 +68,7 @@ pub struct Home {
 pub struct Sum {
     pub target: u32,
     /// Its entries of [`Tables::terms`].
-    pub terms: std::ops::Range<u32>,
+    pub terms: Range<u32>,
 }
 
 #[derive(Default)]
@@ -63,8 +78,9 @@ pub struct Tables {
     /// For each link of a layer with holes, the lanes in which H has no edge.
     pub holes: Vec<u64>,
     pub probes: Vec<Probe>,
-    /// The block row of each vector of rows, and the vector's offset into its ring.
-    pub row_vectors: Vec<(u32, u32)>,
+    pub row_vectors: Vec<RowVector>,
+    /// Moves within the posteriors, which finish a layer whose rows share bits.
+    pub patches: Vec<Move>,
     /// Every block column but those that are wholly filled in afterwards.
     pub homes: Vec<Home>,
     /// The columns of the others.
@@ -82,14 +98,39 @@ pub struct Tables {
 }
 
 impl Tables {
-    /// Adds the probes of the newest vector of rows, which reads these posteriors.
-    pub fn push_probes(&mut self, reads: &[u32]) {
-        let (layer, vector) = (self.layers[self.layers.len() - 1], self.row_vectors.len() - 1);
+    pub fn push_layer(&mut self, degree: usize, has_holes: bool) {
+        let (links, patches) = (self.links.len() as u32, self.patches.len() as u32);
+        self.layers.push(Layer {
+            degree: degree as u32,
+            links: links..links,
+            first_vector: self.row_vectors.len() as u32,
+            first_hole: has_holes.then_some(self.holes.len() as u32),
+            closes_rings: None,
+            patches: patches..patches,
+        });
+    }
+
+    /// Adds patches to the end of the newest layer.
+    pub fn push_patches(&mut self, patches: Vec<Move>) {
+        self.patches.extend(patches);
+        self.newest_layer().patches.end = self.patches.len() as u32;
+    }
+
+    pub fn newest_layer(&mut self) -> &mut Layer {
+        self.layers.last_mut().expect("every vector of rows starts or joins a layer")
+    }
+
+    /// Adds a vector to the newest layer, with the probes that read its posteriors at home.
+    pub fn push_row_vector(&mut self, row_vector: RowVector, links: &[Link], reads: &[u32]) {
+        self.links.extend(links);
+        self.newest_layer().links.end = self.links.len() as u32;
+        let (vector, holes) = (self.row_vectors.len(), self.holes.len());
+        let first_hole = self.newest_layer().first_hole.map(|_| holes - reads.len());
+        self.row_vectors.push(row_vector);
         for (start, part) in (0..).step_by(Probe::EDGES).zip(reads.chunks(Probe::EDGES)) {
-            let edge = (vector - layer.first_vector) * layer.degree + start;
             self.probes.push(Probe {
                 reads: std::array::from_fn(|index| part.get(index).copied().unwrap_or(0)),
-                first_hole: layer.first_hole.map(|first| (first + edge) as u32),
+                first_hole: first_hole.map(|first| (first + start) as u32),
                 ends: (start + part.len() == reads.len()).then_some(vector as u32),
             });
         }

@@ -1,0 +1,212 @@
+//! Fills a plan's tables with the edges of each vector of rows.
+
+use super::column::{Column, Place};
+use super::plan::Plan;
+use super::strips::Strip;
+use super::tables::{Link, RowVector, Sum};
+use super::transfer::Move;
+use crate::Graph;
+use crate::gf2::members;
+
+/// Comparing the links of two vectors is quadratic, and rows longer than this gain nothing by it.
+const MAX_COMPARED: usize = 64;
+
+/// The way of one diagonal's values through a layer.
+#[derive(Clone, Copy)]
+struct Route {
+    shift: usize,
+    source: Place,
+    /// A ring of posteriors in a layered schedule, and of messages in the others.
+    target: Place,
+    home: Place,
+}
+
+/// A block row, with the route of each of its diagonals.
+struct BlockRow {
+    number: usize,
+    routes: Vec<Route>,
+    /// Whether H has every edge of its circulants.
+    whole: bool,
+}
+
+pub struct Linker<'a> {
+    plan: &'a mut Plan,
+    graph: &'a Graph,
+    columns: Vec<Column>,
+    /// For each block column, its rings of messages and their block rows, unless layered.
+    messages: Vec<Vec<(Place, usize)>>,
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(plan: &'a mut Plan, graph: &'a Graph, columns: Vec<Column>) -> Self {
+        let messages = vec![Vec::new(); if plan.layout.layered { 0 } else { columns.len() }];
+        Self { plan, graph, columns, messages }
+    }
+
+    pub fn link(mut self) {
+        let layout = self.plan.layout.clone();
+        for (number, diagonals) in layout.blocks.rows.iter().enumerate() {
+            if diagonals.is_empty() && !layout.grouped {
+                continue;
+            }
+            let row = self.route(number);
+            match layout.strips(number, self.plan.frames) {
+                Some(strips) => self.link_strips(&row, &strips),
+                None => self.link_whole(&row),
+            }
+        }
+        if layout.layered {
+            self.plan.message_room = self.plan.tables.links.len() * layout.lanes;
+        } else {
+            self.link_sums();
+        }
+    }
+
+    fn route(&mut self, number: usize) -> BlockRow {
+        let (layout, span) = (self.plan.layout.clone(), self.plan.span());
+        let (diagonals, size) = (&layout.blocks.rows[number], layout.blocks.size);
+        let route = |(&(block, shift), lone): (&(u32, u32), bool)| {
+            let (column, shift) =
+                (&mut self.columns[block as usize], shift as usize * self.plan.frames);
+            let (source, home) = (column.place(), column.home());
+            let target = if layout.layered {
+                if lone {
+                    column.advance();
+                }
+                column.place()
+            } else {
+                let ring = Place { start: self.plan.message_room, rotation: shift };
+                self.plan.message_room += span;
+                self.messages[block as usize].push((ring, number));
+                ring
+            };
+            Route { shift, source, target, home }
+        };
+        let routes =
+            diagonals.iter().zip(layout.blocks.lone_diagonals(number)).map(route).collect();
+        let is_whole =
+            |&check: &u32| self.graph.check_bits(check as usize).len() == diagonals.len();
+        let whole = layout.blocks.checks[number * size..][..size].iter().all(is_whole);
+        BlockRow { number, routes, whole }
+    }
+
+    /// Rows that share no bit run in any order. The spare lanes of the last vector repeat rows.
+    fn link_whole(&mut self, row: &BlockRow) {
+        let (first_link, lanes) = (self.plan.tables.links.len(), self.plan.layout.lanes);
+        for position in self.plan.positions() {
+            self.push_vector(
+                row,
+                position,
+                u64::MAX >> (64 - lanes.min(self.plan.ring - position)),
+            );
+        }
+        self.plan.tables.newest_layer().closes_rings = self.plan.wraps.then_some(first_link as u32);
+    }
+
+    /// Each strip must see what the ones before it wrote, and must change no lanes but its own.
+    fn link_strips(&mut self, row: &BlockRow, strips: &[Strip]) {
+        let (frames, ring, lanes) = (self.plan.frames, self.plan.ring, self.plan.layout.lanes);
+        let (width, scratch) = (lanes / frames, self.plan.posterior_room);
+        self.plan.posterior_room += row.routes.len() * lanes;
+        let mut done = vec![false; self.plan.layout.blocks.size];
+        for strip in strips {
+            let position = strip.first * frames;
+            let own = members(strip.rows)
+                .fold(0, |own, place| own | u64::MAX >> (64 - frames) << (place * frames));
+            self.push_vector(row, position, own);
+            let full = strip.rows.count_ones() as usize == width;
+            // In a new buffer, later strips overwrite whatever this one leaves in their lanes.
+            let harmless = !done[strip.first..].iter().take(width).any(|&done| done);
+            let (mut merges, mut folds, mut mirrors) = (Vec::new(), Vec::new(), Vec::new());
+            let first_link = self.plan.tables.links.len() - row.routes.len();
+            for (edge, route) in row.routes.iter().enumerate() {
+                let (link, start) =
+                    (&mut self.plan.tables.links[first_link + edge], route.target.start);
+                let (target, stays) = (link.write as usize, route.target == route.source);
+                if !full && (stays || !harmless) {
+                    link.write = (scratch + edge * lanes) as u32;
+                    merges.push(Move::merge(link.write as usize, target, own));
+                }
+                // A ring that is still being read must agree with the copy of its first vector.
+                let past_end = own.unbounded_shr((start + ring - target) as u32);
+                if stays && past_end != 0 {
+                    folds.push(Move::merge(start + ring, start, past_end));
+                }
+                if stays && self.plan.wraps && target < start + lanes {
+                    mirrors.push(Move::copy(start, start + ring));
+                }
+            }
+            self.plan.tables.push_patches([merges, folds, mirrors].concat());
+            members(strip.rows).for_each(|place| done[strip.first + place] = true);
+        }
+        if self.plan.wraps {
+            let moved = row.routes.iter().filter(|route| route.target != route.source);
+            let mirror = |route: &Route| Move::copy(route.target.start, route.target.start + ring);
+            self.plan.tables.push_patches(moved.map(mirror).collect());
+        }
+    }
+
+    fn push_vector(&mut self, row: &BlockRow, position: usize, own: u64) {
+        let (ring, lanes) = (self.plan.ring, self.plan.layout.lanes);
+        let at = |route: &Route, place: Place| {
+            (place.start + (position + route.shift + ring - place.rotation) % ring) as u32
+        };
+        let link = |route| Link { read: at(route, route.source), write: at(route, route.target) };
+        let links: Vec<_> = row.routes.iter().map(link).collect();
+        let homes: Vec<_> = row.routes.iter().map(|route| at(route, route.home)).collect();
+        let holes = self.holes(row, position);
+        let joins = self.joins_layer(&links, holes.is_some());
+        let tables = &mut self.plan.tables;
+        if !joins {
+            tables.push_layer(links.len(), holes.is_some());
+        }
+        tables.holes.extend(holes.into_iter().flatten());
+        let flips = tables.row_vectors.len() * lanes;
+        tables.flips.push(Move::inward(row.number, position, ring, lanes, flips));
+        let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
+        tables.push_row_vector(vector, &links, &homes);
+    }
+
+    /// Whether the newest layer can take one more vector.
+    fn joins_layer(&self, links: &[Link], has_holes: bool) -> bool {
+        let (layout, tables) = (&self.plan.layout, &self.plan.tables);
+        let Some(layer) = tables.layers.last().filter(|_| !layout.grouped) else { return false };
+        let open = layer.patches.is_empty() && layer.closes_rings.is_none();
+        let alike = layer.degree as usize == links.len() && layer.first_hole.is_some() == has_holes;
+        let waits_for = |before: &Link| {
+            links.iter().any(|link| (link.read.abs_diff(before.write) as usize) < layout.lanes)
+        };
+        let mut before = tables.links.iter().rev().take(links.len());
+        open && alike && (!layout.layered || links.len() <= MAX_COMPARED && !before.any(waits_for))
+    }
+
+    /// For each diagonal, the lanes of a vector in which H has no edge, unless there are none.
+    fn holes(&self, row: &BlockRow, position: usize) -> Option<Vec<u64>> {
+        if row.whole {
+            return None;
+        }
+        let blocks = &self.plan.layout.blocks;
+        let lanes = |&diagonal: &(u32, u32)| {
+            let is_hole = |index| blocks.edge(self.graph, row.number, diagonal, index).is_none();
+            self.plan.lanes_where(position, is_hole)
+        };
+        let holes: Vec<u64> = blocks.rows[row.number].iter().map(lanes).collect();
+        holes.iter().any(|&lanes| lanes != 0).then_some(holes)
+    }
+
+    fn link_sums(&mut self) {
+        let ring = self.plan.ring;
+        for home in self.plan.tables.homes.clone() {
+            for position in self.plan.positions() {
+                let tables = &mut self.plan.tables;
+                let first = tables.terms.len() as u32;
+                for &(place, block_row) in &self.messages[home.block] {
+                    let at = place.start + (position + ring - place.rotation) % ring;
+                    tables.terms.push((at as u32, block_row as u32));
+                }
+                let terms = first..tables.terms.len() as u32;
+                tables.sums.push(Sum { target: (home.start + position) as u32, terms });
+            }
+        }
+    }
+}
