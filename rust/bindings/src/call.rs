@@ -1,9 +1,10 @@
 //! Calls into the core: without the GIL, open to Ctrl-C, and with errors as exceptions.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use pyo3::exceptions::{PyKeyboardInterrupt, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
+use tannery_core::error::Foreign;
 use tannery_core::{Error, Interrupt, Result};
 
 pub fn raise(error: Error) -> PyErr {
@@ -15,6 +16,11 @@ pub fn raise(error: Error) -> PyErr {
             None => PyRuntimeError::new_err(cause.0.to_string()),
         },
     }
+}
+
+/// Takes an exception through the core, to be raised again for the caller.
+pub fn carry(exception: PyErr) -> Error {
+    Error::Callback(Foreign(Arc::new(exception)))
 }
 
 /// Runs `work` with the GIL released. If a signal handler raises, the work is interrupted and

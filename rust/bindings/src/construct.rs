@@ -1,16 +1,13 @@
 //! The submodule `tannery._core.construct`.
 
-use std::sync::Arc;
-
 use numpy::{IntoPyArray, PyArray1, ToPyArray};
 use pyo3::prelude::*;
 use tannery_core::construct::draws::Draws;
 use tannery_core::construct::peg::CheckDegrees;
 use tannery_core::construct::{self, Criterion};
-use tannery_core::error::Foreign;
-use tannery_core::{Error, Graph, Result};
+use tannery_core::{Graph, Result};
 
-use crate::call::{detached, raise};
+use crate::call::{carry, detached, raise};
 use crate::code::Code;
 
 /// The most times that one construction reports its progress.
@@ -58,8 +55,7 @@ fn peg<'py>(
         if std::mem::replace(&mut reported, due) == due {
             return Ok(());
         }
-        Python::attach(|py| progress.call1(py, (placed, edges)).map(drop))
-            .map_err(|exception| Error::Callback(Foreign(Arc::new(exception))))
+        Python::attach(|py| progress.call1(py, (placed, edges)).map(drop)).map_err(carry)
     };
     let grown = detached(py, |interrupt| construct::peg::grow(&plan, interrupt, report))?;
     Ok((compressed(py, &grown.graph), grown.settled))

@@ -4,13 +4,11 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
-use tannery_core::Error;
-use tannery_core::error::Foreign;
 use tannery_core::schedule::residual::{
     Choose, Limits, Measure, Order, Reach, Residual, Snapshot, Variant,
 };
 
-use crate::call::raise;
+use crate::call::{carry, raise};
 use crate::code::Code;
 use crate::decoder::{Decoder, Rule};
 
@@ -78,11 +76,6 @@ fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {
         snapshot.unsatisfied.to_pyarray(py),
     );
     step.call1(arguments)?.extract()
-}
-
-/// Takes an exception through the core, to be raised again for the caller.
-fn carry(exception: PyErr) -> Error {
-    Error::Callback(Foreign(Arc::new(exception)))
 }
 
 type Indices<'py> = Bound<'py, PyArray1<isize>>;

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 use tannery_core::decode::{Decode, Frames, Output, Report};
-use tannery_core::error::Foreign;
-use tannery_core::{Error, Interrupt, Result};
+use tannery_core::{Interrupt, Result};
 
 use super::Decoder;
+use crate::call::carry;
 use crate::code::Code;
 
 struct ForeignDecoder {
@@ -45,7 +45,7 @@ impl Decode for ForeignDecoder {
 
     fn decode(&self, frames: Frames, output: &mut Output, _interrupt: &Interrupt) -> Result<()> {
         let outcome = Python::attach(|py| self.ask(py, frames, output));
-        outcome.map_err(|exception| Error::Callback(Foreign(Arc::new(exception))))
+        outcome.map_err(carry)
     }
 }
 

@@ -118,6 +118,17 @@ impl Working {
         self.empty.iter().any(|&check| syndrome[check as usize] != 0)
     }
 
+    /// The checks that a packed word leaves unsatisfied.
+    pub fn unsatisfied(&self, word: &[u64], syndrome: Option<&[u8]>) -> Vec<u32> {
+        let violated = |&check: &usize| {
+            let target = syndrome.is_some_and(|syndrome| syndrome[check] != 0);
+            let bits = self.graph.check_bits(check).iter();
+            bits.fold(target, |parity, &column| parity ^ bit(word, column as usize))
+        };
+        let checks = (0..self.graph.checks()).filter(|&check| !self.is_dropped(check));
+        checks.filter(violated).map(|check| check as u32).collect()
+    }
+
     /// Sets the filled columns of one packed word, and their posteriors if there are any. A
     /// posterior gets the least magnitude among the other bits of its check.
     pub fn fill<T: Real>(

@@ -35,15 +35,10 @@ impl Trace {
 
     /// The number of checks that the signs of each iteration's posteriors leave unsatisfied.
     pub fn unsatisfied(&self, code: &Code, syndrome: Option<&[u8]>) -> Vec<usize> {
-        let (working, graph) = (code.working(), code.working().graph());
+        let mut word = vec![0; code.graph().bits().div_ceil(64)];
         let count = |posteriors: &Vec<f64>| {
-            let fails = |&check: &usize| {
-                let ones =
-                    graph.check_bits(check).iter().filter(|&&b| posteriors[b as usize] < 0.0);
-                let target = syndrome.is_some_and(|syndrome| syndrome[check] != 0);
-                !working.is_dropped(check) && (ones.count() % 2 == 1) != target
-            };
-            (0..graph.checks()).filter(fails).count()
+            pack(&mut word, posteriors.iter().map(|&posterior| posterior < 0.0));
+            code.working().unsatisfied(&word, syndrome).len()
         };
         self.posteriors.iter().map(count).collect()
     }

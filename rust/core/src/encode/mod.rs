@@ -13,7 +13,6 @@ use std::iter::once;
 use std::sync::Arc;
 
 use sums::{Sums, sum};
-pub use system::MAX_DENSE;
 use system::System;
 use triangle::{Step, Triangle};
 

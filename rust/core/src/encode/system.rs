@@ -5,7 +5,7 @@ use crate::gf2::BitMatrix;
 use crate::{Graph, Interrupt, Result, require};
 
 /// The most entries that a dense matrix may have while an encoder is prepared: 256 MiB of bits.
-pub const MAX_DENSE: usize = 1 << 31;
+const MAX_DENSE: usize = 1 << 31;
 
 /// A triangular form, and the dense system that remains for its gap, reduced.
 pub struct System<'a> {

@@ -50,7 +50,7 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(code: &'a Code, key: Key, interrupt: &Interrupt) -> Result<Self> {
-        let encoder = code.encoder(interrupt)?;
+        let encoder = code.sent_encoder(interrupt)?;
         let (columns, message_columns) = (code.graph().bits(), encoder.message_columns());
         let selection =
             Some(code.sent()).filter(|sent| !sent.iter().copied().eq(0..columns as u32));
@@ -73,7 +73,7 @@ impl<'a> Source<'a> {
         })
     }
 
-    /// A frame's columns, at least as far as the last message column, and its sent bits.
+    /// A frame's columns, of which those of the message are right, and its sent bits.
     pub fn frame(&mut self, frame: u64) -> (&[u64], &[u64]) {
         if self.block.replace(frame / BLOCK) != Some(frame / BLOCK) {
             self.encode(frame / BLOCK);

@@ -21,7 +21,6 @@ pub use two_stage::{Options, Order, TwoStage};
 use std::any::Any;
 
 use crate::decode::{Decisions, Decode, Frames, Output, Report};
-use crate::gf2::bit;
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
 use crate::{Code, Error, Interrupt, Result};
 
@@ -122,16 +121,4 @@ fn absorb(output: &mut Output, frame: usize, stage: &Decisions, place: usize) ->
         output.adopt(frame, stage, place);
     }
     outcome.converged != 0
-}
-
-/// The checks of the working graph that a packed word leaves unsatisfied.
-fn unsatisfied(code: &Code, word: &[u64], syndrome: Option<&[u8]>) -> Vec<u32> {
-    let working = code.working();
-    let violated = |&check: &usize| {
-        let target = syndrome.is_some_and(|syndrome| syndrome[check] != 0);
-        let bits = working.graph().check_bits(check).iter();
-        bits.fold(target, |parity, &column| parity ^ bit(word, column as usize))
-    };
-    let checks = (0..working.graph().checks()).filter(|&check| !working.is_dropped(check));
-    checks.filter(violated).map(|check| check as u32).collect()
 }

@@ -46,7 +46,7 @@ impl Decode for Stopped {
         self.decoder.batch()
     }
 
-    /// The schedule without the criterion, which is what a fallback runs its trials on.
+    /// Traces the schedule for as many iterations as the criterion lets it run.
     fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
         let report = super::decide(self, frames.slice(0..1), false, interrupt)?.reports[0];
         self.decoder.with_iterations(report.iterations as u32).trace(frames, interrupt)

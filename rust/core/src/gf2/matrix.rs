@@ -53,10 +53,6 @@ impl BitMatrix {
         self.row_mut(row)[column / 64] ^= 1 << (column % 64);
     }
 
-    pub fn clear(&mut self) {
-        self.words.fill(0);
-    }
-
     /// Slices the 64 rows from `first` on, or as many as there are.
     pub fn read_sliced(&self, first: usize, sliced: &mut [u64]) {
         slice_packed(&self.words[self.band(first)], self.stride, sliced);

@@ -7,7 +7,7 @@ mod matrix;
 mod slice;
 
 pub use matrix::BitMatrix;
-pub use slice::{slice_bytes, slice_packed, transpose, unslice_bytes, unslice_packed};
+pub use slice::{slice_bytes, slice_packed, unslice_bytes, unslice_packed};
 
 /// Bit `index` of a packed vector.
 #[inline]

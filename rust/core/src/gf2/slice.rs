@@ -9,7 +9,7 @@ const SPAN: usize = 2048;
 
 /// Transposes a 64 x 64 block: bit `j` of word `i` trades places with bit `i` of word `j`.
 #[inline(always)]
-pub fn transpose(block: &mut [u64; 64]) {
+fn transpose(block: &mut [u64; 64]) {
     swap_corners::<32>(block);
     swap_corners::<16>(block);
     swap_corners::<8>(block);

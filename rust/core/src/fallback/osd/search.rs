@@ -1,6 +1,6 @@
 //! The choice among the words that satisfy the checks.
 
-use crate::gf2::add;
+use crate::gf2::{add, members};
 use crate::{Interrupt, Result};
 
 /// Which sets of free bits are flipped. The free bits are counted from the least reliable.
@@ -78,9 +78,9 @@ impl Solutions {
                 interrupt.check()?;
             }
             let (subset, effect) = (step ^ step >> 1, self.effect(step.trailing_zeros() as usize));
-            let cost = ones(subset).map(|one| self.free_costs[one]).sum();
+            let cost = members(subset).map(|one| self.free_costs[one]).sum();
             if self.improves(&mut least, cost, &pattern, effect) {
-                best = ones(subset).collect();
+                best = members(subset).collect();
             }
             add(&mut pattern, effect);
         }
@@ -94,7 +94,7 @@ impl Solutions {
             if cost >= *least {
                 return false;
             }
-            for place in ones(word ^ change) {
+            for place in members(word ^ change) {
                 cost += self.pivot_costs[64 * index + place];
             }
         }
@@ -102,14 +102,4 @@ impl Solutions {
         *least = least.min(cost);
         better
     }
-}
-
-/// The places of one word's ones, ascending.
-#[inline(always)]
-fn ones(mut word: u64) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let place = (word != 0).then(|| word.trailing_zeros() as usize);
-        word &= word.wrapping_sub(1);
-        place
-    })
 }

@@ -6,7 +6,6 @@
 
 use super::basis::Basis;
 use super::search::{Search, Solutions};
-use crate::fallback::unsatisfied;
 use crate::gf2::{add, ones};
 use crate::gf2::{bit, pack};
 use crate::{Code, Interrupt, Result};
@@ -61,7 +60,7 @@ impl<'a> Solver<'a> {
     ) -> Result<bool> {
         let Some(unknown) = self.rank(posteriors) else { return Ok(false) };
         self.basis.clear();
-        let violated = unsatisfied(self.code, &self.word, syndrome);
+        let violated = self.code.working().unsatisfied(&self.word, syndrome);
         self.basis.reduce(&violated, &mut self.solutions.pattern);
         if !self.eliminate(unknown, interrupt)? {
             return Ok(false);

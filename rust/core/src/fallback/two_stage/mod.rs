@@ -16,8 +16,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use trials::{Case, Pin};
 
 use super::stopping::{Criterion, Stopped};
+use super::unreliable_paths;
 use super::{charge, decide, fixed, group_size, least, replay, rows_of, take_failures};
-use super::{unreliable_paths, unsatisfied};
 use crate::decode::{Decode, Frames, Output, Report, Trace};
 use crate::gf2::bit;
 use crate::schedule::fixed::FixedDecoder;
@@ -104,7 +104,7 @@ impl TwoStage {
         for (&frame, Snapshot { word, .. }) in failed.iter().zip(snapshots) {
             interrupt.check()?;
             frames.read(code, frame, &mut llrs)?;
-            let checks = unsatisfied(code, &word, frames.syndrome(frame));
+            let checks = code.working().unsatisfied(&word, frames.syndrome(frame));
             let mut suspects = unreliable_paths(code.working().graph(), &llrs, &checks, longest);
             if let Some(seed) = seed {
                 suspects.sort_unstable_by_key(|suspect| suspect.bit);
@@ -135,7 +135,7 @@ impl TwoStage {
         let (mut llrs, mut cases) = (vec![0.0; columns], Vec::new());
         for (&frame, Totals { sums, .. }) in failed.iter().zip(totals) {
             // A frame that failed only for its undecided bits holds nothing to test a guess with.
-            if unsatisfied(code, output.word(frame), frames.syndrome(frame)).is_empty() {
+            if code.working().unsatisfied(output.word(frame), frames.syndrome(frame)).is_empty() {
                 continue;
             }
             frames.read(code, frame, &mut llrs)?;

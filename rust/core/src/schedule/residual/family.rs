@@ -6,6 +6,7 @@ use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
 use super::layout::{Layout, Side, WIDTH, lane_in, splice};
 use super::queue::Queue;
+use crate::gf2::members;
 
 /// What a residual measures.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -190,7 +191,7 @@ impl Family for Vcrbp {
             // A message that is unchanged must not erase the residuals that wait at its bit.
             let changed = new.simd_ne(old).to_bitmask() as u8;
             let own = (1_u32 << lane_in(block, source.slot()).min(WIDTH)) as u8;
-            for lane in set_bits(changed & checks.used[block] & !own) {
+            for lane in members((changed & checks.used[block] & !own).into()) {
                 let end = beliefs.send_watched(
                     simd,
                     block * WIDTH + lane,
@@ -208,13 +209,4 @@ impl Family for Vcrbp {
             }
         }
     }
-}
-
-#[inline(always)]
-fn set_bits(mut bits: u8) -> impl Iterator<Item = usize> {
-    std::iter::from_fn(move || {
-        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize % WIDTH);
-        bits &= bits.wrapping_sub(1);
-        lowest
-    })
 }
