@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any, Self, final
+from typing import Any, Self, TypeGuard, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,6 +53,7 @@ class Decoded:
 
 @final
 class Decoder:
+    def takes(self, llr: object) -> TypeGuard[NDArray[Any]]: ...
     def decode(
         self,
         llr: NDArray[Any],

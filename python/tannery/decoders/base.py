@@ -69,9 +69,8 @@ class NativeDecoder:
                 for integers.
             threads: The most threads to use. By default, every core if the batch is worth it.
         """
-        samples = as_samples(llr, self._n)
-        if scale is not None or samples.itemsize == 8:
-            samples, scale = as_scaled(samples, scale, self.unit)
+        if scale is not None or not self._native.takes(llr):
+            llr, scale = as_scaled(as_samples(llr, self._n), scale, self.unit)
         if threads is None:
             threads = self._usual_threads
         elif not (type(threads) is int and 0 < threads <= 4096):
@@ -79,7 +78,7 @@ class NativeDecoder:
         if syndrome is not None:
             syndrome = as_syndromes(syndrome, self.code.checks)
         decoded, posterior = self._native.decode(
-            samples, scale, self.unit, syndrome, self._soft_bits if soft else 0, threads
+            llr, scale, self.unit, syndrome, self._soft_bits if soft else 0, threads
         )
         return DecodeResult(self.code, decoded, posterior)
 

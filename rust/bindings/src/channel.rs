@@ -56,7 +56,7 @@ impl Channel {
             for (row, (bits, llr)) in words.chunks(bytes).zip(llr.chunks_mut(length)).enumerate() {
                 check_now_and_then(interrupt, row, length)?;
                 bytemuck::cast_slice_mut(&mut word)[..bytes].copy_from_slice(bits);
-                self.0.transmit(Key::new(seed), frames[row], &word, llr);
+                self.0.transmit(Key::new(seed), frames[row], &word, llr, interrupt)?;
             }
             Ok(())
         })
@@ -86,7 +86,7 @@ impl Channel {
                     }
                 }
                 let [a, b, c, d] = rows.each_ref().map(|row| row.as_slice().unwrap_or_default());
-                let valid = channel.demap([a, b], [c, d], llr);
+                let valid = channel.demap([a, b], [c, d], llr, interrupt)?;
                 require!(
                     valid,
                     "frame {frame} has a sample or gain that is NaN, infinite or beyond 1e150; \

@@ -23,6 +23,17 @@ pub struct Input<'py> {
 }
 
 impl<'py> Input<'py> {
+    /// Whether an object is an array of LLRs that can be borrowed as it is.
+    pub fn can_borrow(samples: &Bound<'py, PyAny>, code: &Code) -> bool {
+        let Ok(array) = samples.cast::<PyUntypedArray>() else { return false };
+        let dtype = array.dtype();
+        matches!((dtype.kind(), dtype.itemsize()), (b'i', 1 | 2) | (b'f', 4 | 8))
+            && dtype.is_native_byteorder() != Some(false)
+            && matches!(*array.shape(), [width] | [_, width] if width == code.sent().len())
+            && array.is_c_contiguous()
+            && array.is_aligned()
+    }
+
     /// The arrays must be contiguous, with rows of the right length.
     pub fn borrow(
         samples: &Bound<'py, PyAny>,

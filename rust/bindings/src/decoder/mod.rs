@@ -29,6 +29,11 @@ type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usiz
 
 #[pymethods]
 impl Decoder {
+    /// Whether `decode` takes these LLRs as they are. Asking here spares a short call a microsecond.
+    fn takes(&self, llr: &Bound<'_, PyAny>) -> bool {
+        Input::can_borrow(llr, self.0.code())
+    }
+
     /// Returns the decisions, and posteriors that are `soft_bits` wide unless that is 0.
     fn decode<'py>(
         &self,

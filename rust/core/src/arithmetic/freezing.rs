@@ -83,12 +83,13 @@ impl<T: Integer> Freezing<T> {
         (within as f32, clipped as f32 * f32::from(limit))
     }
 
+    /// The [`tally`](Self::tally) of a row that must be scaled down.
     #[inline(always)]
-    fn fits<S: Simd>(self, simd: S, row: &[T]) -> bool {
-        let Some(budget) = self.budget else { return true };
+    fn excess<S: Simd>(self, simd: S, row: &[T]) -> Option<(f32, f32)> {
+        let budget = self.budget?;
         let (within, clipped) = Self::tally(simd, row);
         // A little slack spares ordinary frames a second pass.
-        within + clipped <= 1.125 * budget
+        (within + clipped > 1.125 * budget).then_some((within, clipped))
     }
 
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
@@ -151,20 +152,15 @@ impl<T: Integer> Stepped for Freezing<T> {
     #[inline(always)]
     fn quantise<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
         row[intake.code.graph().bits()..].fill(T::default());
-        let taken = Self::take_directly(&intake, row);
-        if taken && self.fits(simd, row) {
-            return Ok(Self::UNIT);
-        }
-        let llrs = intake.columns::<f32>(|llr| llr)?;
         let usual = Self::UNIT.recip() as f32;
+        let taken = Self::take_directly(&intake, row);
         if !taken {
-            Self::round(llrs, usual, row);
+            Self::round(intake.columns(|llr| llr)?, usual, row);
         }
-        let budget = match self.budget {
-            Some(budget) if taken || !self.fits(simd, row) => budget,
-            _ => return Ok(Self::UNIT),
+        let Some((budget, (within, clipped))) = self.budget.zip(self.excess(simd, row)) else {
+            return Ok(Self::UNIT);
         };
-        let (within, clipped) = Self::tally(simd, row);
+        let llrs = if taken { intake.columns(|llr| llr)? } else { intake.last_columns() };
         let loudness = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {
             // Too much was clipped for that sum to mean anything. Measure again on a scale that
             // clips only outliers, such as known bits, which must not drown the others.

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Additive, Arithmetic, INPUT_LIMIT, Intake, MESSAGE_LIMIT, Odds, Probabilistic};
+use super::{Additive, Arithmetic, INPUT_LIMIT, Intake, MESSAGE_LIMIT, Mask, Odds, Probabilistic};
 use crate::Result;
 use crate::lanes::{Float, Real, constant, exp, ln_ratio, rough_reciprocal};
 
@@ -121,7 +121,7 @@ impl<T: Float> Additive for Logarithmic<T> {
     }
 
     #[inline(always)]
-    fn exceeds<S: Simd>(value: T::Native<S>, least: T::Native<S>) -> super::Mask<Self, S> {
+    fn exceeds<S: Simd>(value: T::Native<S>, least: T::Native<S>) -> Mask<Self, S> {
         value.abs().simd_gt(least)
     }
 

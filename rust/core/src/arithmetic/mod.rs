@@ -51,6 +51,12 @@ impl Intake<'_> {
         self.frames.read_with(self.code, self.frame, columns, convert)?;
         Ok(columns)
     }
+
+    /// What [`columns`](Self::columns) gave.
+    #[inline(always)]
+    fn last_columns<T: crate::lanes::Float>(&self) -> &[T] {
+        &bytemuck::cast_slice(self.scratch)[..self.code.graph().bits()]
+    }
 }
 
 /// What a schedule needs from a number type.

@@ -4,8 +4,11 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
-use super::{Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Odds, Probabilistic};
+use super::{
+    Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Mask, Odds, Probabilistic,
+};
 use crate::Result;
+use crate::decode::Samples;
 use crate::lanes::{Float, constant, exp, ln, rough_reciprocal};
 
 /// A certain bit is infinity or 0, and stays so.
@@ -17,6 +20,34 @@ impl<T: Float> Ratio<T> {
     const RANGE: f64 = if size_of::<T>() == 4 { 1.2e24 } else { 1e280 };
     /// The relative distance from 1 to the next float.
     const EPSILON: f64 = 1.0 / (1_u64 << T::FRACTION_BITS) as f64;
+
+    #[inline(always)]
+    fn ratios<S: Simd>(llr: T::Native<S>) -> T::Native<S> {
+        let zero = constant(llr, 0.0);
+        // An LLR too small to move its ratio off 1 must still keep its sign.
+        let size = llr.abs().max(constant(llr, Self::EPSILON)).min(constant(llr, INPUT_LIMIT));
+        let ratio = exp(llr.simd_eq(zero).select(zero, size.copysign(llr)));
+        llr.is_infinite().select(llr.max(zero), ratio)
+    }
+
+    /// Converts `f32` samples in one pass, if they need no rearranging or scaling and hold no NaN.
+    #[inline(always)]
+    fn take_directly<S: Simd>(simd: S, intake: &Intake, row: &mut [T]) -> bool {
+        let Some(Samples::F32(llrs)) = intake.frames.direct(intake.code, intake.frame) else {
+            return false;
+        };
+        let width = T::Native::<S>::LEN;
+        if size_of::<T>() != 4 || intake.frames.scale() != 1.0 || llrs.len() % width != 0 {
+            return false;
+        }
+        let mut clean = Mask::<Self, S>::splat(simd, true);
+        for (part, llrs) in row.chunks_exact_mut(width).zip(llrs.chunks_exact(width)) {
+            let llr = T::Native::<S>::from_slice(simd, bytemuck::cast_slice(llrs));
+            clean &= llr.simd_eq(llr);
+            Self::ratios::<S>(llr).store_slice(part);
+        }
+        clean.all_true()
+    }
 }
 
 impl<T: Float> Arithmetic for Ratio<T> {
@@ -78,14 +109,15 @@ impl<T: Float> Arithmetic for Ratio<T> {
 
     #[inline(always)]
     fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
-        intake.frames.read(intake.code, intake.frame, &mut row[..intake.code.graph().bits()])?;
-        for part in row.chunks_exact_mut(T::Native::<S>::LEN) {
-            let llr = T::Native::<S>::from_slice(simd, part);
-            let zero = constant(llr, 0.0);
-            // An LLR too small to move its ratio off 1 must still keep its sign.
-            let size = llr.abs().max(constant(llr, Self::EPSILON)).min(constant(llr, INPUT_LIMIT));
-            let ratio = exp(llr.simd_eq(zero).select(zero, size.copysign(llr)));
-            llr.is_infinite().select(llr.max(zero), ratio).store_slice(part);
+        if !Self::take_directly(simd, &intake, row) {
+            intake.frames.read(
+                intake.code,
+                intake.frame,
+                &mut row[..intake.code.graph().bits()],
+            )?;
+            for part in row.chunks_exact_mut(T::Native::<S>::LEN) {
+                Self::ratios::<S>(SimdBase::from_slice(simd, part)).store_slice(part);
+            }
         }
         Ok(1.0)
     }

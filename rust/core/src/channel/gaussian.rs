@@ -10,7 +10,7 @@ use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
 use super::constellation::Matched;
 use super::random::{Normals, Stream};
 use super::{Constellation, Key, LANES, Purpose};
-use crate::lanes;
+use crate::{Interrupt, Result, lanes};
 
 pub struct Gaussian {
     constellation: Constellation,
@@ -39,13 +39,19 @@ impl Gaussian {
         Self { constellation, fading, amplitude, leading }
     }
 
-    pub fn bits_per_symbol(&self) -> usize {
+    fn bits_per_symbol(&self) -> usize {
         self.constellation.bits()
     }
 
     /// The LLRs of one frame of the caller's samples, whose points have mean energy 1. Complex
     /// numbers come as real and imaginary parts. Returns whether all of them were usable.
-    pub fn demap(&self, received: [&[f64]; 2], gains: [&[f64]; 2], llr: &mut [f32]) -> bool {
+    pub fn demap(
+        &self,
+        received: [&[f64]; 2],
+        gains: [&[f64]; 2],
+        llr: &mut [f32],
+        interrupt: &Interrupt,
+    ) -> Result<bool> {
         /// Larger samples and gains could overflow when they are multiplied.
         const USABLE: f64 = 1e150;
         /// Matched samples are held within this, so that metrics stay finite in `f32`.
@@ -71,8 +77,8 @@ impl Gaussian {
                 }
             }
         });
-        self.constellation.demap(lanes::level(), &samples, llr);
-        usable
+        self.constellation.demap(lanes::level(), &samples, llr, interrupt)?;
+        Ok(usable)
     }
 
     pub(super) fn transmit(
@@ -82,7 +88,8 @@ impl Gaussian {
         frame: u64,
         word: &[u64],
         llr: &mut [f32],
-    ) {
+        interrupt: &Interrupt,
+    ) -> Result<()> {
         let steady = !self.fading && self.leading.is_empty();
         match self.constellation.antipodal() {
             Some(size) if steady => dispatch!(level, simd => {
@@ -97,9 +104,10 @@ impl Gaussian {
                 dispatch!(level, simd => {
                     self.send_symbols(simd, key, frame, word, &mut samples);
                 });
-                self.constellation.demap(level, &samples, llr);
+                self.constellation.demap(level, &samples, llr, interrupt)?;
             }
         }
+        Ok(())
     }
 
     /// The amplitudes of a group of symbols. The receiver undoes a known phase, so none is drawn.

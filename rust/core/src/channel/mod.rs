@@ -14,7 +14,7 @@ pub use gaussian::Gaussian;
 pub use random::{Key, Purpose};
 pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};
 
-use crate::lanes;
+use crate::{Interrupt, Result, lanes};
 
 pub enum Channel {
     Gaussian(Gaussian),
@@ -22,25 +22,33 @@ pub enum Channel {
 }
 
 impl Channel {
-    /// The length of a frame must be a multiple of this.
-    pub fn bits_per_symbol(&self) -> usize {
-        match self {
-            Self::Gaussian(channel) => channel.bits_per_symbol(),
-            Self::Discrete(_) => 1,
-        }
-    }
-
     /// Sends the first `llr.len()` bits of `word`. The noise on a symbol depends only on `key`,
     /// `frame` and the symbol's place, and is the same on every CPU.
-    pub fn transmit(&self, key: Key, frame: u64, word: &[u64], llr: &mut [f32]) {
-        self.transmit_at(lanes::level(), key, frame, word, llr);
+    pub fn transmit(
+        &self,
+        key: Key,
+        frame: u64,
+        word: &[u64],
+        llr: &mut [f32],
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        self.transmit_at(lanes::level(), key, frame, word, llr, interrupt)
     }
 
-    fn transmit_at(&self, level: Level, key: Key, frame: u64, word: &[u64], llr: &mut [f32]) {
+    fn transmit_at(
+        &self,
+        level: Level,
+        key: Key,
+        frame: u64,
+        word: &[u64],
+        llr: &mut [f32],
+        interrupt: &Interrupt,
+    ) -> Result<()> {
         match self {
-            Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr),
+            Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr, interrupt)?,
             Self::Discrete(channel) => channel.transmit(level, key, frame, word, llr),
         }
+        Ok(())
     }
 }
 
@@ -64,7 +72,9 @@ mod tests {
         for channel in channels {
             let received = |level| {
                 let mut llr = vec![f32::NAN; 6 * 1001];
-                channel.transmit_at(level, Key::new(2), 5, &word, &mut llr);
+                channel
+                    .transmit_at(level, Key::new(2), 5, &word, &mut llr, &Interrupt::default())
+                    .unwrap();
                 assert!(llr.iter().all(|value| value.is_finite()));
                 llr.into_iter().map(f32::to_bits).collect::<Vec<_>>()
             };

@@ -115,7 +115,7 @@ impl Link {
             for ((llr, truth), frame) in rows.zip(frames.start + first as u64..frames.end) {
                 let (columns, sent) = source.frame(frame);
                 truth.copy_from_slice(&columns[..width]);
-                channel.transmit(key, frame, sent, llr);
+                channel.transmit(key, frame, sent, llr, interrupt)?;
             }
             let mut output = decisions.output().take(size);
             self.decoder.decode(

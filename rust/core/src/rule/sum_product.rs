@@ -34,39 +34,72 @@ pub(super) fn extend<S: Simd, A: Probabilistic>(
 #[derive(Clone, Copy)]
 pub struct SumProduct;
 
+/// The running odds from one end of a check.
+struct Sweep<S: Simd, A: Probabilistic>(Odds<A::Vector<S>>);
+
+impl<S: Simd, A: Probabilistic> Sweep<S, A> {
+    /// Reads an edge that the other sweep has not reached, and leaves a note for that one.
+    #[inline(always)]
+    fn lead(
+        &mut self,
+        check: &mut impl Check<A::Vector<S>>,
+        edge: usize,
+        notes: &mut [Notes],
+        sign: &mut A::Vector<S>,
+    ) {
+        let (value, note) = (check.read(edge), &mut notes[edge]);
+        let odds = A::odds::<S>(value);
+        note[0].set(odds.0);
+        note[1].set(odds.1);
+        note[2].set(self.0.0);
+        note[3].set(self.0.1);
+        *sign = A::carry_sign::<S>(*sign, value);
+        self.0 = extend::<S, A>(self.0, odds, edge);
+    }
+
+    /// Writes an edge that the other sweep has passed. `sign` is that of the whole check.
+    #[inline(always)]
+    fn follow(
+        &mut self,
+        check: &mut impl Check<A::Vector<S>>,
+        edge: usize,
+        notes: &[Notes],
+        sign: A::Vector<S>,
+    ) {
+        let (simd, note) = (sign.token(), &notes[edge]);
+        let others = combine(Odds(note[2].get(simd), note[3].get(simd)), self.0);
+        check.write(edge, A::message::<S>(others, A::carry_sign::<S>(sign, check.reread(edge))));
+        self.0 = extend::<S, A>(self.0, Odds(note[0].get(simd), note[1].get(simd)), edge);
+    }
+}
+
 impl<A: Probabilistic> Rule<A> for SumProduct {
     const LIGHT: bool = size_of::<A::Element>() == 4;
 
+    /// Each sweep is a chain of dependent products, so the two run at once and cross in the middle.
     #[inline(always)]
-    fn update<S: Simd>(self, simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
-        let (last, flip) = (check.degree() - 1, check.flip());
-        let first = check.read(0);
-        let mut sign = A::carry_sign::<S>(flip, first);
-        let mut before = A::flipped::<S>(A::odds::<S>(first), flip);
-        for (edge, note) in notes[..last].iter_mut().enumerate().skip(1) {
-            let value = check.read(edge);
-            let odds = A::odds::<S>(value);
-            note[0].set(odds.0);
-            note[1].set(odds.1);
-            note[2].set(before.0);
-            note[3].set(before.1);
-            sign = A::carry_sign::<S>(sign, value);
-            before = extend::<S, A>(before, odds, edge);
+    fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
+        let (last, middle, flip) = (check.degree() - 1, check.degree() / 2, check.flip());
+        let (head, tail) = (check.read(0), check.read(last));
+        let mut sign = A::carry_sign::<S>(A::carry_sign::<S>(flip, head), tail);
+        let mut up = Sweep::<S, A>(A::flipped::<S>(A::odds::<S>(head), flip));
+        let mut down = Sweep::<S, A>(A::odds::<S>(tail));
+        for edge in 1..middle {
+            up.lead(check, edge, notes, &mut sign);
+            down.lead(check, last - edge, notes, &mut sign);
         }
-        let value = check.read(last);
-        check.write(last, A::message::<S>(before, sign));
-        sign = A::carry_sign::<S>(sign, value);
-        let mut after = A::odds::<S>(value);
-        for edge in (1..last).rev() {
-            let note = &notes[edge];
-            let others = combine(Odds(note[2].get(simd), note[3].get(simd)), after);
-            check
-                .write(edge, A::message::<S>(others, A::carry_sign::<S>(sign, check.reread(edge))));
-            after = extend::<S, A>(after, Odds(note[0].get(simd), note[1].get(simd)), edge);
+        if last % 2 == 0 {
+            up.lead(check, middle, notes, &mut sign);
+            down.follow(check, middle, notes, sign);
         }
+        for edge in (1..middle).rev() {
+            down.follow(check, edge, notes, sign);
+            up.follow(check, last - edge, notes, sign);
+        }
+        check.write(last, A::message::<S>(up.0, A::carry_sign::<S>(sign, tail)));
         check.write(
             0,
-            A::message::<S>(A::flipped::<S>(after, flip), A::carry_sign::<S>(sign, first)),
+            A::message::<S>(A::flipped::<S>(down.0, flip), A::carry_sign::<S>(sign, head)),
         );
     }
 }

@@ -99,11 +99,11 @@ impl FeedbackLink {
         let send = |lane: usize, more: &[u8], llr: &mut [f32]| {
             let mut packed = vec![0; llr.len().div_ceil(64)];
             pack(&mut packed, word(lane).iter().chain(more).map(|&bit| bit != 0));
-            channel.transmit(key, frames[lane], &packed, llr);
+            channel.transmit(key, frames[lane], &packed, llr, interrupt)
         };
         let mut llr = vec![0.0; words.len()];
         for (lane, llr) in llr.chunks_exact_mut(n).enumerate() {
-            send(lane, &[], llr);
+            send(lane, &[], llr)?;
         }
         let mut first = vec![Lanes::default(); code.lengths[0]];
         place(&llr, code.sent.iter().map(|&bit| bit as usize), &mut first);
@@ -126,7 +126,7 @@ impl FeedbackLink {
             let output = usize::from(self.scheme != Scheme::Repeat);
             let bits: Vec<_> = steps.iter().map(|step| second_word[2 * step + output]).collect();
             // Both transmissions are one frame to the channel, so that their noise is independent.
-            send(lane, &bits, &mut whole);
+            send(lane, &bits, &mut whole)?;
             for (&step, llr) in steps.iter().zip(&whole[n..]) {
                 let slot = match self.scheme {
                     Scheme::Repeat => &mut first[2 * order[step] as usize],

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::Pass;
-use super::kernel::{Kernel, State};
+use super::kernel::{Kernel, LINKS_BETWEEN_CHECKS, State};
 use super::plan::Plan;
 use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
 use crate::lanes::{Aligned, Staging, load, store};
-use crate::{Code, Result};
+use crate::{Code, Interrupt, Result};
 
 /// A bank has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
 /// A frame is staged, admitted, iterated, captured, released and written, in that order. Staging
@@ -23,7 +23,7 @@ pub trait Bank: Send {
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()>;
     /// Starts the staged frames in their lanes, and leaves the other lanes as they are.
     fn admit(&mut self, slots: u64, with_syndromes: bool);
-    fn iterate(&mut self, pass: Option<&Pass>);
+    fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()>;
     /// Those of these slots whose frames have not converged.
     fn unsolved(&self, slots: u64) -> u64;
     /// The number of unsatisfied checks, for each of these slots.
@@ -183,9 +183,24 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         }
     }
 
-    fn iterate(&mut self, pass: Option<&Pass>) {
-        self.kernel.iterate(self.level, &mut self.state, pass);
+    fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()> {
+        let Some(pass) = pass else {
+            self.kernel.run(self.level, &mut self.state, None);
+            self.state.fresh = 0;
+            return Ok(());
+        };
+        // A check is updated in every step that holds one of its bits, so a pass can be long.
+        let mut unchecked = 0;
+        for step in pass.steps() {
+            self.kernel.run(self.level, &mut self.state, Some(step));
+            unchecked += step.checks.len() * self.state.largest_degree() + step.bits.len();
+            if unchecked >= LINKS_BETWEEN_CHECKS {
+                unchecked = 0;
+                interrupt.check()?;
+            }
+        }
         self.state.fresh = 0;
+        Ok(())
     }
 
     fn unsolved(&self, slots: u64) -> u64 {

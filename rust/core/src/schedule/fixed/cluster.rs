@@ -2,7 +2,7 @@
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::groups::Pass;
+use super::groups::Step;
 use super::kernel::{Kernel, State};
 use crate::lanes::{Float, Line, constant, exp, ln_ratio, load, store};
 
@@ -113,12 +113,12 @@ impl<T: Float, K: Kernel<T>> Kernel<T> for Clustered<K> {
         self.flooding.remembers()
     }
 
-    fn iterate(&self, level: Level, state: &mut State<T>, _pass: Option<&Pass>) {
+    fn run(&self, level: Level, state: &mut State<T>, _step: Option<Step>) {
         let marginalise = |state: &mut State<T>, lanes| dispatch!(level, simd => self.marginalise(simd, state, lanes));
         if state.fresh != 0 {
             marginalise(state, state.fresh);
         }
-        self.flooding.iterate(level, state, None);
+        self.flooding.run(level, state, None);
         marginalise(state, u64::MAX);
     }
 }

@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 
 use super::FixedDecoder;
 use super::bank::Bank;
+use super::kernel::LINKS_BETWEEN_CHECKS;
 use super::watch::{Observation, Verdict, Watcher};
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::members;
@@ -12,10 +13,10 @@ use crate::{Interrupt, Result};
 
 /// What it costs to take frames out and put new ones in, in iterations of the whole bank.
 const REFILL_COST: f64 = 1.25;
-/// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
-const LINKS_BETWEEN_CHECKS: usize = 1 << 18;
 /// The input to ask for ahead of each iteration. Much more would wait for the memory after all.
 const PREFETCH_BYTES: usize = 4608;
+/// An input below this size was probably just written, as in a simulation, and is near already.
+const CACHED_BYTES: usize = 1 << 19;
 
 pub fn run(
     decoder: &FixedDecoder,
@@ -48,6 +49,7 @@ pub fn run(
     // is never more than twice as slow as the best choice, whatever the frames go on to do.
     let (mut wasted, mut round, mut unchecked) = (0_u32, 0, 0);
     let mut upcoming = frames.bytes(0..0).chunks(PREFETCH_BYTES);
+    let far = frames.bytes(0..frames.count()).len() > CACHED_BYTES;
     loop {
         wasted = wasted.saturating_add((slots & !run.live).count_ones());
         let more = run.next < frames.count();
@@ -58,13 +60,15 @@ pub fn run(
             }
             run.refill(slots & !run.live)?;
             (wasted, round) = (0, 0);
-            let coming = run.next..frames.count().min(run.next + side_by_side);
-            upcoming = frames.bytes(coming).chunks(PREFETCH_BYTES);
+            if far {
+                let coming = run.next..frames.count().min(run.next + side_by_side);
+                upcoming = frames.bytes(coming).chunks(PREFETCH_BYTES);
+            }
         }
         if run.live != 0 {
             let pass = program.pass(decoder.engine.code.working().graph(), round);
             prefetch(upcoming.next().unwrap_or_default());
-            run.bank.iterate(pass.as_deref());
+            run.bank.iterate(pass.as_deref(), interrupt)?;
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
         }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::groups::{Pass, Step};
+use super::groups::Step;
 use super::plan::Plan;
 use super::row::{Cursor, Extras, Row, fetch, put};
 use super::tables::{Layer, Link};
@@ -13,6 +13,9 @@ use super::transfer::patch;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Aligned, Line, load, store};
 use crate::rule::{Notes, Rule};
+
+/// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
+pub const LINKS_BETWEEN_CHECKS: usize = 1 << 18;
 
 /// The memory that a plan's offsets point into.
 pub struct State<T> {
@@ -67,13 +70,17 @@ impl<T: Pod> State<T> {
             plan,
         }
     }
+
+    pub fn largest_degree(&self) -> usize {
+        self.held.len()
+    }
 }
 
-/// Runs one iteration. The number type and the rule are hidden behind this.
+/// The number type and the rule are hidden behind this.
 pub trait Kernel<T>: Send + Sync {
     fn remembers(&self) -> bool;
-    /// `pass` is the order of a grouped schedule.
-    fn iterate(&self, level: Level, state: &mut State<T>, pass: Option<&Pass>);
+    /// Runs one iteration, or one step of a grouped schedule's.
+    fn run(&self, level: Level, state: &mut State<T>, step: Option<Step>);
 }
 
 /// The check updates that all schedules share.
@@ -106,6 +113,12 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         R::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
     }
 
+    /// Without mask registers, ignoring the old messages of new frames slows 8 bits by a tenth. So
+    /// there the unrolled loops leave a frame's first iteration to the general one.
+    const fn unrolls_fresh_lanes(vector_bytes: usize) -> bool {
+        vector_bytes == 64 || size_of::<A::Element>() > 1
+    }
+
     /// Updates the chosen layers, or all. With `partly`, only the receivers get messages.
     #[inline(always)]
     fn update<S: Simd, const LAYERED: bool>(
@@ -130,19 +143,22 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             receivers: partly.then_some(&state.receivers[..]),
             running: Mask::<A, S>::from_bitmask(simd, !state.fresh),
         };
-        let (layers, plain) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
+        let fresh = state.fresh != 0;
+        let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
-            let (degree, ordinary) = (layer.degree as usize, plain && layer.first_hole.is_none());
+            let (degree, ordinary) = (layer.degree as usize, simple && layer.first_hole.is_none());
             let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
                 && ordinary
+                && (Self::unrolls_fresh_lanes(S::u8s::LEN) || !fresh)
                 && self.unrolled::<S, LAYERED>(&mut parts, layer);
             if !unrolled && degree > 0 {
                 let (held, notes) = (&mut state.held[..degree], &mut state.notes[..degree]);
+                let running = Some(parts.running);
                 if const { R::LIGHT } && ordinary {
-                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes);
+                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes, running);
                 } else {
-                    self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes);
+                    self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes, running);
                 }
             }
             if LAYERED && !layer.patches.is_empty() {
@@ -160,13 +176,14 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         parts: &mut Parts<S, A, R>,
         layer: &Layer,
     ) -> bool {
+        let running = Self::unrolls_fresh_lanes(S::u8s::LEN).then_some(parts.running);
         macro_rules! degrees {
             ($($degree:literal)+) => {
                 match layer.degree {
                     $($degree => {
                         let mut held = [[Line::EMPTY; 2]; $degree];
                         let mut notes = [[Line::EMPTY; 4]; $degree];
-                        self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes);
+                        self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes, running);
                     })+
                     _ => return false,
                 }
@@ -183,6 +200,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         layer: &Layer,
         held: &mut [[Line; 2]],
         notes: &mut [Notes],
+        running: Option<Mask<A, S>>,
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
         let (first_link, first_vector) = (layer.links.start as usize, layer.first_vector as usize);
@@ -204,7 +222,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             messages: parts.messages,
             memory: parts.memory,
             held,
-            running: parts.running,
+            running,
             extras: Extras::NONE,
         };
         row.load_flip();
@@ -249,7 +267,7 @@ impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
         R::REMEMBERS
     }
 
-    fn iterate(&self, level: Level, state: &mut State<A::Element>, _pass: Option<&Pass>) {
+    fn run(&self, level: Level, state: &mut State<A::Element>, _step: Option<Step>) {
         dispatch!(level, simd => self.0.update::<_, true>(simd, state, None, false));
     }
 }
@@ -261,8 +279,12 @@ pub struct Parallel<A: Arithmetic, R> {
     pub doubles_input: bool,
 }
 
-impl<A: Additive, R: Rule<A>> Parallel<A, R> {
-    fn step(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) {
+impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
+    fn remembers(&self) -> bool {
+        R::REMEMBERS
+    }
+
+    fn run(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) {
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
         for &bit in receivers {
             state.receivers[bit as usize] = true;
@@ -275,19 +297,6 @@ impl<A: Additive, R: Rule<A>> Parallel<A, R> {
         let doubled = if self.doubles_input { state.fresh } else { 0 };
         let Checks { arithmetic, weights, .. } = &self.checks;
         sum(level, *arithmetic, weights, state, step.map(|step| step.bits), doubled);
-    }
-}
-
-impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
-    fn remembers(&self) -> bool {
-        R::REMEMBERS
-    }
-
-    fn iterate(&self, level: Level, state: &mut State<A::Element>, pass: Option<&Pass>) {
-        match pass {
-            Some(pass) => pass.steps().for_each(|step| self.step(level, state, Some(step))),
-            None => self.step(level, state, None),
-        }
     }
 }
 

@@ -69,7 +69,7 @@ impl Layout {
             let (least, vectors) =
                 (plain * block_rows, (0..block_rows).map(vectors_of).sum::<usize>());
             // Strips of one row are slower than that row across all the lanes.
-            if vectors > least && 2 * vectors > size * block_rows {
+            if vectors > 2 * least && 2 * vectors > size * block_rows {
                 return;
             }
             self.fewest_frames = frames;

@@ -153,7 +153,7 @@ impl<'a> Linker<'a> {
         };
         let link = |route| Link { read: at(route, route.source), write: at(route, route.target) };
         let links: Vec<_> = row.routes.iter().map(link).collect();
-        let homes: Vec<_> = row.routes.iter().map(|route| at(route, route.home)).collect();
+        let probed: Vec<_> = row.routes.iter().map(|route| at(route, route.home)).collect();
         let holes = self.holes(row, position);
         let joins = self.joins_layer(&links, holes.is_some());
         let tables = &mut self.plan.tables;
@@ -164,7 +164,7 @@ impl<'a> Linker<'a> {
         let flips = tables.row_vectors.len() * lanes;
         tables.flips.push(Move::inward(row.number, position, ring, lanes, flips));
         let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
-        tables.push_row_vector(vector, &links, &homes);
+        tables.push_row_vector(vector, &links, &probed);
     }
 
     /// Whether the newest layer can take one more vector.

@@ -50,7 +50,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     /// For each edge, the message from its bit and the posterior that it came from.
     pub held: &'a mut [[Line; 2]],
     /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
-    pub running: Mask<A, S>,
+    /// `None` stands for all of them.
+    pub running: Option<Mask<A, S>>,
     pub extras: Extras<'a, A::Element>,
 }
 
@@ -88,7 +89,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     }
 
     #[inline(always)]
-    fn message_at(&self, cursor: Cursor, edge: usize) -> usize {
+    fn message_at(cursor: Cursor, edge: usize) -> usize {
         if LAYERED {
             (cursor.first_link + edge) * Vector::<A, S>::LEN
         } else {
@@ -153,10 +154,10 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     fn read(&mut self, edge: usize) -> Vector<A, S> {
         let posterior: Vector<A, S> =
             fetch(self.simd, self.posteriors, self.reading.links[edge].read as usize);
-        let message = fetch(self.simd, self.messages, self.message_at(self.reading, edge));
+        let message = fetch(self.simd, self.messages, Self::message_at(self.reading, edge));
         let mut value = self.arithmetic.subtract::<S>(posterior, message);
-        if LAYERED {
-            value = self.running.select(value, posterior);
+        if LAYERED && let Some(running) = self.running {
+            value = running.select(value, posterior);
         }
         value = self.arithmetic.limit::<S>(value);
         if let Some(holes) = self.holes(edge) {
@@ -176,7 +177,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
-        let (link, at) = (self.writing.links[edge], self.message_at(self.writing, edge));
+        let (link, at) = (self.writing.links[edge], Self::message_at(self.writing, edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
             let old: Vector<A, S> = if const { Self::holds_posteriors() } {
@@ -186,9 +187,10 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             };
             let mut posterior;
             if let Some(weight) = self.extras.weight {
-                let last = self
-                    .running
-                    .select(fetch::<S, Vector<A, S>>(self.simd, self.messages, at), neutral);
+                let mut last: Vector<A, S> = fetch(self.simd, self.messages, at);
+                if let Some(running) = self.running {
+                    last = running.select(last, neutral);
+                }
                 posterior = old + (message - last) * weight;
             } else {
                 (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);
@@ -215,12 +217,12 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn recall(&self, edge: usize) -> Vector<A, S> {
-        lanes::load(self.simd, self.memory, self.message_at(self.reading, edge))
+        lanes::load(self.simd, self.memory, Self::message_at(self.reading, edge))
     }
 
     #[inline(always)]
     fn remember(&mut self, edge: usize, value: Vector<A, S>) {
-        let at = self.message_at(self.reading, edge);
+        let at = Self::message_at(self.reading, edge);
         lanes::store(value, self.memory, at);
     }
 }
