@@ -102,3 +102,12 @@ def test_a_file_of_many_pieces_keeps_its_rows_and_lines(tmp_path):
     assert load(content) == matrix.tolist()
     with pytest.raises(ValueError, match="line 700: 'x'"):
         load(content[:-2] + b"x")
+
+
+def test_an_npy_from_python_2_gives_no_warning(recwarn):
+    file = io.BytesIO()
+    np.save(file, H)
+    content = file.getvalue().replace(b"(2, 4), }  ", b"(2L, 4L), }")
+    assert b"2L" in content
+    assert load(content) == H
+    assert not recwarn

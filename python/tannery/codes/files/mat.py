@@ -3,7 +3,6 @@
 import io
 import math
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from typing import Any
@@ -53,8 +52,7 @@ def read(content: bytes) -> StoredCode:
         raise ContentError("this is not a MATLAB file")
     if content[124:_HEADER] in (b"\0\2IM", b"\2\0MI"):
         raise ContentError("MATLAB 7.3 files are not read; save it with save(file, 'H', '-v7')")
-    with library_faults("MATLAB"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with library_faults("MATLAB"):
         if _is_version_4(content):
             shapes = {name: shape for name, shape, kind in whosmat(_file(content)) if kind != "char"}
             name = choose_matrix(shapes)

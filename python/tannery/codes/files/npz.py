@@ -5,7 +5,6 @@ The sent and shortened columns, counted from 0, are two more arrays, which SciPy
 
 import io
 import math
-import warnings
 import zipfile
 from typing import IO, Any
 
@@ -34,8 +33,7 @@ _MOST_COMPRESSION = 1032
 
 def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     """An npy file's shape, whether it is in Fortran order, and its type. The data comes next."""
-    with library_faults("npy"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with library_faults("npy"):
         old = np.lib.format.read_magic(file) == (1, 0)
         # NumPy would read as long a header as the file claims.
         size = file.read(2 if old else 4)

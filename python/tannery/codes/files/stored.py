@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -52,9 +53,10 @@ class ContentError(ValueError):
 
 @contextmanager
 def library_faults(format: str) -> Iterator[None]:
-    """Other libraries' readers raise errors of nearly every type on a damaged file."""
+    """Other libraries' readers raise errors of nearly every type on a damaged file, and warn on old ones."""
     try:
-        yield
+        with warnings.catch_warnings(action="ignore"):
+            yield
     except (ContentError, MemoryError, ImportError):
         raise
     except Exception as error:
@@ -163,7 +165,12 @@ def with_lists(matrix: csr_array[np.uint8], lists: Mapping[str, Any], origin: in
         return values.astype(np.int64) - origin
 
     sent = columns(SENT) if SENT in lists else None
-    return StoredCode(matrix, sent, columns(SHORTENED) if SHORTENED in lists else NO_COLUMNS)
+    shortened = columns(SHORTENED) if SHORTENED in lists else NO_COLUMNS
+    if sent is not None and not len(sent):
+        raise ContentError(f"{SENT} is empty; list the columns that are sent, or leave it out")
+    if sent is None and len(np.unique(shortened)) == matrix.shape[1]:
+        raise ContentError(f"{SHORTENED} lists every column of H, which leaves no bit to send")
+    return StoredCode(matrix, sent, shortened)
 
 
 def lists_of(code: StoredCode, origin: int) -> dict[str, Integers]:

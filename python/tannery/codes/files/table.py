@@ -89,8 +89,8 @@ def _literal(body: bytes, *, nested: bool) -> bytes:
     body = body.translate(bytes.maketrans(b",;]}", b" " + _ROW_END * 3))
     if not nested:
         return body
-    rows = body.split(_ROW_END)
-    return _ROW_END.join(b"\n" * row.count(b"\n") + row.replace(b"\n", b" ") for row in rows)
+    # Line ends within a row move behind it, so that the row has the line of its first number.
+    return re.sub(rb"\d[^\v]*", lambda row: row[0].replace(b"\n", b" ") + b"\n" * row[0].count(b"\n"), body)
 
 
 def _plain(body: bytes) -> bytes:
