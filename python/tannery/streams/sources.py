@@ -65,11 +65,11 @@ class Npy:
                 f"the array has the shape {self._shape}, but a frame has {frame} values; "
                 f"save one frame to a row, as (frames, {frame})"
             )
-        self._by_column = by_column and len(long) > 1
+        self._total, self._given = math.prod(self._shape), 0
+        self._by_column, self._long = by_column and len(long) > 1 and self._total > 0, tuple(long)
         if self._by_column and input.size is None:
             raise ContentError("an array in Fortran order cannot come through a pipe; name the file")
         self._raw = Raw(input, self._dtype, headless=False)
-        self._total, self._given = math.prod(self._shape), 0
 
     def read(self, count: int) -> NDArray[Any]:
         count = min(count, self._total - self._given)
@@ -82,7 +82,8 @@ class Npy:
         file, start = self._input.file, self._input.file.tell()
         if file.seek(0, 2) - start < self._total * self._dtype.itemsize:
             raise ContentError(f"the file is cut short: it is too small for the shape {self._shape}")
-        array = np.memmap(file, self._dtype, "r", start, self._shape, "F")
+        # Axes of length 1 do not change the order, and a header may list more of them than NumPy allows.
+        array = np.memmap(file, self._dtype, "r", start, self._long, "F")
         values = array.flat[self._given : self._given + count]
         file.seek(start)
         self._input.done += values.nbytes
