@@ -21,21 +21,21 @@ class DecodeResult:
     """
 
     # Slots and plain properties keep a call on one frame short; cached_property takes a lock.
-    __slots__ = ("_code", "_decoded", "_known", "_posterior")
+    __slots__ = ("_code", "_decoded", "_known", "_message", "_posterior")
 
     def __init__(self, code: Code, decoded: Decoded, posterior: NDArray[np.floating[Any]] | None) -> None:
         self._code = code
         self._decoded = decoded
         self._posterior = posterior
         self._known: dict[str, NDArray[Any]] = {}
+        self._message: NDArray[np.uint8] | None = None
 
     @property
     def message(self) -> NDArray[np.uint8] | None:
         """The k message bits, or None when decoding towards a syndrome."""
-        message = self._known.get("message")
-        if message is None and (message := self._decoded.message()) is not None:
-            self._known["message"] = message
-        return message
+        if self._message is None:
+            self._message = self._decoded.message()
+        return self._message
 
     @property
     def bits(self) -> NDArray[np.uint8]:

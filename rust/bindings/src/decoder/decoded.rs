@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1};
+use numpy::npyffi::NPY_ARRAY_WRITEABLE;
+use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tannery_core::decode::{Decisions, Frames, Report, Selection};
@@ -42,13 +43,18 @@ impl Decoded {
     }
 
     /// The hard decisions of some columns, one to a byte, in a read-only array.
+    #[allow(unsafe_code)]
     fn unpack<'py>(&self, py: Python<'py>, selection: &Selection) -> PyResult<Bits<'py>> {
         let shape = [self.decisions.reports.len(), selection.width()];
         let array = super::empty(py, &shape[usize::from(self.single)..])?;
-        let mut writable = array.readwrite();
         let syndromes = self.syndromes.as_deref().unwrap_or_default();
-        selection.unpack(&self.code, &self.decisions, syndromes, writable.as_slice_mut()?);
-        writable.make_nonwriteable();
+        // SAFETY: nothing else has seen the array yet. Registering the borrow takes 3% of a call
+        // on one frame.
+        let bytes = unsafe {
+            (*array.as_array_ptr()).flags &= !NPY_ARRAY_WRITEABLE;
+            array.as_slice_mut()?
+        };
+        selection.unpack(&self.code, &self.decisions, syndromes, bytes);
         Ok(array)
     }
 }
@@ -68,7 +74,7 @@ impl Decoded {
         let reports: &[Report] =
             bytemuck::try_cast_slice(reports.as_slice()?).map_err(|_| damaged())?;
         let mut decisions = Decisions::new(&code.0, reports.len(), false);
-        if words.len()? != decisions.words.len() {
+        if words.len() != decisions.words.len() {
             return Err(damaged());
         }
         decisions.words.copy_from_slice(words.as_slice()?);

@@ -1,6 +1,9 @@
 //! Borrows the caller's arrays as frames.
 
-use numpy::{PyArrayDescrMethods, PyReadonlyArrayDyn, PyUntypedArray, PyUntypedArrayMethods};
+use numpy::{
+    Element, PyArrayDescrMethods, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn, PyUntypedArray,
+    PyUntypedArrayMethods,
+};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tannery_core::Code;
@@ -9,10 +12,10 @@ use tannery_core::decode::{Frames, Samples};
 use crate::call::raise;
 
 enum Array<'py> {
-    F64(PyReadonlyArrayDyn<'py, f64>),
-    F32(PyReadonlyArrayDyn<'py, f32>),
-    I16(PyReadonlyArrayDyn<'py, i16>),
-    I8(PyReadonlyArrayDyn<'py, i8>),
+    F64(Bound<'py, PyArrayDyn<f64>>),
+    F32(Bound<'py, PyArrayDyn<f32>>),
+    I16(Bound<'py, PyArrayDyn<i16>>),
+    I8(Bound<'py, PyArrayDyn<i8>>),
 }
 
 pub struct Input<'py> {
@@ -43,10 +46,10 @@ impl<'py> Input<'py> {
         let single = array.ndim() == 1 && syndromes.as_ref().is_none_or(|rows| rows.ndim() == 1);
         // The four types differ in size, which is cheaper to ask than each type in turn.
         let samples = match array.dtype().itemsize() {
-            1 => Array::I8(samples.extract()?),
-            2 => Array::I16(samples.extract()?),
-            4 => Array::F32(samples.extract()?),
-            _ => Array::F64(samples.extract()?),
+            1 => Array::I8(samples.cast()?.clone()),
+            2 => Array::I16(samples.cast()?.clone()),
+            4 => Array::F32(samples.cast()?.clone()),
+            _ => Array::F64(samples.cast()?.clone()),
         };
         Ok(Self { samples, syndromes, single })
     }
@@ -54,14 +57,14 @@ impl<'py> Input<'py> {
     /// Without a `scale`, integers count steps of `unit`.
     pub fn frames(&self, code: &Code, scale: Option<f64>, unit: f64) -> PyResult<Frames<'_>> {
         let (samples, usual_scale) = match &self.samples {
-            Array::F64(array) => (Samples::F64(array.as_slice()?), 1.0),
-            Array::F32(array) => (Samples::F32(array.as_slice()?), 1.0),
-            Array::I16(array) => (Samples::I16(array.as_slice()?), unit),
-            Array::I8(array) => (Samples::I8(array.as_slice()?), unit),
+            Array::F64(array) => (Samples::F64(values(array)?), 1.0),
+            Array::F32(array) => (Samples::F32(values(array)?), 1.0),
+            Array::I16(array) => (Samples::I16(values(array)?), unit),
+            Array::I8(array) => (Samples::I8(values(array)?), unit),
         };
         let hard = match samples {
-            Samples::I16(values) => look_like_bits(values),
-            Samples::I8(values) => look_like_bits(values),
+            Samples::I16(steps) => look_like_bits(steps),
+            Samples::I8(steps) => look_like_bits(steps),
             _ => false,
         };
         if hard && scale.is_none() {
@@ -76,6 +79,14 @@ impl<'py> Input<'py> {
             None => Ok(frames),
         }
     }
+}
+
+#[allow(unsafe_code)]
+fn values<'a, T: Element>(array: &'a Bound<'_, PyArrayDyn<T>>) -> PyResult<&'a [T]> {
+    // SAFETY: this module writes only to arrays that it has just made, and a caller must leave the
+    // input alone during the call, as with any NumPy function. Registering the borrow would not
+    // stop Python from writing, and takes 3% of a call on one frame.
+    Ok(unsafe { array.as_slice() }?)
 }
 
 fn look_like_bits<T: Copy + Into<i16>>(values: &[T]) -> bool {
