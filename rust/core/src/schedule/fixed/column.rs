@@ -6,7 +6,7 @@
 //! diagonals in the column has no one rotation for it, and updates it where it lies.
 
 /// A buffer that holds a ring.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Place {
     pub start: usize,
     /// The offset into the ring of what is stored first.
@@ -17,41 +17,38 @@ pub struct Place {
 pub struct Column {
     /// Whether any check holds it.
     pub checked: bool,
-    /// The rotations in which layers write it, in their order.
-    pub rotations: Vec<usize>,
-    start: usize,
-    span: usize,
-    /// 1 if the column need not move.
-    buffers: usize,
-    writes: usize,
+    pub home: Place,
+    /// Where the layers so far have left it.
+    pub place: Place,
+    /// The layers that have yet to write it in their own rotation.
+    to_come: u32,
+    /// Whether they have more than one rotation.
+    moves: bool,
 }
 
 impl Column {
-    /// Takes buffers of `span` elements from `start` on, and returns how many elements that is.
-    pub fn settle(&mut self, start: usize, span: usize) -> usize {
-        let moves = self.rotations.iter().any(|&rotation| rotation != self.rotations[0]);
-        let buffers = if moves { 2 + self.rotations.len() % 2 } else { 1 };
-        (self.start, self.span, self.buffers) = (start, span, buffers);
-        buffers * span
+    /// Announces the next layer that will write it.
+    pub fn expect(&mut self, rotation: usize) {
+        self.moves |= self.to_come > 0 && rotation != self.home.rotation;
+        self.home.rotation = rotation;
+        self.to_come += 1;
     }
 
-    pub fn home(&self) -> Place {
-        Place { start: self.start, rotation: self.rotations.last().copied().unwrap_or(0) }
+    /// Takes buffers from `start` on, once all layers are announced, and returns how many.
+    pub fn settle(&mut self, start: usize) -> usize {
+        self.home.start = start;
+        self.place = self.home;
+        if self.moves { 2 + self.to_come as usize % 2 } else { 1 }
     }
 
-    /// Where the layers so far have left it. None writes the buffer that it reads, unless there is
-    /// only one, and the last writes the first buffer.
-    pub fn place(&self) -> Place {
-        if self.writes == 0 || self.buffers == 1 {
-            return self.home();
+    /// Lets the next layer write it. If it moves, no layer writes the buffer that it reads, and the
+    /// last one writes the first buffer. Each buffer has `span` elements.
+    pub fn advance(&mut self, rotation: usize, span: usize) {
+        self.to_come -= 1;
+        if self.moves {
+            let start = self.home.start + self.to_come as usize % 2 * span;
+            let taken = start == self.place.start;
+            self.place = Place { start: if taken { start + 2 * span } else { start }, rotation };
         }
-        let to_come = self.rotations.len() - self.writes;
-        let buffer = if self.writes == 1 && self.buffers == 3 { 2 } else { to_come % 2 };
-        Place { start: self.start + buffer * self.span, rotation: self.rotations[self.writes - 1] }
-    }
-
-    /// Lets the next layer write it in its own rotation.
-    pub fn advance(&mut self) {
-        self.writes += 1;
     }
 }

@@ -5,11 +5,12 @@ use super::plan::Plan;
 use super::strips::Strip;
 use super::tables::{Link, RowVector, Sum};
 use super::transfer::Move;
-use crate::Graph;
 use crate::gf2::members;
+use crate::{Graph, Interrupt, Result};
 
 /// Comparing the links of two vectors is quadratic, and rows longer than this gain nothing by it.
 const MAX_COMPARED: usize = 64;
+const ROWS_BETWEEN_CHECKS: usize = 256;
 
 /// The way of one diagonal's values through a layer.
 #[derive(Clone, Copy)]
@@ -43,11 +44,14 @@ impl<'a> Linker<'a> {
         Self { plan, graph, columns, messages }
     }
 
-    pub fn link(mut self) {
+    pub fn link(mut self, interrupt: &Interrupt) -> Result<()> {
         let layout = self.plan.layout.clone();
         for (number, diagonals) in layout.blocks.rows.iter().enumerate() {
             if diagonals.is_empty() && !layout.grouped {
                 continue;
+            }
+            if number % ROWS_BETWEEN_CHECKS == ROWS_BETWEEN_CHECKS - 1 {
+                interrupt.check()?;
             }
             let row = self.route(number);
             match layout.strips(number, self.plan.frames) {
@@ -60,6 +64,7 @@ impl<'a> Linker<'a> {
         } else {
             self.link_sums();
         }
+        Ok(())
     }
 
     fn route(&mut self, number: usize) -> BlockRow {
@@ -68,12 +73,12 @@ impl<'a> Linker<'a> {
         let route = |(&(block, shift), lone): (&(u32, u32), bool)| {
             let (column, shift) =
                 (&mut self.columns[block as usize], shift as usize * self.plan.frames);
-            let (source, home) = (column.place(), column.home());
+            let (source, home) = (column.place, column.home);
             let target = if layout.layered {
                 if lone {
-                    column.advance();
+                    column.advance(shift, span);
                 }
-                column.place()
+                column.place
             } else {
                 let ring = Place { start: self.plan.message_room, rotation: shift };
                 self.plan.message_room += span;

@@ -89,6 +89,18 @@ struct Engine {
     idle: Mutex<Vec<Box<dyn Bank>>>,
 }
 
+impl Engine {
+    /// Threads that come at once each make the plan, since a wait could not be interrupted.
+    fn plan(&self, frames: usize, interrupt: &Interrupt) -> Result<Arc<Plan>> {
+        let kept = &self.plans[frames.ilog2() as usize];
+        if let Some(plan) = kept.get() {
+            return Ok(plan.clone());
+        }
+        let plan = Plan::new(&self.code, &self.layout, frames, interrupt)?;
+        Ok(kept.get_or_init(|| Arc::new(plan)).clone())
+    }
+}
+
 #[derive(Clone)]
 pub struct FixedDecoder {
     engine: Arc<Engine>,
@@ -148,11 +160,10 @@ impl FixedDecoder {
             let place = idle.iter().position(|bank| bank.plan().frames == side_by_side)?;
             Some(idle.swap_remove(place))
         });
-        let mut bank = kept.unwrap_or_else(|| {
-            let plan = engine.plans[side_by_side.ilog2() as usize]
-                .get_or_init(|| Arc::new(Plan::new(&engine.code, &engine.layout, side_by_side)));
-            engine.recipe.bank(plan.clone())
-        });
+        let mut bank = match kept {
+            Some(bank) => bank,
+            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?),
+        };
         let outcome = driver::run(self, &mut *bank, frames, output, watcher, interrupt);
         if let Ok(mut idle) = engine.idle.try_lock() {
             idle.push(bank);

@@ -11,8 +11,8 @@ use super::layout::Layout;
 use super::linking::Linker;
 use super::tables::{Home, Tables};
 use super::transfer::Move;
-use crate::Code;
 use crate::gf2::members;
+use crate::{Code, Interrupt, Result};
 
 /// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
 pub struct Plan {
@@ -31,7 +31,12 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(code: &Code, layout: &Arc<Layout>, frames: usize) -> Self {
+    pub fn new(
+        code: &Code,
+        layout: &Arc<Layout>,
+        frames: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let ring = layout.blocks.size * frames;
         let (wraps, tables) = (frames < layout.lanes, Tables::default());
         let mut plan = Self {
@@ -46,8 +51,8 @@ impl Plan {
             posterior_offsets: OnceLock::new(),
         };
         let columns = plan.place_columns(code);
-        Linker::new(&mut plan, code.working().graph(), columns).link();
-        plan
+        Linker::new(&mut plan, code.working().graph(), columns).link(interrupt)?;
+        Ok(plan)
     }
 
     /// The offsets of the vectors that cover a ring.
@@ -85,7 +90,7 @@ impl Plan {
                 let column = &mut columns[block as usize];
                 column.checked = true;
                 if layout.layered && lone {
-                    column.rotations.push(shift as usize * self.frames);
+                    column.expect(shift as usize * self.frames);
                 }
             }
         }
@@ -97,8 +102,8 @@ impl Plan {
                 self.tables.homeless.extend(bits);
                 continue;
             }
-            self.posterior_room += column.settle(self.posterior_room, self.span());
-            let Place { start, rotation } = column.home();
+            self.posterior_room += column.settle(self.posterior_room) * self.span();
+            let Place { start, rotation } = column.home;
             self.tables.homes.push(Home { block, start, rotation });
             for position in self.positions() {
                 let lanes = self.lanes_where(position + rotation, decided);
