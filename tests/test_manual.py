@@ -4,10 +4,15 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import manual
+import numpy as np
 import pytest
+
+import tannery as tn
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,7 +32,7 @@ def test_python_examples_run(page, tmp_path, monkeypatch):
 
 @pages_with("console")
 def test_console_examples_run(page, tmp_path, monkeypatch, run):
-    """Each starts with `$ tannery`. Commands that need the reader's own files or machines are `sh` blocks."""
+    """Each starts with `$ tannery`. Commands that need a shell or the reader's own files are `sh` blocks."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     commands = re.findall(
@@ -37,6 +42,32 @@ def test_console_examples_run(page, tmp_path, monkeypatch, run):
     for command in commands:
         outcome = run(*shlex.split(command, comments=True))
         assert outcome.status == 0, (command, outcome.err)
+
+
+def make_the_readers_files():
+    np.full(64800, 9, np.int8).tofile("capture.i8")
+    np.full(2 * (32 + 8160), -9, np.int8).tofile("signal.i8")
+    tn.construct.peg(96, 48, 3).save("96.33.964", format="alist")
+    tn.Code([[1, 1], [0, 1], [1, 0]]).save("tall.txt", format="alist")
+    Path("floor.toml").write_text('code = "wimax:n=576,rate=1/2"\nframes = 10\n[[channel]]\nebn0 = 2\n')
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
+@pytest.mark.parametrize(
+    ("name", "made"), [("captures.md", "frames.bin"), ("campaigns.md", "all.db"), ("files.md", "h.alist")]
+)
+def test_shell_examples_run(name, made, tmp_path, monkeypatch):
+    """All but the one that installs Dask on many machines."""
+    monkeypatch.chdir(tmp_path)
+    make_the_readers_files()
+    setting = f"""
+        tannery() {{ {shlex.quote(sys.executable)} -m tannery "$@"; }}
+        demodulator() {{ cat signal.i8; }}
+        SLURM_ARRAY_TASK_ID=1
+    """
+    examples = [block for block in manual.blocks(ROOT / "docs" / name, "sh") if "HOST" not in block]
+    subprocess.run(["bash", "-eo", "pipefail", "-c", "\n".join([setting, *examples])], check=True)
+    assert Path(made).stat().st_size > 0
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -142,16 +142,22 @@ def test_bad_input_names_its_cause(wimax, llr, options, words):
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs a timer signal")
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_signal_ends_a_decode_that_would_take_hours(wimax, threads):
+@pytest.mark.parametrize(("schedule", "threads"), [("layered", 1), ("layered", 2), ("column-layered", 1)])
+def test_a_signal_ends_a_decode_that_would_take_hours(schedule, threads):
+    generator = np.random.default_rng(1)
+    code, noise = tn.Code(generator.random((100, 200)) < 0.5), generator.normal(size=(200, 200))
+    easy = np.tile(np.where(np.arange(200) == 7, -1.0, 15.0), (64, 1))
+    decoder = tn.Decoder(code, schedule=schedule, iterations=10**9)
+    expected = decoder.decode(easy, soft=True).posterior
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    decoder = tn.Decoder(wimax, iterations=10**9, early_stop=False)
     signal.setitimer(signal.ITIMER_REAL, 0.05)
     try:
         with pytest.raises(KeyboardInterrupt):
-            decoder.decode(np.ones((200, wimax.n)), threads=threads)
+            decoder.decode(noise, threads=threads)
     finally:
         signal.signal(signal.SIGALRM, previous)
+    # The decoder goes on with the memory that it was interrupted in.
+    assert np.array_equal(decoder.decode(easy, soft=True).posterior, expected)
 
 
 def test_a_trace_is_saved_as_npz_and_as_hex(wimax, noisy, tmp_path):

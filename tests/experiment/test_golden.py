@@ -28,6 +28,13 @@ CASES = {
     "i8 layered": (INTEGER, AWGN, True),
     "i16 flooding": ({"precision": "i16", "schedule": "flooding", **SHORT}, AWGN, True),
     "i8 on 16-QAM with fading": (INTEGER, tn.Rayleigh(ebn0=6.5, modulation="16qam"), True),
+    "i8 block-layered on DVB-S2": (
+        {"code": "dvbs2:n=16200,rate=2/3", "schedule": "block-layered", **INTEGER},
+        tn.AWGN(ebn0=2.4),
+        True,
+    ),
+    "i8 in random groups": ({"schedule": "non-disjoint", **INTEGER}, AWGN, True),
+    "i8 with backtracking": ({"fallback": "backtracking:trials=3", **INTEGER}, AWGN, True),
     "i8 on a BSC": (INTEGER, tn.BSC(0.06), True),
     "gallager-b": ({"rule": "gallager-b", **SHORT}, tn.BSC(0.02), True),
     "peeling": ({"decoder": "peeling"}, tn.BEC(0.42), True),
@@ -47,7 +54,8 @@ CASES = {
 
 def measure(name):
     options, channel, portable = CASES[name]
-    decoder = catalogue.make(tn.codes.wimax(576, "1/2"), **options)
+    options = {"code": "wimax:n=576,rate=1/2", **options}
+    decoder = catalogue.make(tn.codes.get(options.pop("code")), **options)
     [point] = tn.simulate(decoder, channel, errors=None, frames=128, threads=1)
     return {
         "identity": [point._subject.identity, channel.identity],
