@@ -62,24 +62,33 @@ pub fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: 
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
 
-/// Asks for memory to be brought near, without waiting for it. Only x86 has this in stable Rust.
-#[inline]
-pub fn prefetch(bytes: &[u8]) {
+#[derive(Clone, Copy)]
+pub enum Cache {
+    First,
+    Second,
+}
+
+/// Asks for the cache line of `values[at]`, without waiting for it. `at` may be past the end. Only
+/// x86 has this in stable Rust.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], at: usize, cache: Cache) {
+    let address: *const i8 = values.as_ptr().wrapping_add(at).cast();
     #[cfg(target_arch = "x86_64")]
     {
-        use std::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
+        use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
         fearless_simd::kernel!(
-            #[inline]
-            fn lines(_token: Sse2, bytes: &[u8]) {
-                for line in bytes.chunks(size_of::<Line>()) {
-                    _mm_prefetch::<_MM_HINT_T1>(line.as_ptr().cast());
+            #[inline(always)]
+            fn line(_token: Sse2, address: *const i8, cache: Cache) {
+                match cache {
+                    Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
+                    Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
                 }
             }
         );
         if let Some(token) = fearless_simd::Level::baseline().as_sse2() {
-            lines(token, bytes);
+            line(token, address, cache);
         }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = bytes;
+    let _ = (address, cache);
 }

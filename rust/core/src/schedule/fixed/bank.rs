@@ -5,8 +5,9 @@ use std::sync::Arc;
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::Pass;
-use super::kernel::{Kernel, LINKS_BETWEEN_CHECKS, State};
+use super::kernel::{Kernel, LINKS_BETWEEN_CHECKS};
 use super::plan::Plan;
+use super::state::State;
 use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};

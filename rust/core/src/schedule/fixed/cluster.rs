@@ -3,7 +3,8 @@
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use super::groups::Step;
-use super::kernel::{Kernel, State};
+use super::kernel::Kernel;
+use super::state::State;
 use crate::lanes::{Float, Line, constant, exp, ln_ratio, load, store};
 
 /// The size of a parity column's posterior. Only its sign means anything.

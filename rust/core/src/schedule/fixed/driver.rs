@@ -8,7 +8,7 @@ use super::kernel::LINKS_BETWEEN_CHECKS;
 use super::watch::{Observation, Verdict, Watcher};
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::members;
-use crate::lanes::prefetch;
+use crate::lanes::{Cache, Line, prefetch};
 use crate::{Interrupt, Result};
 
 /// What it costs to take frames out and put new ones in, in iterations of the whole bank.
@@ -67,7 +67,9 @@ pub fn run(
         }
         if run.live != 0 {
             let pass = program.pass(decoder.engine.code.working().graph(), round);
-            prefetch(upcoming.next().unwrap_or_default());
+            for line in upcoming.next().unwrap_or_default().chunks(size_of::<Line>()) {
+                prefetch(line, 0, Cache::Second);
+            }
             run.bank.iterate(pass.as_deref(), interrupt)?;
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;

@@ -6,11 +6,12 @@
 //!
 //! - [`layout`] picks the blocks of H, and [`strips`] splits those whose rows share bits.
 //! - [`plan`] turns them into [`tables`] of offsets, by way of [`column`] and [`linking`].
-//! - [`kernel`] runs the tables, for a number type and a rule. [`groups`] gives it partial orders.
+//! - [`kernel`] runs the tables on a [`state`], through [`checks`]. [`groups`] gives it partial orders.
 //! - [`bank`] holds the frames in their lanes, and moves them in and out.
 //! - [`driver`] decides when frames start and end. [`recipe`] puts the parts together.
 
 mod bank;
+mod checks;
 mod cluster;
 mod column;
 mod driver;
@@ -21,6 +22,7 @@ mod linking;
 mod plan;
 mod recipe;
 mod row;
+mod state;
 mod strips;
 mod syndrome;
 mod tables;

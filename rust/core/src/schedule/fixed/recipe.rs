@@ -5,8 +5,9 @@ use std::sync::Arc;
 use fearless_simd::Level;
 
 use super::bank::{Bank, Lanes};
+use super::checks::Checks;
 use super::cluster::Clustered;
-use super::kernel::{Checks, Kernel, Layered, Parallel};
+use super::kernel::{Kernel, Layered, Parallel};
 use super::plan::Plan;
 use super::{Order, Precision, Settings};
 use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio, Widths};

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::tables::Link;
 use crate::arithmetic::{Arithmetic, Mask, Vector};
-use crate::lanes::{self, Line};
+use crate::lanes::{self, Cache, Line};
 use crate::rule::Check;
 
 /// What only some decoders need. The unrolled loops leave all of it out.
@@ -18,6 +18,18 @@ pub struct Extras<'a, T> {
 
 impl<T> Extras<'_, T> {
     pub const NONE: Self = Self { holes: None, weight: None, receivers: None };
+}
+
+/// How one copy of the loop differs from the others. Which options are set is known at compile time.
+#[derive(Clone, Copy)]
+pub struct Tuning<M> {
+    /// Whether a vector may be read while the one before it is written.
+    pub looks_ahead: bool,
+    /// The distance from an edge's posteriors to those of the next vector, if they are prefetched.
+    pub stride: Option<usize>,
+    /// The lanes that have had an iteration, unless all have. The others' messages belong to an
+    /// earlier frame.
+    pub running: Option<M>,
 }
 
 /// One of a layer's vectors.
@@ -34,8 +46,7 @@ pub struct Cursor<'a> {
 pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub simd: S,
     pub arithmetic: A,
-    /// Whether a vector may be read before the one before it is written.
-    pub overlaps: bool,
+    pub tuning: Tuning<Mask<A, S>>,
     pub reading: Cursor<'a>,
     pub writing: Cursor<'a>,
     /// The links of the layer's later vectors.
@@ -49,9 +60,6 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub memory: &'a mut [A::Element],
     /// For each edge, the message from its bit and the posterior that it came from.
     pub held: &'a mut [[Line; 2]],
-    /// The lanes that have had an iteration. The others' messages belong to an earlier frame.
-    /// `None` stands for all of them.
-    pub running: Option<Mask<A, S>>,
     pub extras: Extras<'a, A::Element>,
 }
 
@@ -152,11 +160,14 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn read(&mut self, edge: usize) -> Vector<A, S> {
-        let posterior: Vector<A, S> =
-            fetch(self.simd, self.posteriors, self.reading.links[edge].read as usize);
+        let at = self.reading.links[edge].read as usize;
+        let posterior: Vector<A, S> = fetch(self.simd, self.posteriors, at);
+        if let Some(stride) = self.tuning.stride {
+            lanes::prefetch(self.posteriors, at + 2 * stride, Cache::First);
+        }
         let message = fetch(self.simd, self.messages, Self::message_at(self.reading, edge));
         let mut value = self.arithmetic.subtract::<S>(posterior, message);
-        if LAYERED && let Some(running) = self.running {
+        if LAYERED && let Some(running) = self.tuning.running {
             value = running.select(value, posterior);
         }
         value = self.arithmetic.limit::<S>(value);
@@ -188,7 +199,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             let mut posterior;
             if let Some(weight) = self.extras.weight {
                 let mut last: Vector<A, S> = fetch(self.simd, self.messages, at);
-                if let Some(running) = self.running {
+                if let Some(running) = self.tuning.running {
                     last = running.select(last, neutral);
                 }
                 posterior = old + (message - last) * weight;
@@ -199,6 +210,9 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
                 posterior = holes.select(old, posterior);
             }
             put(posterior, self.posteriors, link.write as usize);
+            if let Some(stride) = self.tuning.stride {
+                lanes::prefetch(self.posteriors, link.write as usize + stride, Cache::First);
+            }
         } else if let Some(holes) = self.holes(edge) {
             message = holes.select(neutral, message);
         }
@@ -212,7 +226,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     #[inline(always)]
     fn look_ahead(&mut self) -> bool {
         self.writing = self.reading;
-        self.overlaps && self.advance()
+        self.tuning.looks_ahead && self.advance()
     }
 
     #[inline(always)]

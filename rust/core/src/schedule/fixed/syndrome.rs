@@ -2,8 +2,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::kernel::State;
 use super::row::fetch;
+use super::state::State;
 use crate::arithmetic::{Arithmetic, Mask, Vector};
 use crate::gf2::members;
 use crate::lanes::load;

@@ -1,0 +1,202 @@
+//! The hot loops: the check updates that all schedules share, for a number type and a rule.
+
+use fearless_simd::prelude::*;
+
+use super::plan::Plan;
+use super::row::{Cursor, Extras, Row, Tuning, fetch, put};
+use super::state::State;
+use super::tables::{Layer, Link};
+use super::transfer::patch;
+use crate::arithmetic::{Arithmetic, Mask, Vector};
+use crate::lanes::Line;
+use crate::rule::{Notes, Rule};
+
+pub struct Checks<A: Arithmetic, R> {
+    pub arithmetic: A,
+    pub rule: R,
+    /// One for each check, or none. Blocks then have size 1.
+    pub weights: Vec<A::Element>,
+}
+
+/// The parts of the state that a layer works on, borrowed once so that they stay in registers.
+struct Parts<'a, S: Simd, A: Arithmetic, R> {
+    simd: S,
+    rule: R,
+    plan: &'a Plan,
+    links: &'a [Link],
+    ring: usize,
+    posteriors: &'a mut [A::Element],
+    messages: &'a mut [A::Element],
+    memory: &'a mut [A::Element],
+    flips: &'a [A::Element],
+    receivers: Option<&'a [bool]>,
+    running: Mask<A, S>,
+}
+
+impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
+    /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
+    /// not on the instruction sets that x86 keeps for old machines.
+    const fn unrolls(vector_bytes: usize) -> bool {
+        R::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
+    }
+
+    /// Looking ahead doubles the code of a loop, which is worth its build time only in 8 bits.
+    const fn looks_ahead(vector_bytes: usize) -> bool {
+        Self::unrolls(vector_bytes) && size_of::<A::Element>() == 1
+    }
+
+    /// Without mask registers, ignoring the old messages of new frames slows 8 bits by a tenth. So
+    /// there the unrolled loops leave a frame's first iteration to the general one.
+    const fn unrolls_fresh_lanes(vector_bytes: usize) -> bool {
+        vector_bytes == 64 || size_of::<A::Element>() > 1
+    }
+
+    /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
+    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
+    const fn prefetches(vector_bytes: usize) -> bool {
+        Self::looks_ahead(vector_bytes) && vector_bytes == 64
+    }
+
+    /// Updates the chosen layers, or all. With `partly`, only the receivers get messages.
+    #[inline(always)]
+    pub fn update<S: Simd, const LAYERED: bool>(
+        &self,
+        simd: S,
+        state: &mut State<A::Element>,
+        chosen: Option<&[u32]>,
+        partly: bool,
+    ) {
+        let plan = &*state.plan;
+        assert!(plan.layout.lanes == Vector::<A, S>::LEN && plan.layout.layered == LAYERED);
+        let mut parts = Parts::<S, A, R> {
+            simd,
+            rule: self.rule,
+            plan,
+            links: &plan.tables.links,
+            ring: plan.ring,
+            posteriors: &mut state.posteriors,
+            messages: &mut state.messages,
+            memory: &mut state.memory,
+            flips: &state.flips,
+            receivers: partly.then_some(&state.receivers[..]),
+            running: Mask::<A, S>::from_bitmask(simd, !state.fresh),
+        };
+        let fresh = state.fresh != 0;
+        let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
+        for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
+            let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            let (degree, ordinary) = (layer.degree as usize, simple && layer.first_hole.is_none());
+            let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
+                && ordinary
+                && (Self::unrolls_fresh_lanes(S::u8s::LEN) || !fresh)
+                && self.unrolled::<S, LAYERED>(&mut parts, layer);
+            if !unrolled && degree > 0 {
+                let (held, notes) = (&mut state.held[..degree], &mut state.notes[..degree]);
+                let mut tuning =
+                    Tuning { looks_ahead: false, stride: None, running: Some(parts.running) };
+                if const { R::LIGHT } && ordinary {
+                    let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
+                    tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
+                    tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
+                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes, tuning);
+                } else {
+                    self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes, tuning);
+                }
+            }
+            if LAYERED && !layer.patches.is_empty() {
+                let patches =
+                    &plan.tables.patches[layer.patches.start as usize..layer.patches.end as usize];
+                patch::<S, Vector<A, S>>(simd, patches, parts.posteriors);
+            }
+        }
+    }
+
+    /// Updates a layer with its values in registers, if its degree is small enough.
+    #[inline(always)]
+    fn unrolled<S: Simd, const LAYERED: bool>(
+        &self,
+        parts: &mut Parts<S, A, R>,
+        layer: &Layer,
+    ) -> bool {
+        let tuning = Tuning {
+            looks_ahead: Self::looks_ahead(S::u8s::LEN),
+            stride: None,
+            running: Self::unrolls_fresh_lanes(S::u8s::LEN).then_some(parts.running),
+        };
+        macro_rules! degrees {
+            ($($degree:literal)+) => {
+                match layer.degree {
+                    $($degree => {
+                        let mut held = [[Line::EMPTY; 2]; $degree];
+                        let mut notes = [[Line::EMPTY; 4]; $degree];
+                        self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes, tuning);
+                    })+
+                    _ => return false,
+                }
+            };
+        }
+        degrees!(3 4 5 6 7 8 9 10 11);
+        true
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
+        &self,
+        parts: &mut Parts<S, A, R>,
+        layer: &Layer,
+        held: &mut [[Line; 2]],
+        notes: &mut [Notes],
+        tuning: Tuning<Mask<A, S>>,
+    ) {
+        let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
+        let (first_link, first_vector) = (layer.links.start as usize, layer.first_vector as usize);
+        let (links, ahead) = parts.links[first_link..layer.links.end as usize].split_at(degree);
+        let first = Cursor { links, first_link, number: first_vector };
+        let mut row = Row::<S, A, LAYERED> {
+            simd,
+            arithmetic: self.arithmetic,
+            tuning,
+            reading: first,
+            writing: first,
+            ahead,
+            flips: parts.flips,
+            flip: Vector::<A, S>::splat(simd, A::Element::default()),
+            posteriors: parts.posteriors,
+            messages: parts.messages,
+            memory: parts.memory,
+            held,
+            extras: Extras::NONE,
+        };
+        row.load_flip();
+        loop {
+            if EXTRAS {
+                let Cursor { first_link: link, number, .. } = row.reading;
+                let holes = |first| &tables.holes[first as usize + link - first_link..][..degree];
+                row.extras = Extras {
+                    holes: layer.first_hole.map(holes),
+                    weight: self
+                        .weights
+                        .get(tables.row_vectors[number].block_row as usize)
+                        .copied(),
+                    receivers: parts.receivers,
+                };
+            }
+            if degree == 1 {
+                row.update_alone();
+            } else {
+                parts.rule.update(simd, &mut row, notes);
+            }
+            if !row.advance() {
+                break;
+            }
+            row.writing = row.reading;
+        }
+        if let Some(first_link) = layer.closes_rings {
+            let rings = if LAYERED { &mut *parts.posteriors } else { &mut *parts.messages };
+            for link in &parts.links[first_link as usize..][..degree] {
+                let start = link.write as usize;
+                put(fetch::<S, Vector<A, S>>(simd, rings, start), rings, start + parts.ring);
+            }
+        }
+    }
+}
