@@ -3,20 +3,27 @@
 import tannery as tn
 
 WATERFALLS = [
-    ("wimax:n=2304,rate=1/2", 1.95, 1_000_000),
-    ("wifi:n=1944,rate=1/2", 1.9, 1_000_000),
-    ("wifi:n=1944,rate=5/6", 4.0, 1_000_000),
-    ("nr:k=640,n=3200,bg=2", 1.0, 150_000),
-    ("nr:k=8448,n=25344", 0.6, 20_000),
-    ("dvbs2:n=16200,rate=2/3", 2.05, 30_000),
-    ("ar4ja:k=4096,rate=1/2", 1.55, 40_000),
+    ("wimax:n=2304,rate=1/2", 1.85, 1_000_000),
+    ("wifi:n=1944,rate=1/2", 1.8, 1_000_000),
+    ("wimax:n=2304,rate=5/6", 3.8, 1_000_000),
+    ("wifi:n=1944,rate=5/6", 3.95, 1_000_000),
+    ("nr:k=640,n=3200,bg=2", 0.8, 50_000),
+    ("nr:k=8448,n=25344", 0.45, 10_000),
+    ("nr:k=8448,n=12672", 1.85, 15_000),
+    ("dvbs2:n=16200,rate=2/3", 1.95, 20_000),
+    ("ar4ja:k=4096,rate=1/2", 1.35, 20_000),
 ]
-FLOORS = [("wimax:n=2304,rate=1/2", 2.4, 8_000_000), ("wifi:n=1944,rate=1/2", 2.4, 8_000_000)]
+FLOORS = [
+    ("wimax:n=2304,rate=1/2", 2.3, 10_000_000),
+    ("wimax:n=2304,rate=2/3B", 3.0, 10_000_000),
+    ("wimax:n=2304,rate=5/6", 4.4, 10_000_000),
+    ("wifi:n=1944,rate=1/2", 2.3, 10_000_000),
+    ("wifi:n=1944,rate=5/6", 4.5, 10_000_000),
+]
 
 
 def measure(code, precision, ebn0, frames, errors=None):
-    options = {"schedule": "block-layered", "rule": "offset-min-sum", "iterations": 20}
-    decoder = tn.Decoder(code, precision=precision, **options)
+    decoder = tn.Decoder(code, schedule="block-layered", rule="offset-min-sum", precision=precision)
     return tn.simulate(decoder, tn.AWGN(ebn0=ebn0), errors=errors, frames=frames, progress=False)[0]
 
 

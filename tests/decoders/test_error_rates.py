@@ -99,3 +99,19 @@ def test_decoded_frames_stay_decoded(noisy, precision, rule):
     result = tn.Decoder(code, precision=precision, rule=rule, iterations=300, early_stop=False).decode(llr)
     assert np.array_equal(result.message, messages)
     assert result.converged.all()
+
+
+def test_eight_bits_do_not_freeze_their_way_into_a_floor():
+    """Floats lose 2 or 3 of these frames on average, and 8 bits in steps of a quarter about 21."""
+    decoder = tn.Decoder(tn.codes.wimax(2304, "2/3B"), precision="i8")
+    [point] = tn.simulate(decoder, tn.AWGN(ebn0=3.0), errors=None, frames=1_500_000)
+    assert point.frame_errors <= 10
+
+
+def test_the_step_of_eight_bits_doubles_only_where_the_range_is_needed(wimax):
+    def unit(code, **options):
+        return tn.Decoder(code, precision="i8", **options).unit
+
+    assert unit(wimax) == unit(wimax, early_stop="cmm", fallback="osd") == 0.5
+    assert unit(wimax, schedule="flooding") == unit(wimax, rule=tn.rules.MinSum(offset=0.25)) == 0.25
+    assert unit(tn.codes.nr(640, 3200)) == 0.25

@@ -53,6 +53,7 @@ class Decoded:
 
 @final
 class Decoder:
+    def unit(self) -> float | None: ...
     def takes(self, llr: object) -> TypeGuard[NDArray[Any]]: ...
     def decode(
         self,

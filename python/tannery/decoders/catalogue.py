@@ -22,7 +22,7 @@ KINDS: dict[str, Callable[..., NativeDecoder]] = {
 
 
 def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
-    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` leaves one out."""
+    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` is None."""
     kind, inline = _options.parse(decoder)
     factory = KINDS[_options.choice("decoder", kind, KINDS)]
     known = [name for name in inspect.signature(factory).parameters if name != "code"]
@@ -31,9 +31,8 @@ def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
         if name in arguments:
             raise ValueError(f"{name} is given twice for decoder {kind}")
         value = _options.parse_value(value) if isinstance(value, str) else value
+        if isinstance(value, str) and value == "none":
+            # Without a stopping criterion, a zero syndrome still ends a frame.
+            value = True if name == "early_stop" else None
         arguments[_options.choice(f"option of decoder {kind}", name, known)] = value
-    return factory(code, **{name: value for name, value in arguments.items() if not _is_none(value)})
-
-
-def _is_none(value: object) -> bool:
-    return isinstance(value, str) and value == "none"
+    return factory(code, **arguments)

@@ -76,6 +76,10 @@ class Decoder(NativeDecoder):
             weights = None
         settings = Settings(code, rule, precision, iterations, early_stop is not False, weights)
         native = schedule._build(settings)
+        unit = precision.unit if isinstance(precision, Fixed) else precisions.UNITS[precision]
+        if isinstance(rule, rules.MinSum):
+            # The core doubles the step of 8 bits where a code needs the range.
+            unit = native.unit() or unit
         if not isinstance(early_stop, bool):
             native = early_stop._attach(native, settings)
         options = {
@@ -87,7 +91,6 @@ class Decoder(NativeDecoder):
             "reweight": reweight,
             "fallback": fallback,
         }
-        unit = precision.unit if isinstance(precision, Fixed) else precisions.UNITS[precision]
         super().__init__(code, _attach(fallback, native, settings), options, unit=unit)
         _options.settle(self, _soft_bits=64 if precision == "f64" else 32)
 

@@ -74,15 +74,18 @@ class _Case(NamedTuple):
 def floor(run: Run, report: Report) -> None:
     """Yang 2017, figure 6.2: two-stage decoding in an error floor, with a fast 8-bit first stage"""
     plain = tn.Decoder(tn.codes.wimax(2304, "3/4A"), precision="i8")
-    curve = run.curves({_PLAIN: plain}, awgn(2.4, 3.3, 0.3), errors=50, frames=1_000_000)
-    curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.6)], frames=2_500_000)
-    curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.8)], frames=7_500_000)
+    curve = run.curves({_PLAIN: plain}, awgn(2.4, 3.2, 0.2), errors=50, frames=1_000_000)
+    curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.4)], frames=2_500_000)
+    curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.6)], frames=7_500_000)
     case, last = _Case("3/4", 6, {"precision": "i8"}, plain, curve), curve[-1]
     _retry(report, case, curve[-2:], "the best")
     for point in run.repeat({"two-stage": case.rivals()["two-stage"]}, last):
         report.row(
             f"{case.heading(last)}: two-stage on every frame", phrases.PLOT_ONLY, phrases.counted(point)
         )
+    wide = tn.Decoder(plain.code, precision="i16")
+    for point in run.repeat({"BP in 16 bits": wide}, curve[-2]):
+        report.row(f"{case.heading(point)}: plain BP in 16 bits", phrases.PLOT_ONLY, phrases.counted(point))
     for point in curve:
         if point.frame_errors:
             ours = f"{point.bit_errors / point.frame_errors:.1f} (FER {phrases.rate(point.fer)})"

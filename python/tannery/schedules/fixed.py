@@ -56,7 +56,8 @@ class Layered(_Fixed):
 class BlockLayered(_Fixed):
     """Layered, with the rows regrouped into sets that share no bit and so can run side by side.
 
-    That is the order of the rows for most codes. On DVB-S2 it is another, and faster.
+    That is the order of the rows for most codes. It is another on DVB-S2, and wherever a block has
+    two diagonals less than 12 apart.
     """
 
     _ARITHMETIC: ClassVar[int] = 2

@@ -7,12 +7,14 @@ mod foreign;
 mod input;
 mod rule;
 
+use std::any::Any;
 use std::sync::Arc;
 
 use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use tannery_core::decode::{Decisions, Decode, Frames, Report, Soft, decode_batch};
 use tannery_core::lanes::Real;
+use tannery_core::schedule::fixed::FixedDecoder;
 
 use self::decoded::Decoded;
 use self::input::Input;
@@ -29,6 +31,11 @@ type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usiz
 
 #[pymethods]
 impl Decoder {
+    /// The LLR of one step, if this is a decoder with a fixed schedule and nothing around it.
+    fn unit(&self) -> Option<f64> {
+        (&*self.0 as &dyn Any).downcast_ref().map(FixedDecoder::unit)
+    }
+
     /// Whether `decode` takes these LLRs as they are. Asking here spares a short call a microsecond.
     fn takes(&self, llr: &Bound<'_, PyAny>) -> bool {
         Input::can_borrow(llr, self.0.code())

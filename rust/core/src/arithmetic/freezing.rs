@@ -1,7 +1,5 @@
 //! The integers of precisions `i8` and `i16`, made to decode as floats do.
 
-use std::marker::PhantomData;
-
 use fearless_simd::prelude::*;
 
 use super::Intake;
@@ -10,13 +8,20 @@ use crate::decode::Samples;
 use crate::lanes::Integer;
 use crate::{Code, Result};
 
+/// In doubled steps: above the halved inputs, and so low that freezing takes three messages.
+const COARSE_MESSAGE_LIMIT: i8 = 36;
+
 /// A posterior that saturates is taken as certain, and never changes again. Plain saturation would
 /// lose part of its messages, and taking them out again would then throw it the other way.
 #[derive(Clone, Copy)]
 pub struct Freezing<T> {
     /// The sum of a frame's magnitudes that the decoder is best at, in units.
     budget: Option<f32>,
-    integer: PhantomData<T>,
+    /// Whether the code has about a message bit for every two columns, or more.
+    high_rate: bool,
+    /// Whether a frame is decoded in steps of two units.
+    coarse: bool,
+    message_limit: T,
 }
 
 impl<T: Integer> Freezing<T> {
@@ -33,7 +38,22 @@ impl<T: Integer> Freezing<T> {
         let bits = (0..graph.bits()).filter(|&bit| !graph.bit_checks(bit).is_empty()).count();
         let checks = (0..graph.checks()).filter(|&c| !graph.check_bits(c).is_empty()).count();
         let message_bits = bits.saturating_sub(checks).max(bits.div_ceil(5)).max(1);
-        Self { budget: (T::BITS == 8).then_some(32.0 * message_bits as f32), integer: PhantomData }
+        Self {
+            budget: (T::BITS == 8).then_some(32.0 * message_bits as f32),
+            high_rate: 20 * message_bits >= 9 * bits,
+            coarse: false,
+            message_limit: T::wrap(Self::MESSAGE_LIMIT),
+        }
+    }
+
+    /// Halves the finite inputs. Rounding away from zero loses less than rounding to even, since it
+    /// gives the offset no more small values to swallow.
+    #[inline(always)]
+    fn coarsen(row: &mut [i8]) {
+        for value in row {
+            let half = value.wrapping_add((*value > 0).into()) >> 1;
+            *value = if value.unsigned_abs() > Self::INPUT_LIMIT as u8 { *value } else { half };
+        }
     }
 
     /// Rounds `llr * gain` to finite inputs. Returns whether every LLR was finite.
@@ -95,62 +115,33 @@ impl<T: Integer> Freezing<T> {
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
-        let scale = intake.frames.scale();
+        let units = intake.frames.scale() / Self::UNIT;
         match intake.frames.direct(intake.code, intake.frame) {
-            Some(Samples::F32(llrs)) if scale == 1.0 => {
+            Some(Samples::F32(llrs)) if intake.frames.scale() == 1.0 => {
                 Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
             }
-            Some(Samples::I8(steps)) if scale == Self::UNIT => Self::clip(steps, row),
-            Some(Samples::I16(steps)) if scale == Self::UNIT => Self::clip(steps, row),
+            Some(Samples::I8(steps)) if units == 1.0 => Self::clip::<_, 1>(steps, row),
+            Some(Samples::I8(steps)) if units == 2.0 => Self::clip::<_, 2>(steps, row),
+            Some(Samples::I16(steps)) if units == 1.0 => Self::clip::<_, 1>(steps, row),
+            Some(Samples::I16(steps)) if units == 2.0 => Self::clip::<_, 2>(steps, row),
             _ => false,
         }
     }
 
+    /// For steps of a whole number of `UNITS`, which divides the input limit.
     #[inline(always)]
-    fn clip<Step: Integer>(steps: &[Step], row: &mut [T]) -> bool {
-        let limit = Self::INPUT_LIMIT.min(Step::LARGEST + 1);
+    fn clip<Step: Integer, const UNITS: i32>(steps: &[Step], row: &mut [T]) -> bool {
+        let limit = (Self::INPUT_LIMIT / UNITS).min(Step::LARGEST + 1);
         let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
         for (value, &step) in row.iter_mut().zip(steps) {
-            *value = T::wrap(Ord::clamp(step, low, high).into());
+            *value = T::wrap(Ord::clamp(step, low, high).into() * UNITS);
         }
         true
     }
-}
 
-/// The lower quartile of the magnitudes that are neither 0 nor infinite, from a sample of them.
-fn typical_magnitude(llrs: &[f32]) -> Option<f32> {
-    let sample = llrs.iter().step_by((llrs.len() / 64) | 1).map(|llr| llr.abs());
-    let mut sizes: Vec<u32> = sample.filter(|size| size.is_normal()).map(f32::to_bits).collect();
-    let quartile = sizes.len() / 4;
-    (!sizes.is_empty()).then(|| f32::from_bits(*sizes.select_nth_unstable(quartile).1))
-}
-
-impl<T: Integer> Stepped for Freezing<T> {
-    type Integer = T;
-    const ROUNDS_TO_NEAREST: bool = true;
-
-    fn unit(self) -> f64 {
-        Self::UNIT
-    }
-
+    /// Rounds a frame to units, or to larger steps if it is too loud, and returns their LLR.
     #[inline(always)]
-    fn message_limit(self) -> T {
-        T::wrap(Self::MESSAGE_LIMIT)
-    }
-
-    #[inline(always)]
-    fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S> {
-        // Adding 1 wraps the three saturated values onto the three lowest.
-        (old + T::wrap(1)).simd_gt(T::wrap(1 - T::LARGEST)).select(new, old)
-    }
-
-    #[inline(always)]
-    fn clamp<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
-        value
-    }
-
-    #[inline(always)]
-    fn quantise<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
+    fn fit<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
         row[intake.code.graph().bits()..].fill(T::default());
         let usual = Self::UNIT.recip() as f32;
         let taken = Self::take_directly(&intake, row);
@@ -177,5 +168,64 @@ impl<T: Integer> Stepped for Freezing<T> {
         let gain = (share / loudness).min(usual);
         Self::round(llrs, gain, row);
         Ok(f64::from(gain).recip())
+    }
+}
+
+impl Freezing<i8> {
+    /// The form for layered decoding with this offset. High rates work with large LLRs, of which
+    /// two wrong ones can freeze a bit for good; that would raise the error floor up to tenfold. So
+    /// they get twice the range, if the offset is a whole number of the doubled steps.
+    #[must_use]
+    pub fn for_layers(self, offset: f64) -> Self {
+        let steps = (offset / Self::UNIT).round_ties_even();
+        let suits = self.high_rate && steps > 0.0 && steps % 2.0 == 0.0;
+        if suits {
+            Self { coarse: true, message_limit: COARSE_MESSAGE_LIMIT, ..self }
+        } else {
+            self
+        }
+    }
+}
+
+/// The lower quartile of the magnitudes that are neither 0 nor infinite, from a sample of them.
+fn typical_magnitude(llrs: &[f32]) -> Option<f32> {
+    let sample = llrs.iter().step_by((llrs.len() / 64) | 1).map(|llr| llr.abs());
+    let mut sizes: Vec<u32> = sample.filter(|size| size.is_normal()).map(f32::to_bits).collect();
+    let quartile = sizes.len() / 4;
+    (!sizes.is_empty()).then(|| f32::from_bits(*sizes.select_nth_unstable(quartile).1))
+}
+
+impl<T: Integer> Stepped for Freezing<T> {
+    type Integer = T;
+    const ROUNDS_TO_NEAREST: bool = true;
+
+    fn unit(self) -> f64 {
+        if self.coarse { 2.0 * Self::UNIT } else { Self::UNIT }
+    }
+
+    #[inline(always)]
+    fn message_limit(self) -> T {
+        self.message_limit
+    }
+
+    #[inline(always)]
+    fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S> {
+        // Adding 1 wraps the three saturated values onto the three lowest.
+        (old + T::wrap(1)).simd_gt(T::wrap(1 - T::LARGEST)).select(new, old)
+    }
+
+    #[inline(always)]
+    fn clamp<S: Simd>(self, value: Lanes<Self, S>) -> Lanes<Self, S> {
+        value
+    }
+
+    #[inline(always)]
+    fn quantise<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
+        let unit = self.fit(simd, intake, row)?;
+        if !self.coarse {
+            return Ok(unit);
+        }
+        Self::coarsen(bytemuck::cast_slice_mut(row));
+        Ok(2.0 * unit)
     }
 }

@@ -72,6 +72,11 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         Self::Element::default()
     }
 
+    /// The LLR of one step in a frame of ordinary loudness.
+    fn step(self) -> f64 {
+        1.0
+    }
+
     /// A value whose sign bit is the hard decision on a posterior.
     fn signed<S: Simd>(posterior: Self::Vector<S>) -> Self::Vector<S>;
 

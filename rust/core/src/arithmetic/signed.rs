@@ -39,6 +39,10 @@ impl<A: Stepped> Arithmetic for A {
     type Element = A::Integer;
     type Vector<S: Simd> = Lanes<A, S>;
 
+    fn step(self) -> f64 {
+        self.unit()
+    }
+
     #[inline(always)]
     fn signed<S: Simd>(posterior: Lanes<A, S>) -> Lanes<A, S> {
         posterior

@@ -7,6 +7,10 @@ use crate::graph::Circulants;
 
 /// More frames side by side gain nothing once their messages take more than this.
 const MESSAGE_BYTES: usize = 5 << 19;
+/// How much longer an iteration takes once they do.
+const COST_OF_MISSES: f64 = 1.5;
+/// Fewer frames stop sooner and need less memory, which is worth this much more work.
+const TOLERATED_WASTE: f64 = 8.0 / 7.0;
 
 /// The vectors that a layer should have. With fewer than three, each layer waits for the stores of
 /// the one before. Five gain a little more, but take more frames, and where short frames stop early
@@ -31,8 +35,10 @@ pub struct Layout {
     pub grouped: bool,
     /// The lanes in a vector.
     pub lanes: usize,
-    fewest_frames: usize,
+    /// The frames side by side in a large batch.
     best_frames: usize,
+    /// The same for batches of 1, 2, 4 and so on, up to `best_frames`.
+    frames_by_batch: [usize; 7],
 }
 
 impl Layout {
@@ -51,35 +57,50 @@ impl Layout {
             regroups: settings.order == Order::BlockLayered,
             grouped: matches!(settings.order, Order::Grouped(_) | Order::Clustered(_)),
             lanes,
-            fewest_frames: lanes,
             best_frames: lanes,
+            frames_by_batch: [lanes; 7],
         };
         let cached = MESSAGE_BYTES / element_bytes / code.working().graph().edges().max(1);
         layout.choose_frames(cached, vectors_in_a_layer(code, settings));
         layout
     }
 
-    /// `cached` is how many frames the cache has room for.
+    /// Takes the fewest frames that keep the lanes busy, or fewer if only `cached` fit in the cache.
     fn choose_frames(&mut self, cached: usize, wanted_vectors: usize) {
         let (size, lanes, block_rows) = (self.blocks.size, self.lanes, self.blocks.rows.len());
         let filling = lanes.div_ceil(size).next_power_of_two();
+        let mut least_cost = (size * block_rows) as f64;
         for frames in (filling.ilog2()..lanes.ilog2()).rev().map(|power| 1 << power) {
-            let plain = (size * frames).div_ceil(lanes);
-            let vectors_of = |block_row| self.strips(block_row, frames).map_or(plain, |s| s.len());
-            let (least, vectors) =
-                (plain * block_rows, (0..block_rows).map(vectors_of).sum::<usize>());
-            // Strips of one row are slower than that row across all the lanes.
-            if vectors > 2 * least && 2 * vectors > size * block_rows {
-                return;
-            }
-            self.fewest_frames = frames;
-            let full = 8 * size * frames >= 7 * plain * lanes && 16 * vectors <= 17 * least;
+            let vectors = (size * frames).div_ceil(lanes);
+            let cost: f64 = (0..block_rows).map(|block_row| self.cost(block_row, frames)).sum();
+            let spare_lanes = (vectors * lanes) as f64 / (size * frames) as f64;
+            let overlaps = cost / (vectors * block_rows).max(1) as f64;
             // Reordering costs the same for one frame as for several.
-            let enough = plain >= wanted_vectors && (self.reordered_from.is_none() || frames >= 4);
-            if full && enough || self.best_frames > cached && vectors <= 2 * least {
+            let enough =
+                vectors >= wanted_vectors && (self.reordered_from.is_none() || frames >= 4);
+            let busy = enough && spare_lanes.max(overlaps) <= TOLERATED_WASTE;
+            let best = busy || self.best_frames > cached && overlaps <= COST_OF_MISSES;
+            if best {
                 self.best_frames = frames;
             }
+            if best || cost <= least_cost {
+                least_cost = cost;
+                self.frames_by_batch[..=frames.ilog2() as usize].fill(frames);
+            }
         }
+    }
+
+    /// The time of a block row, in that of an ordinary vector of its rows. A strip that is not full
+    /// takes about three times as long over the edges that it updates in place.
+    fn cost(&self, block_row: usize, frames: usize) -> f64 {
+        let width = self.lanes / frames;
+        let Some(strips) = self.strips(block_row, frames) else {
+            return self.blocks.size.div_ceil(width) as f64;
+        };
+        let lone = self.blocks.lone_diagonals(block_row);
+        let in_place = lone.iter().filter(|&&lone| !lone).count() as f64 / lone.len() as f64;
+        let partial = strips.iter().filter(|strip| (strip.rows.count_ones() as usize) < width);
+        strips.len() as f64 + 2.0 * in_place * partial.count() as f64
     }
 
     /// The vectors of a block row, if its rows share bits and so must keep an order.
@@ -91,13 +112,14 @@ impl Layout {
 
     /// How many frames run side by side in a batch of this size.
     pub fn frames_for(&self, batch: usize) -> usize {
-        batch.min(self.best_frames).next_power_of_two().max(self.fewest_frames)
+        self.frames_by_batch[batch.min(self.best_frames).next_power_of_two().ilog2() as usize]
     }
 }
 
 fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
     let graph = code.working().graph();
     // A hole stands in for a certain bit, which is as good as none unless nothing else is left.
+    // Only sum-product can tell, from messages near its limit.
     let lone_bit = (0..graph.checks()).any(|check| graph.check_bits(check).len() == 1);
     let found = match settings.order {
         _ if settings.weights.is_some() || lone_bit && !code.shortened().is_empty() => None,

@@ -8,9 +8,9 @@ use super::transfer::Move;
 use crate::gf2::members;
 use crate::{Graph, Interrupt, Result};
 
-/// Comparing the links of two vectors is quadratic, and rows longer than this gain nothing by it.
+/// Comparing the links of two vectors is quadratic, so above this degree each starts a layer.
 const MAX_COMPARED: usize = 64;
-const ROWS_BETWEEN_CHECKS: usize = 256;
+const VECTORS_BETWEEN_CHECKS: usize = 256;
 
 /// The way of one diagonal's values through a layer.
 #[derive(Clone, Copy)]
@@ -33,30 +33,33 @@ struct BlockRow {
 pub struct Linker<'a> {
     plan: &'a mut Plan,
     graph: &'a Graph,
+    interrupt: &'a Interrupt<'a>,
     columns: Vec<Column>,
     /// For each block column, its rings of messages and their block rows, unless layered.
     messages: Vec<Vec<(Place, usize)>>,
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(plan: &'a mut Plan, graph: &'a Graph, columns: Vec<Column>) -> Self {
+    pub fn new(
+        plan: &'a mut Plan,
+        graph: &'a Graph,
+        columns: Vec<Column>,
+        interrupt: &'a Interrupt,
+    ) -> Self {
         let messages = vec![Vec::new(); if plan.layout.layered { 0 } else { columns.len() }];
-        Self { plan, graph, columns, messages }
+        Self { plan, graph, interrupt, columns, messages }
     }
 
-    pub fn link(mut self, interrupt: &Interrupt) -> Result<()> {
+    pub fn link(mut self) -> Result<()> {
         let layout = self.plan.layout.clone();
         for (number, diagonals) in layout.blocks.rows.iter().enumerate() {
             if diagonals.is_empty() && !layout.grouped {
                 continue;
             }
-            if number % ROWS_BETWEEN_CHECKS == ROWS_BETWEEN_CHECKS - 1 {
-                interrupt.check()?;
-            }
             let row = self.route(number);
             match layout.strips(number, self.plan.frames) {
-                Some(strips) => self.link_strips(&row, &strips),
-                None => self.link_whole(&row),
+                Some(strips) => self.link_strips(&row, &strips)?,
+                None => self.link_whole(&row)?,
             }
         }
         if layout.layered {
@@ -96,20 +99,23 @@ impl<'a> Linker<'a> {
     }
 
     /// Rows that share no bit run in any order. The spare lanes of the last vector repeat rows.
-    fn link_whole(&mut self, row: &BlockRow) {
+    fn link_whole(&mut self, row: &BlockRow) -> Result<()> {
         let (first_link, lanes) = (self.plan.tables.links.len(), self.plan.layout.lanes);
         for position in self.plan.positions() {
             self.push_vector(
                 row,
                 position,
                 u64::MAX >> (64 - lanes.min(self.plan.ring - position)),
-            );
+            )?;
         }
         self.plan.tables.newest_layer().closes_rings = self.plan.wraps.then_some(first_link as u32);
+        Ok(())
     }
 
     /// Each strip must see what the ones before it wrote, and must change no lanes but its own.
-    fn link_strips(&mut self, row: &BlockRow, strips: &[Strip]) {
+    /// So patches follow it: *merges* bring its own lanes in from scratch memory, *folds* take what
+    /// it wrote past the end of a ring to the start, and *mirrors* copy the start to the end again.
+    fn link_strips(&mut self, row: &BlockRow, strips: &[Strip]) -> Result<()> {
         let (frames, ring, lanes) = (self.plan.frames, self.plan.ring, self.plan.layout.lanes);
         let (width, scratch) = (lanes / frames, self.plan.posterior_room);
         self.plan.posterior_room += row.routes.len() * lanes;
@@ -118,7 +124,7 @@ impl<'a> Linker<'a> {
             let position = strip.first * frames;
             let own = members(strip.rows)
                 .fold(0, |own, place| own | u64::MAX >> (64 - frames) << (place * frames));
-            self.push_vector(row, position, own);
+            self.push_vector(row, position, own)?;
             let full = strip.rows.count_ones() as usize == width;
             // In a new buffer, later strips overwrite whatever this one leaves in their lanes.
             let harmless = !done[strip.first..].iter().take(width).any(|&done| done);
@@ -132,7 +138,6 @@ impl<'a> Linker<'a> {
                     link.write = (scratch + edge * lanes) as u32;
                     merges.push(Move::merge(link.write as usize, target, own));
                 }
-                // A ring that is still being read must agree with the copy of its first vector.
                 let past_end = own.unbounded_shr((start + ring - target) as u32);
                 if stays && past_end != 0 {
                     folds.push(Move::merge(start + ring, start, past_end));
@@ -149,9 +154,10 @@ impl<'a> Linker<'a> {
             let mirror = |route: &Route| Move::copy(route.target.start, route.target.start + ring);
             self.plan.tables.push_patches(moved.map(mirror).collect());
         }
+        Ok(())
     }
 
-    fn push_vector(&mut self, row: &BlockRow, position: usize, own: u64) {
+    fn push_vector(&mut self, row: &BlockRow, position: usize, own: u64) -> Result<()> {
         let (ring, lanes) = (self.plan.ring, self.plan.layout.lanes);
         let at = |route: &Route, place: Place| {
             (place.start + (position + route.shift + ring - place.rotation) % ring) as u32
@@ -170,6 +176,10 @@ impl<'a> Linker<'a> {
         tables.flips.push(Move::inward(row.number, position, ring, lanes, flips));
         let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
         tables.push_row_vector(vector, &links, &probed);
+        if tables.row_vectors.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
+            self.interrupt.check()?;
+        }
+        Ok(())
     }
 
     /// Whether the newest layer can take one more vector.

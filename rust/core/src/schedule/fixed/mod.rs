@@ -52,7 +52,7 @@ pub enum Order {
     Flooding,
     /// One row after another, in the order of H.
     Layered,
-    /// One row after another, in the order that gives the largest sets that share no bit.
+    /// One row after another, block by block, in an order that lets long runs share no bit.
     BlockLayered,
     Grouped(Grouping),
     /// Flooding with columns tied together, for sum-product in floats.
@@ -126,6 +126,11 @@ impl FixedDecoder {
 
     pub fn iterations(&self) -> u32 {
         self.iterations
+    }
+
+    /// The LLR of one step of its number type.
+    pub fn unit(&self) -> f64 {
+        self.engine.recipe.unit()
     }
 
     /// The same decoder with another limit, and stopping at a zero syndrome.

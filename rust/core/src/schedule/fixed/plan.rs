@@ -2,7 +2,7 @@
 //!
 //! With F frames side by side, a block column is a ring of `size * F` elements, and a shift `s` is
 //! an offset `s * F` into it. A ring is followed by a copy of its first vector, so that a read may
-//! start anywhere. The last vector of a layer may pass the end; its spare lanes just repeat rows.
+//! start anywhere. The last vector of a block row may pass the end.
 
 use std::sync::{Arc, OnceLock};
 
@@ -51,7 +51,7 @@ impl Plan {
             posterior_offsets: OnceLock::new(),
         };
         let columns = plan.place_columns(code);
-        Linker::new(&mut plan, code.working().graph(), columns).link(interrupt)?;
+        Linker::new(&mut plan, code.working().graph(), columns, interrupt).link()?;
         Ok(plan)
     }
 

@@ -20,6 +20,8 @@ pub trait Recipe: Send + Sync {
     /// The lanes in a vector.
     fn lanes(&self) -> usize;
     fn is_integer(&self) -> bool;
+    /// The LLR of one step.
+    fn unit(&self) -> f64;
     fn bank(&self, plan: Arc<Plan>) -> Box<dyn Bank>;
 }
 
@@ -47,7 +49,8 @@ pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn 
         (_, Precision::F32) => Ok(choice.float::<f32>()),
         (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code), Vec::new()),
         (Kind::MinSum { scale: 1.0, offset, self_corrected: false }, Precision::I8) => {
-            let arithmetic = Freezing::<i8>::new(code);
+            let plain = Freezing::<i8>::new(code);
+            let arithmetic = if choice.is_layered() { plain.for_layers(offset) } else { plain };
             Ok(choice.additive(
                 arithmetic,
                 MinSum::<_, false>::new(arithmetic, 1.0, offset),
@@ -173,6 +176,10 @@ impl<A: Arithmetic> Recipe for Parts<A> {
 
     fn is_integer(&self) -> bool {
         self.integer
+    }
+
+    fn unit(&self) -> f64 {
+        self.arithmetic.step()
     }
 
     fn bank(&self, plan: Arc<Plan>) -> Box<dyn Bank> {
