@@ -8,7 +8,7 @@ from itertools import cycle
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery import _options, schedules
+from tannery import _notation, _options, schedules
 from tannery.analysis import _gaussian
 from tannery.analysis._common import Floats
 from tannery.analysis._density import Convergence, follow
@@ -97,7 +97,7 @@ def convergence(
 
 def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
     """The mean of the messages from the checks after each iteration."""
-    built = _options.build("schedule", schedule, schedules._NAMES) if isinstance(schedule, str) else schedule
+    built = _notation.build("schedule", schedule, schedules._NAMES) if isinstance(schedule, str) else schedule
 
     def horizontal(new: float, old: float, share: float) -> float:
         return means.step(share * new + (1 - share) * old)

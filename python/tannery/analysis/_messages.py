@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from tannery import _options, rules
+from tannery import _notation, _options, rules
 from tannery._core.analysis import CheckTable
 from tannery.analysis._common import Floats
 from tannery.channels import AWGN, BEC, BSC, Channel
@@ -178,7 +178,7 @@ class Grid(NamedTuple):
 
 
 def checked_rule(rule: object) -> rules.Rule:
-    built = _options.build("rule", rule, rules._NAMES) if isinstance(rule, str) else rule
+    built = _notation.build("rule", rule, rules._NAMES) if isinstance(rule, str) else rule
     if not isinstance(built, rules.Rule) or type(built) not in (rules.SumProduct, rules.MinSum):
         raise ValueError(
             f"density evolution does not cover the rule {rule!r}; "

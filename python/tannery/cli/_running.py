@@ -27,9 +27,9 @@ class _Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "n"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
-        from tannery import _options
+        from tannery import _notation
 
-        return _options.parse_value(str(value))
+        return _notation.parse_value(str(value))
 
 
 COUNT = _Count()

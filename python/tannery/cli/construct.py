@@ -7,7 +7,7 @@ from typing import Any
 import click
 import numpy as np
 
-from tannery import _options, analysis, codes, construct
+from tannery import _notation, _options, analysis, codes, construct
 from tannery._core import MAX_NODES
 from tannery.codes import Code, files
 from tannery.streams import ends
@@ -110,7 +110,7 @@ def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any])
         n,
         m,
         degrees,
-        method=_options.split_list(given["criteria"]) if "criteria" in given else method,
+        method=_notation.split_list(given["criteria"]) if "criteria" in given else method,
         seed=seed,
         check_degrees=given.get("check_degrees"),
         girth=given.get("girth"),

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 
 import click
 
-from tannery import _options, codes
+from tannery import _notation, _options, codes
 from tannery.cli import _stream_options as shared
 from tannery.cli._decoder_options import Choices, decoder_options, single
 from tannery.streams import decoding, ends
@@ -24,7 +24,7 @@ _ADVICE = (
 def _with_defaults(choices: Choices) -> dict[str, str]:
     """The fastest decoder that is good on every code, as far as the user's own choices allow it."""
     options = single(choices)
-    kind, inline = _options.parse(options.get("decoder", "bp"))
+    kind, inline = _notation.parse(options.get("decoder", "bp"))
     given = inline | options
     rule, defaults = str(given.get("rule", "min-sum")).partition(":")[0], {}
     if kind == "bp" and not rule.startswith("gallager"):

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from tannery import _options
+from tannery import _notation
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._output import Output, output_options
 from tannery.cli._running import COUNT, run_jobs, running_options
@@ -57,7 +57,7 @@ def command(
     lists = {
         name: items
         for name in ("channel", "modulation", "demapper")
-        if (items := dict.fromkeys(_options.split_list(others.pop(name) or "")))
+        if (items := dict.fromkeys(_notation.split_list(others.pop(name) or "")))
     }
     channels = []
     for picked in itertools.product(*lists.values()):

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from tannery._options import build, parse_value
+from tannery._notation import build, parse_value
 from tannery.codes import _ccsds, _dvbs2, _ieee, _nr
 from tannery.codes.code import Code
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Literal, get_args
 
-from tannery import _options
+from tannery import _notation, _options
 from tannery._core.erasure import bit_flip_decoder
 from tannery.codes import Code
 from tannery.codes.code import checked_code
@@ -76,7 +76,7 @@ class BitFlipDecoder(NativeDecoder):
 
 def _chances(probabilities: object) -> tuple[float, ...]:
     if isinstance(probabilities, str):
-        probabilities = map(_options.parse_value, probabilities.split("/"))
+        probabilities = map(_notation.parse_value, probabilities.split("/"))
     if not isinstance(probabilities, Iterable):
         raise TypeError(f"probabilities must be a list, or text such as 0/0.1/0.3/1/1, not {probabilities!r}")
     return tuple(_options.real("a probability", chance, 0, 1) for chance in probabilities)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery import _options, fallbacks, rules, schedules, stopping
+from tannery import _notation, _options, fallbacks, rules, schedules, stopping
 from tannery._core import decoder as _core_decoder
 from tannery._core.fallback import cascade
 from tannery.codes import Code
@@ -115,7 +115,7 @@ def _resolve_rule(rule: object, precision: str | Fixed) -> rules.Rule:
     if rule is None:
         rule = "sum-product" if precision in ("f64", "f32") else "offset-min-sum"
     if isinstance(rule, str):
-        rule = _options.build("rule", rule, rules._NAMES)
+        rule = _notation.build("rule", rule, rules._NAMES)
     if not isinstance(rule, rules.Rule):
         raise TypeError(f"rule must be a name or one of tn.rules, not {rule!r}")
     if isinstance(precision, Fixed) and isinstance(rule, rules.MinSum):
@@ -133,8 +133,8 @@ def _resolve_schedule(schedule: object, rule: rules.Rule, code: Code) -> schedul
     if schedule is None:
         schedule = "flooding" if isinstance(rule, rules.Gallager) else "layered"
     if isinstance(schedule, str):
-        given = _options.parse(schedule)[1]
-        schedule = _options.build("schedule", schedule, schedules._NAMES)
+        given = _notation.parse(schedule)[1]
+        schedule = _notation.build("schedule", schedule, schedules._NAMES)
         if isinstance(schedule, schedules.Shuffled) and "groups" not in given:
             schedule = schedule._fitted(code)
     if not isinstance(schedule, schedules._Schedule):
@@ -144,9 +144,9 @@ def _resolve_schedule(schedule: object, rule: rules.Rule, code: Code) -> schedul
 
 def _resolve_stop(early_stop: object) -> bool | stopping.Criterion:
     if isinstance(early_stop, str):
-        early_stop = _options.parse_value(early_stop)
+        early_stop = _notation.parse_value(early_stop)
     if isinstance(early_stop, str):
-        return _options.build("stopping criterion", early_stop, stopping._NAMES)
+        return _notation.build("stopping criterion", early_stop, stopping._NAMES)
     return (
         early_stop if isinstance(early_stop, stopping.Criterion) else _options.flag("early_stop", early_stop)
     )
@@ -154,9 +154,9 @@ def _resolve_stop(early_stop: object) -> bool | stopping.Criterion:
 
 def _resolve_fallback(fallback: object, code: Code, iterations: int) -> Any:
     if isinstance(fallback, str):
-        name, options = _options.parse(fallback)
+        name, options = _notation.parse(fallback)
         if _options.choice("fallback", name, [*fallbacks._NAMES, *schedules._NAMES]) in fallbacks._NAMES:
-            return _options.build("fallback", fallback, fallbacks._NAMES)
+            return _notation.build("fallback", fallback, fallbacks._NAMES)
         own: dict[str, Any] = {
             key: options.pop(key) for key in ("rule", "precision", "iterations") if key in options
         }

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from tannery import _options
+from tannery import _notation, _options
 
 UNITS = {"f64": 1.0, "f32": 1.0, "i16": 1 / 32, "i8": 1 / 4}
 """The LLR of one step of integer input, for each named precision."""
@@ -40,6 +40,6 @@ def resolve(precision: object) -> str | Fixed:
     """A precision's name, or the Fixed that ``"fixed:llr_bits=6,..."`` stands for."""
     if isinstance(precision, Fixed):
         return precision
-    if isinstance(precision, str) and _options.parse(precision)[0] == "fixed":
-        return _options.build("precision", precision, {"fixed": Fixed})
+    if isinstance(precision, str) and _notation.parse(precision)[0] == "fixed":
+        return _notation.build("precision", precision, {"fixed": Fixed})
     return _options.choice("precision", precision, [*UNITS, "fixed"])

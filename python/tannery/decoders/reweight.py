@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tannery import _options
+from tannery import _notation, _options
 from tannery.codes import Code
 
 
@@ -67,9 +67,9 @@ def resolve(reweight: str | Reweighting | ArrayLike | None) -> Reweighting | Non
     if reweight is None or isinstance(reweight, Reweighting):
         return reweight
     if isinstance(reweight, str):
-        number = _options.parse_value(reweight)
+        number = _notation.parse_value(reweight)
         if isinstance(number, str | bool):
-            return _options.build("reweight", reweight, _NAMES)
+            return _notation.build("reweight", reweight, _NAMES)
         return resolve(float(reweight))
     weights = np.asarray(reweight)
     if weights.dtype.kind not in "iuf" or weights.ndim > 1:

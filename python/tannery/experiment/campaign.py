@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from tannery import _options, codes
+from tannery import _notation, _options, codes
 from tannery.experiment import sweep
 from tannery.experiment.job import Job
 from tannery.experiment.labels import distinct
@@ -171,7 +171,7 @@ def _links(experiment: Table) -> Iterator[tuple[str, Any]]:
             if "name" not in table:
                 raise ValueError(f"a link needs a name, one of: {', '.join(_NAMES)}")
             for label, options in _variants(table):
-                yield label, _options.build("link", _option_text("link", options), _NAMES)
+                yield label, _notation.build("link", _option_text("link", options), _NAMES)
 
 
 def _variants(table: Table) -> Iterator[tuple[str, dict[str, str]]]:
@@ -183,7 +183,10 @@ def _variants(table: Table) -> Iterator[tuple[str, dict[str, str]]]:
     telling = [key for key, values in lists.items() if len(values) > 1] if given else list(lists)
     for choice in _product(lists):
         options = {key: _option_text(key, value) for key, value in choice.items()}
-        yield " ".join(given + [_options.option_word(key, options[key]) for key in telling]).lstrip(), options
+        yield (
+            " ".join(given + [_notation.option_word(key, options[key]) for key in telling]).lstrip(),
+            options,
+        )
 
 
 def _option_text(key: str, value: object) -> str:
