@@ -94,7 +94,7 @@ def floor(run: Run, report: Report) -> None:
                 "small trapping sets make the floor",
                 ours,
             )
-    _price(run, report, case)
+    _price(run, report, case, curve[-2])
     report.note("The first stage is layered offset min-sum in 8 bits; the thesis has flooding sum-product.")
     report.note(_RETRIED)
 
@@ -145,7 +145,7 @@ def cost(run: Run, report: Report) -> None:
         point = case.deepest()
         report.row(f"{case.heading(point)}: FER of plain BP", "in the floor", phrases.counted(point))
         report.keep(case.heading(point), case.curve)
-        _price(run, report, case)
+        _price(run, report, case, point)
     report.note("The default depth ends above the floors that the thesis measures in; see also yang-floor.")
     report.note("The thesis gives no gamma for its first stop; ours is 10.")
     report.note(_STAND_IN)
@@ -189,10 +189,9 @@ def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
     report.lines(title, EBN0, "Frame error rate", {label: (ebn0, fer) for label, fer in rates.items()})
 
 
-def _price(run: Run, report: Report, case: _Case) -> None:
-    """Table the stops and the costs at the deepest point, and plot how soon each rival mends a frame."""
+def _price(run: Run, report: Report, case: _Case, point: tn.Point) -> None:
+    """Table the stops and the costs at one point, and plot how soon each rival mends a frame."""
     stops = {"unchanged count": tn.stopping.UnchangedCount(), "first stop": tn.stopping.FirstStop()}
-    point = case.deepest()
     heading, failures = case.heading(point), point.failures()
     stuck = ~case.plain.decode(failures.llr).converged
     stoppers = {label: case.decoder(early_stop=stop) for label, stop in stops.items()}
