@@ -103,52 +103,60 @@ impl<T: Integer> Freezing<T> {
         (within as f32, clipped as f32 * f32::from(limit))
     }
 
-    /// The [`tally`](Self::tally) of a row that must be scaled down.
+    /// The [`tally`](Self::tally) of a row in steps of `units`, if it must be scaled down.
     #[inline(always)]
-    fn excess<S: Simd>(self, simd: S, row: &[T]) -> Option<(f32, f32)> {
+    fn excess<S: Simd>(self, simd: S, row: &[T], units: f32) -> Option<(f32, f32)> {
         let budget = self.budget?;
         let (within, clipped) = Self::tally(simd, row);
         // A little slack spares ordinary frames a second pass.
-        (within + clipped > 1.125 * budget).then_some((within, clipped))
+        ((within + clipped) * units > 1.125 * budget).then_some((within, clipped))
     }
 
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
-        let units = intake.frames.scale() / Self::UNIT;
         match intake.frames.direct(intake.code, intake.frame) {
             Some(Samples::F32(llrs)) if intake.frames.scale() == 1.0 => {
                 Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
             }
-            Some(Samples::I8(steps)) if units == 1.0 => Self::clip::<_, 1>(steps, row),
-            Some(Samples::I8(steps)) if units == 2.0 => Self::clip::<_, 2>(steps, row),
-            Some(Samples::I16(steps)) if units == 1.0 => Self::clip::<_, 1>(steps, row),
-            Some(Samples::I16(steps)) if units == 2.0 => Self::clip::<_, 2>(steps, row),
-            _ => false,
+            _ => Self::take_steps::<1>(intake, row),
         }
     }
 
-    /// For steps of a whole number of `UNITS`, which divides the input limit.
+    /// Takes integers that need no rearranging, if each step is this many `UNITS`.
     #[inline(always)]
-    fn clip<Step: Integer, const UNITS: i32>(steps: &[Step], row: &mut [T]) -> bool {
-        let limit = (Self::INPUT_LIMIT / UNITS).min(Step::LARGEST + 1);
-        let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
-        for (value, &step) in row.iter_mut().zip(steps) {
-            *value = T::wrap(Ord::clamp(step, low, high).into() * UNITS);
+    fn take_steps<const UNITS: i32>(intake: &Intake, row: &mut [T]) -> bool {
+        let (limit, unit) = (Self::INPUT_LIMIT / UNITS, Self::UNIT * f64::from(UNITS));
+        match intake.frames.direct(intake.code, intake.frame) {
+            Some(Samples::I8(steps)) if intake.frames.scale() == unit => {
+                Self::clip(steps, limit, row)
+            }
+            Some(Samples::I16(steps)) if intake.frames.scale() == unit => {
+                Self::clip(steps, limit, row)
+            }
+            _ => return false,
         }
         true
+    }
+
+    #[inline(always)]
+    fn clip<Step: Integer>(steps: &[Step], limit: i32, row: &mut [T]) {
+        let limit = limit.min(Step::LARGEST + 1);
+        let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
+        for (value, &step) in row.iter_mut().zip(steps) {
+            *value = T::wrap(Ord::clamp(step, low, high).into());
+        }
     }
 
     /// Rounds a frame to units, or to larger steps if it is too loud, and returns their LLR.
     #[inline(always)]
     fn fit<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
-        row[intake.code.graph().bits()..].fill(T::default());
         let usual = Self::UNIT.recip() as f32;
         let taken = Self::take_directly(&intake, row);
         if !taken {
             Self::round(intake.columns(|llr| llr)?, usual, row);
         }
-        let Some((budget, (within, clipped))) = self.budget.zip(self.excess(simd, row)) else {
+        let Some((budget, (within, clipped))) = self.budget.zip(self.excess(simd, row, 1.0)) else {
             return Ok(Self::UNIT);
         };
         let llrs = if taken { intake.columns(|llr| llr)? } else { intake.last_columns() };
@@ -221,6 +229,13 @@ impl<T: Integer> Stepped for Freezing<T> {
 
     #[inline(always)]
     fn quantise<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
+        row[intake.code.graph().bits()..].fill(T::default());
+        if self.coarse
+            && Self::take_steps::<2>(&intake, row)
+            && self.excess(simd, row, 2.0).is_none()
+        {
+            return Ok(self.unit());
+        }
         let unit = self.fit(simd, intake, row)?;
         if !self.coarse {
             return Ok(unit);
