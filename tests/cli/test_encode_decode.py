@@ -97,12 +97,22 @@ def test_encode_reads_what_decode_writes(run, extension):
     assert np.array_equal(np.load("words.npy"), WORDS)
 
 
-def test_an_extension_names_the_format_even_with_packed(run):
+@pytest.mark.parametrize("name", ["messages.npy", "messages.txt", "messages.CSV"])
+def test_packed_wins_over_an_extension_with_a_warning(run, name):
     LLR.tofile("a.f32")
-    run("decode", NAME, "a.f32", "messages.npy", "--packed")
-    assert np.array_equal(np.load("messages.npy"), MESSAGES)
-    run("encode", NAME, "messages.npy", "words.bin", "--packed")
-    assert written("words.bin") == np.packbits(WORDS, axis=1).tobytes()
+    result = run("decode", NAME, "a.f32", name, "--packed")
+    assert written(name) == np.packbits(MESSAGES, axis=1).tobytes()
+    assert (result.status, result.err.count("\n")) == (0, 1)
+    assert f"warning: {name} holds packed bytes" in result.err
+    run("encode", NAME, name, "words.bin", "--format", "packed")
+    assert written("words.bin") == WORDS.tobytes()
+
+
+@pytest.mark.parametrize("arguments", ["a.bin --packed", "a.txt --packed --output-format packed", "a.txt"])
+def test_no_warning_where_the_format_is_clear(run, arguments):
+    LLR.tofile("a.f32")
+    result = run("decode", NAME, "a.f32", *arguments.split())
+    assert (result.status, result.err) == (0, "")
 
 
 def test_the_opposite_sign_convention_at_the_lowest_integer(run):

@@ -8,7 +8,7 @@ from importlib import import_module
 import click
 
 from tannery import __version__
-from tannery._terminal import printable
+from tannery.cli._messages import complain
 
 # The summaries stand here so that `tannery --help` need not import the commands.
 _COMMANDS = {
@@ -47,12 +47,6 @@ def _tannery() -> None:
     """Simulate, encode, decode, analyse and construct LDPC codes."""
 
 
-def _complain(cause: str) -> int:
-    line = " ".join(cause.splitlines())
-    click.echo(f"tannery: error: {printable(line)}", err=True)
-    return 2
-
-
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status. A user's mistake is one line and status 2."""
     try:
@@ -61,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         error.show()
         return 2
     except click.ClickException as error:
-        return _complain(error.format_message())
+        return complain(error.format_message())
     except (click.Abort, KeyboardInterrupt):
         click.echo("tannery: interrupted", err=True)
         return 130
@@ -70,8 +64,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:
-        return _complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+        return complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except MemoryError:
-        return _complain("there is not enough memory for this")
+        return complain("there is not enough memory for this")
     except (ValueError, TypeError) as error:
-        return _complain(str(error))
+        return complain(str(error))

@@ -5,6 +5,7 @@ import sys
 import click
 
 from tannery import codes
+from tannery.cli._messages import warn
 from tannery.codes import files
 from tannery.streams import ends
 
@@ -44,8 +45,4 @@ def command(
     else:
         files.write(target, stored, format)
     if subcode and not matrix_only:
-        click.echo(
-            f"tannery: warning: {source} is a subcode of its H, which no format can say; "
-            "the saved code has more message bits",
-            err=True,
-        )
+        warn(f"{source} is a subcode of its H, which no format can say; the saved code has more message bits")

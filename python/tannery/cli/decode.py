@@ -8,6 +8,7 @@ import click
 from tannery import _notation, _options, codes
 from tannery.cli import _stream_options as shared
 from tannery.cli._decoder_options import Choices, decoder_options, single
+from tannery.cli._messages import warn
 from tannery.streams import decoding, ends
 from tannery.streams.framing import Frames, Layout
 from tannery.streams.sinks import BIT_FORMATS, Sink
@@ -82,7 +83,9 @@ def command(
         raise ValueError(
             f"cannot tell the LLRs' format from {source!r}; give --format {'|'.join(_LLR_FORMATS)}"
         )
-    output_format = output_format or shared.format_of(target, BIT_FORMATS) or ("packed" if packed else "bits")
+    named = shared.format_of(target, BIT_FORMATS)
+    belied = packed and output_format is None and named in ("npy", "txt", "csv")
+    output_format = output_format or ("packed" if packed else named or "bits")
     if scale is not None:
         if scale < 0:
             raise ValueError("--scale must be above 0; for the opposite sign convention give --negate")
@@ -126,5 +129,7 @@ def command(
         as_json=as_json,
         aside=any(ends.is_standard_output(name) for name in (target, report) if name),
     )
+    if belied:
+        warn(f"{target} holds packed bytes, not {named}; leave out --packed, or end the name in .bin")
     if hopeless:
         click.echo(f"tannery: {_ADVICE}", err=True)
