@@ -70,7 +70,9 @@ def test_a_mistake_is_one_line_and_leaves_no_file(run, tmp_path, name, arguments
     assert not list(tmp_path.iterdir())
 
 
-def test_a_dash_is_not_taken_for_the_name_of_a_file(run, tmp_path, monkeypatch):
+def test_a_dash_names_a_file_with_a_warning(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     result = run("construct", "-", "-n", 96, "-m", 48, "--degrees", 3, "--format", "alist")
-    assert (result.status, list(tmp_path.iterdir())) == (2, [])
+    assert (result.status, result.err.count("\n")) == (0, 1)
+    assert "warning: the code is in a file named -" in result.err
+    assert run("info", "./-").status == 0

@@ -9,6 +9,7 @@ import numpy as np
 
 from tannery import _notation, _options, analysis, codes, construct
 from tannery._core import MAX_NODES
+from tannery.cli._messages import warn
 from tannery.codes import Code, files
 from tannery.streams import ends
 
@@ -73,6 +74,8 @@ def command(
         raise ValueError(f"--method {method} needs {_flags(missing)}")
     code = _build(method, seed, progress, given)
     code.save(target, format=format)
+    if target == ends.STANDARD:
+        warn("the code is in a file named -, since standard output takes the summary; read it as ./-")
 
     facts: dict[str, Any] = {"n": code.n, "checks": code.checks, "columns": code.columns}
     facts |= {"edges": len(code._row_columns), "girth": analysis.girth(code), "seed": seed}
@@ -165,8 +168,6 @@ def _shares(flag: str, text: str) -> dict[int, float]:
 
 def _check_target(target: str, format: str | None) -> None:
     """Refuse now what would fail only after a long construction."""
-    if target == ends.STANDARD:
-        raise ValueError("standard output takes the summary; name a file, and print it with tannery convert")
     path = Path(target)
     if format is None and path.suffix.lower().removeprefix(".") not in files.FORMATS:
         raise ValueError(f"cannot tell a format from {target!r}; end it in .alist or .npz, or give --format")
