@@ -85,12 +85,12 @@ def test_default_labels_say_what_each_decoder_is(decoder):
     ]
 
 
-def test_default_labels_name_the_weights_and_leave_out_the_code(decoder):
+def test_default_labels_keep_their_wording_and_leave_out_the_code(decoder):
     decoders = [tn.Decoder(decoder.code, reweight=weights, early_stop="cmm") for weights in ("vfap", 0.9)]
     decoders += [tn.ErasureDecoder(decoder.code), tn.turbo.BCJR(tn.turbo.RSC(40))]
     assert tn.simulate(decoders, CHANNEL, frames=1).labels == [
-        "layered sum-product f32 iterations=50 early_stop=cmm reweight=vfap",
-        "layered sum-product f32 iterations=50 early_stop=cmm reweight=URW(rho=0.9)",
+        "layered sum-product f32 iterations=50 early_stop=CMM(tolerance=0.03, patience=3) reweighted",
+        "layered sum-product f32 iterations=50 early_stop=CMM(tolerance=0.03, patience=3) reweighted (2)",
         "ErasureDecoder(method='peeling', triples=False)",
         "BCJR(method='exact')",
     ]

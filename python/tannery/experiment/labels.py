@@ -1,4 +1,4 @@
-"""Labels for decoders that were given none."""
+"""Labels for decoders that were given none. Programs look results up by them, so their wording is fixed."""
 
 import contextlib
 import re
@@ -36,8 +36,7 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 def _summary(decoder: Any) -> str:
     """For a ``tn.Decoder``, its schedule, rule and number type, and whatever else is not the default."""
-    from tannery import fallbacks, rules, schedules, stopping
-    from tannery.decoders import reweight
+    from tannery import fallbacks, rules, schedules
     from tannery.decoders.decoder import Decoder
 
     if type(decoder) is not Decoder:
@@ -46,9 +45,9 @@ def _summary(decoder: Any) -> str:
     words = [_name_of(decoder.schedule, schedules._NAMES), _name_of(decoder.rule, rules._NAMES)]
     words += [str(decoder.precision), f"iterations={decoder.iterations}"]
     if decoder.early_stop is not True:
-        words.append(f"early_stop={_name_of(decoder.early_stop, stopping._NAMES)}")
+        words.append(f"early_stop={decoder.early_stop}")
     if decoder.reweight is not None:
-        words.append(f"reweight={_name_of(decoder.reweight, reweight._NAMES)}")
+        words.append("reweighted")
     if (fallback := decoder.fallback) is not None:
         words += [
             "then",
