@@ -169,6 +169,15 @@ def test_advice_when_no_frame_converges(run):
     assert all(word in result.err for word in ("sign", "scale", "code"))
 
 
+def test_advice_to_transpose_a_table_only_if_it_fails(run):
+    np.savetxt("columns.csv", LLR[:4].T, "%.3f", ",")
+    result = run("decode", NAME, "columns.csv", "out.bin")
+    assert (result.status, "4 failed" in result.out, "transpose" in result.err) == (0, True, True)
+    np.savetxt("wrapped.csv", LLR[:4].reshape(-1, 4), "%.3f", ",")
+    assert run("decode", NAME, "wrapped.csv", "out.bin").err == ""
+    assert written() == MESSAGES[:4].tobytes()
+
+
 def test_hard_bits_are_refused_but_a_batch_of_small_integers_is_not(run):
     WORDS.tofile("bits.i8")
     assert "hard bits" in run("decode", NAME, "bits.i8", "out.bin").err

@@ -27,6 +27,12 @@ def read(content, decimal=None, bits=False):
         "1,5;-2,25;0;30\n",
         '"1,5"\t"-2,25"\n0\t30\n',
         "[[1.5, -2.25], [0, 30]]",
+        "[1.5,-2.25,;0,30,]",
+        ',,,\n1.5,-2.25,,\n,,,\n\n0,30, ,""\n,,,',
+        "1,5;-2,25;;\n;;;\n,0;30;\n",
+        ",,a,b\n,,1.5,-2.25\n,,,\n,,0,30\n",
+        "1.5\t\t-2.25\n\t0\t30\n",
+        "Gain: n/a\n---\n1.5\n-2.25\n0\n30\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
@@ -53,6 +59,17 @@ def test_a_doubtful_comma_must_be_explained():
         ("1 2\n3 NaN\n", 2, "NaN"),
         ("1.5 2,5x 3 4 5\n1 2 3 4\n", 1, "'5x'"),
         ("#N/A,2,3,4,5,6\n1,2,3,4\n", 1, "#N/A"),
+        ("1,2,3,4\n1,,3,4\n", 2, "empty"),
+        ("1,2,3,4\n\n,2,3,4\n", 3, "empty"),
+        ("title\n,2,3,4\n1,2,3,4\n", 2, "empty"),
+        (",2,3,4,5", 1, "empty"),
+        (",1,2,3\n,,2,3\n", 2, "empty"),
+        ('1.5, "" ,-3,4\n', 1, "empty"),
+        ("1,5;2;3;4\n1;;3;4\n", 2, "empty"),
+        ("1;2;3;4\n;2;3;4\n", 2, "empty"),
+        *[(f"{word}\n1\n2\n", 1, repr(word)) for word in ("n/a", "NA", "null", "-", "#DIV/0!", "#SPILL!")],
+        ("llr\nErr:502\n1\n", 2, "missing value"),
+        ("n/a,2\n3.5,4\n", 1, "missing value"),
         ("1\n(2)\n", 2, "'(2)'"),
         ("words\nalone\n", 1, "no line"),
         ("9 1 2 3 4\n9 1 2 3 4\n", 1, "5 values"),
@@ -75,6 +92,33 @@ def test_pieces_may_end_anywhere(monkeypatch, piece):
         with pytest.raises(ContentError) as caught:
             read((text + "x").encode(encoding))
         assert caught.value.line == 5
+
+
+@pytest.mark.parametrize("piece", range(24, 40))
+def test_gaps_are_found_wherever_a_piece_ends(monkeypatch, piece):
+    monkeypatch.setattr(text_source, "_PIECE", piece)
+    row = "1.5,-2.25,0,30," * 4
+    for margin in ("", ",,"):
+        start = f"{margin}{row}{',' * 50}\n" * 2 + margin
+        assert read((start + row).encode()) == VALUES * 12
+        for rest in (f",{row}", f"{row},1", f"{row}#DIV/0!,1"):
+            with pytest.raises(ContentError) as caught:
+                read((start + rest).encode())
+            assert caught.value.line == 3
+
+
+@pytest.mark.parametrize("piece", [24, 29, 1000])
+@pytest.mark.parametrize(
+    ("widths", "expected"),
+    [([12] * 4, True), ([2, 2, 0, 2, 2], True), ([1] * 4, False), ([2] * 6, False), ([2, 2, 2, 6], False)],
+)
+def test_a_table_with_a_line_for_each_value_may_be_transposed(monkeypatch, piece, widths, expected):
+    monkeypatch.setattr(text_source, "_PIECE", piece)
+    content = "\n".join(["title", *(",".join(["-2.5"] * width) for width in widths)]).encode()
+    source = text_source.Text(Input(io.BufferedReader(io.BytesIO(content)), "x"), 4, None, bits=False)
+    while len(source.read(1000)):
+        pass
+    assert source.may_be_transposed == expected
 
 
 def test_bits_need_no_separator(monkeypatch):

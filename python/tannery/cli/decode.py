@@ -13,12 +13,17 @@ from tannery.streams import decoding, ends
 from tannery.streams.framing import Frames, Layout
 from tannery.streams.sinks import BIT_FORMATS, Sink
 from tannery.streams.sources import RAW_TYPES
+from tannery.streams.text_source import Text
 
 _LLR_FORMATS = (*RAW_TYPES, "npy", "txt", "csv")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _ADVICE = (
     "no frame converged; check the sign (--negate), the scale (--scale), the code, "
     "and where the frames start (--skip, --gap, --randomizer)"
+)
+_TRANSPOSE = (
+    "no frame converged, and the table has as many lines as a frame has values; "
+    "if it holds one frame to a column, transpose it"
 )
 
 
@@ -132,4 +137,6 @@ def command(
     if belied:
         warn(f"{target} holds packed bytes, not {named}; leave out --packed, or end the name in .bin")
     if hopeless:
-        click.echo(f"tannery: {_ADVICE}", err=True)
+        # Not an error, since a flat stream that is wrapped at a few values to a line looks the same.
+        transposed = isinstance(values, Text) and values.may_be_transposed
+        click.echo(f"tannery: {_TRANSPOSE if transposed else _ADVICE}", err=True)

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from tannery.codes.files import text as texts
 from tannery.codes.files.stored import ContentError, first
 from tannery.streams.ends import Input
+from tannery.streams.text_rows import EmptyCells, Shape
 
 _PIECE = 1 << 20
 _LONGEST_WORD = 4096
+_LONGEST_MARKER = 16
 
 
 class Text:
@@ -28,6 +30,8 @@ class Text:
         self._values = np.zeros(0)
         self._held, self._line = b"", 1
         self._begun = self._ended = False
+        self._cells: EmptyCells | None = None
+        self._shape = Shape(frame) if frame else None
 
     def read(self, count: int) -> NDArray[Any]:
         parts, size, full = [self._values], len(self._values), True
@@ -44,6 +48,11 @@ class Text:
     def flaw(self) -> str | None:
         return None
 
+    @property
+    def may_be_transposed(self) -> bool:
+        """After the end, whether there were several columns, each as long as a frame."""
+        return self._shape is not None and self._shape.width > 1
+
     def _next_text(self) -> bytes:
         """More text without its comments, which ends between two values."""
         buffer = memoryview(bytearray(_PIECE))
@@ -58,8 +67,9 @@ class Text:
         tail = text[cut:]
         if not self._begun and not cut and len(tail) < _PIECE:
             self._held = tail
-        elif len(texts.without_comments(tail)) < len(tail):
-            cut, self._held = len(text), b"#"
+        elif comment := tail[len(texts.without_comments(tail)) :]:
+            # A short one may yet turn out to be a spreadsheet's error, such as #DIV/0!.
+            cut, self._held = len(text), comment if len(comment) < _LONGEST_MARKER else b"# "
         else:
             cut += texts.spaced(tail, decimal_comma=self._decimal == ",").rfind(b" ") + 1
             if self._bits and not text[cut:].strip(b"01") and len(text) - cut > _LONGEST_WORD:
@@ -78,6 +88,10 @@ class Text:
             text = self._begin(text)
         line, self._line = self._line, self._line + text.count(b"\n")
         plain = texts.spaced(text, decimal_comma=self._decimal == ",")
+        if self._cells:
+            self._cells.check(text, line, final=self._ended)
+        if self._shape:
+            self._shape.add(plain, final=self._ended)
         if self._bits and not plain.translate(None, b"01 \n"):
             return (np.frombuffer(plain.translate(None, b" \n"), np.uint8) - ord("0")).astype(np.float64)
         values = texts.numbers(plain, line)
@@ -90,6 +104,9 @@ class Text:
         """Pass over titles, and refuse a layout that would be misread as a flat stream."""
         start, titles = texts.skip_titles(text)
         for line, words in titles:
+            if word := texts.missing_value(words):
+                cause = f"{word.decode()!r} stands for a missing value; put a number in its place"
+                raise ContentError(cause, self._line + line - 1)
             odd = [word for word in words if not texts.is_number(word)]
             # A first frame with a slip in it must not pass for a title.
             mostly_numbers = 2 * len(odd) < len(words) and (len(words) > 4 or len(words) == self._frame)
@@ -103,6 +120,7 @@ class Text:
             return text
         self._begun = True
         self._decimal = self._decimal or self._decimal_mark(text)
+        self._cells = EmptyCells(decimal_comma=self._decimal == ",")
         plain = texts.spaced(text, decimal_comma=self._decimal == ",")
         rows = [words for line in plain.split(b"\n", 16)[:16] if (words := line.split())]
         if _counts(rows[0]) and (len(rows) > 1 or not self._ended):

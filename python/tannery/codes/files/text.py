@@ -26,7 +26,10 @@ _SEPARATORS = b"\t\f\x1a,;|&:\"'`[]{}"
 _TO_SPACES = bytes.maketrans(_SEPARATORS, b" " * len(_SEPARATORS))
 _NUMBER = re.compile(rb"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|inf|infinity|nan)", re.IGNORECASE)
 # A spreadsheet's error, such as #N/A, stands for a missing number and must not hide the rest of its row.
-_COMMENT = re.compile(rb"(?:#(?!N/A|DIV/0!|NAME\?|(?:VALUE|REF|NUM|NULL)!)|%|//)[^\n]*")
+_ERROR = rb"N/A|DIV/0!|NAME\?|(?:VALUE|REF|NUM|NULL|SPILL|CALC|ERROR)!"
+_COMMENT = re.compile(rb"(?:#(?!%b)|%%|//)[^\n]*" % _ERROR)
+# LibreOffice writes Err:502, whose colon is a separator here.
+_MISSING = re.compile(rb"#(?:%b)|Err|(?i:n/a|n\.a\.|na|<na>|null|none|nil|missing|undefined|-)" % _ERROR)
 
 
 def encoding_of(start: bytes) -> str:
@@ -89,6 +92,12 @@ def has_decimal_commas(text: bytes) -> bool:
 
 def is_number(word: bytes) -> bool:
     return _NUMBER.fullmatch(word) is not None
+
+
+def missing_value(words: list[bytes]) -> bytes | None:
+    """The first word such as ``n/a`` or ``#DIV/0!``, in a row that has only those and numbers."""
+    odd = [word for word in words if not is_number(word)]
+    return odd[0] if odd and all(map(_MISSING.fullmatch, odd)) else None
 
 
 def skip_titles(text: bytes) -> tuple[int, list[tuple[int, list[bytes]]]]:
