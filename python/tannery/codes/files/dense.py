@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery.codes.files import text as texts
 from tannery.codes.files.stored import (
     ContentError,
     StoredCode,
@@ -74,6 +75,8 @@ def _has_row_numbers(table: Table, column: NDArray[Any]) -> bool:
 def _check_titles(table: Table, width: int) -> None:
     """A first row with a slip of the keyboard in it must not pass for a title."""
     for line, words in table.titles:
+        if len(words) == width and (word := texts.missing_value(words)):
+            raise not_binary(repr(word.decode()), line=line)
         cells = [bytes([letter]) for letter in words[0]] if len(words) == 1 else words
         odd = [cell for cell in cells if not re.fullmatch(rb"[01](\.0*(e\+0+)?)?", cell)]
         if 2 * len(odd) <= len(cells) and len(cells) >= min(width - 1, 100) and odd:
@@ -93,7 +96,11 @@ def _check_empty_cells(table: Table, start: int) -> None:
         # Runs of tabs may only be there to line the columns up.
         holed = filled[-1] - filled[0] >= len(filled) and b"\t" not in lines[line - table.lines[0]]
         if holed or filled != (layout := layout or filled):
-            raise ContentError("a cell is empty; write 0 for a zero", int(line))
+            # The first row set the layout, so it is at fault if this one fills a cell that it left out.
+            first_at_fault = layout and (filled[0] < layout[0] or set(layout) < set(filled))
+            raise ContentError(
+                "a cell is empty; write 0 for a zero", int(table.lines[start] if first_at_fault else line)
+            )
 
 
 def write(code: StoredCode, separator: str) -> bytes:

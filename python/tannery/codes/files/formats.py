@@ -101,7 +101,9 @@ def _text_format(table: tables.Table) -> str:
         return "qc"
     if head.max() <= 1:
         # Only the alist of a matrix with one column or none starts with nothing larger.
-        return "alist" if len(head) == 2 and not even and widths[2:3].tolist() in ([1], []) else "csv"
+        tiny = len(head) == 2 and not even and widths[2:3].tolist() in ([1], [])
+        # Its second line has two numbers; three are a dense row, below one with an empty cell.
+        return "alist" if tiny and widths[1] != 3 else "csv"
     if alist.is_non_binary(table) or len(head) <= 2:
         return "alist"
     if len(head) == 3 and head.min() > 0 and (not even or len(table) == 1 or head[0] == 3):
