@@ -1,7 +1,7 @@
 """Writes reference.md from the package: ``python docs/make_reference.py``. A test keeps it current."""
 
-import dataclasses
 import inspect
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -12,6 +12,7 @@ INTRODUCTION = """\
 # Reference
 
 Every public name, with `import tannery as tn`. `help(name)` and `tannery COMMAND --help` give the details.
+"Has" lists a class's attributes and methods. A `tn.BitFlipDecoder` has only the options of its own method.
 This page is written by `docs/make_reference.py`.
 """
 
@@ -30,12 +31,19 @@ def signature(item):
     return str(full.replace(parameters=parameters, return_annotation=full.empty))
 
 
+def examples():
+    """A decoder's options become attributes as it is made, so only an object shows them all."""
+    code = tn.Code([[1, 1]])
+    flippers = [tn.BitFlipDecoder(code, method) for method in ("mwbf", "ppbf")]
+    return [tn.Decoder(code), tn.ClusteredDecoder(code), tn.ErasureDecoder(code), *flippers]
+
+
 def members(item):
     if not inspect.isclass(item):
         return []
-    fields = [field.name for field in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
-    given = () if is_result(item) else inspect.signature(item).parameters
-    names = {*dir(item), *fields} - {*given, *dir(tuple)}
+    names = set(dir(item)) - set(dir(Sequence) if issubclass(item, Sequence) else ())
+    names.update(*map(inspect.get_annotations, item.__mro__))
+    names.update(*(vars(example) for example in examples() if type(example) is item))
     return sorted(name for name in names if not name.startswith("_"))
 
 
