@@ -1,5 +1,7 @@
 import ast
 import inspect
+import json
+import re
 from pathlib import Path
 
 import numpy as np
@@ -7,8 +9,14 @@ import pytest
 
 import tannery as tn
 from tannery import reproduce
-from tannery.reproduce import hsu, kim, kobayashi, liu, yang
+from tannery.reproduce import hsu, kim, kobayashi, liu, phrases, yang
 from tannery.reproduce.run import Run
+
+
+@pytest.fixture(autouse=True)
+def _with_one_row_of_hsus_tables(monkeypatch):
+    """They take as long at any depth."""
+    monkeypatch.setattr(hsu, "_TABLES_5_1_AND_5_2", {(3, 6, 1.163): (424, {4: (294, 270, 272)})})
 
 
 def perform(name, depth, store=None):
@@ -20,14 +28,44 @@ def table(name, depth):
 
 
 @pytest.mark.parametrize("name", reproduce.EXPERIMENTS)
-def test_every_experiment_gives_a_table_and_a_plot(name, tmp_path):
+def test_every_experiment_gives_a_table_and_a_plot(name, tmp_path, monkeypatch):
+    simulate, simulated = tn.simulate, []
+
+    def recording(*arguments, **options):
+        results = simulate(*arguments, **options)
+        simulated.extend(json.loads(results.to_json()))
+        return results
+
+    monkeypatch.setattr(tn, "simulate", recording)
     report = perform(name, 1e-4, tmp_path / "papers.db")
+    kept = [point for points in json.loads(report.to_json())["points"].values() for point in points]
+    assert [point for point in simulated if point not in kept] == []
     assert report.rows
+    assert [row for row in report.rows if re.search(r"\bnan\b|of the 0 |\(1 frames", row.ours)] == []
     assert all(cell and "|" not in cell for row in report.rows for cell in row)
     assert len({row.quantity for row in report.rows}) == len(report.rows)
     panels = report.figure().axes
     assert panels
     assert all(ax.lines and ax.get_title() and ax.get_xlabel() and ax.get_ylabel() for ax in panels)
+
+
+def test_a_floor_that_is_not_reached_says_so():
+    report = perform("yang-floor", 1e-4)
+    rescues = [row.ours for row in report.rows if row.quantity.endswith("iterations of a rescue")]
+    assert set(rescues) == {phrases.NOT_REACHED}
+    assert any("need a depth" in note for note in report.notes)
+    curve, empty = report.figure().axes
+    assert ([text.get_text() for text in empty.texts], len(empty.get_xticks())) == ([phrases.NOT_REACHED], 0)
+    assert not curve.texts
+
+
+def test_the_gaussian_approximation_ignores_the_depth():
+    assert table("hsu-convergence", 0.02)["(3, 6), 1.163 dB: flooding"].ours == "424"
+
+
+def test_a_note_gives_the_frames_that_the_store_held(tmp_path):
+    perform("liu-convergence", 1e-3, tmp_path / "papers.db")
+    assert perform("liu-convergence", 1e-4, tmp_path / "papers.db").notes[0].startswith("From 4 frames each")
 
 
 def test_the_manual_names_every_experiment():

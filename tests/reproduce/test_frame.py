@@ -29,6 +29,11 @@ def test_a_gain_has_the_margin_of_its_counts():
     assert phrases.gain(results, "good", "bad", 1e-6) == phrases.NOT_REACHED
 
 
+def test_frames_in_words():
+    phrased = [phrases.frames(counts) for counts in ([1], [2, 2], [4000, 80])]
+    assert phrased == ["1 frame", "2 frames", "80 to 4,000 frames"]
+
+
 def test_a_deeper_run_has_more_errors_and_a_longer_curve():
     shallow, deep = (
         Run(depth).curves({"": Tenfold(0)}, awgn(0, 6, 1), errors=4, frames=500) for depth in (1, 100)

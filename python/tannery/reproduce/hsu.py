@@ -47,9 +47,8 @@ def positions(run: Run, report: Report) -> None:
         report.row(f"{point.label}: BER of the first and last twelfth", claim, ours)
     report.keep("After 2 iterations", results)
     report.lines("(504, 252), 3 dB, 2 iterations", "Position of the bit", "Bit error rate", lines, log=False)
-    report.note(
-        f"From {results[0].frames:,} frames. The thesis gives no iteration or groups; ours are 2 and 12."
-    )
+    frames = phrases.frames(point.frames for point in results)
+    report.note(f"From {frames}. The thesis gives no iteration or groups; ours are 2 and 12.")
     report.note(_STAND_IN)
 
 
@@ -103,15 +102,13 @@ def convergence(run: Run, report: Report) -> None:
             }
         name, ensemble, lines = f"({dv}, {dc}), {ebn0:.3f} dB", tn.Ensemble.regular(dv, dc), {}
         for label, (schedule, paper) in cases.items():
-            course = tn.analysis.convergence(
-                ensemble, ebn0, schedule=schedule, phi="chung", iterations=run.frames(10_000)
-            )
-            report.row(f"{name}: {label}", paper, course.iterations or phrases.NOT_REACHED)
+            course = tn.analysis.convergence(ensemble, ebn0, schedule=schedule, phi="chung")
+            report.row(f"{name}: {label}", paper, course.iterations or "does not converge")
             if label == "flooding" or label.endswith(f", {max(by_groups)} groups"):
                 lines[label] = np.arange(1, len(course) + 1), np.maximum(course.errors, 1e-10)
         report.lines(name, "Iterations", "Bit error probability", lines)
     report.note("These use Chung's fit to phi. With the exact function, both SNRs are below the threshold.")
-    report.note("Nothing is simulated here, and the depth only limits the iterations.")
+    report.note("Nothing is simulated here, so the depth changes nothing.")
 
 
 def _code(n: int) -> tn.Code:

@@ -136,9 +136,8 @@ def oscillation(run: Run, report: Report) -> None:
                     report.row(quantity, f"{value:.3g}", f"{ours[limit - 1]:.3g}")
         report.lines(f"{point.label} at 2.5 dB", "Iterations", "Mean bits in a frame", lines)
     late = " and ".join(f"{point.frame_errors:,} of {point.label}" for point in results)
-    report.note(
-        f"Of {results[0].frames:,} frames, the means after 50 iterations rest on the failures: {late}."
-    )
+    frames = phrases.frames(point.frames for point in results)
+    report.note(f"Of {frames}, the means after 50 iterations rest on the failures: {late}.")
     report.note("We take a bit to oscillate when its decision differs from that of the iteration before.")
 
 

@@ -17,22 +17,21 @@ _STAND_IN = (
 
 def convergence(run: Run, report: Report) -> None:
     """Liu 2012, figures 2 and 4: the BER of reweighted BP against the number of iterations"""
-    limits = range(1, 21)
+    limits, counts = range(1, 21), []
     for name, code in _codes().items():
         links = {label: Traced(decoder) for label, decoder in _decoders(code, limits[-1]).items()}
         for ebn0 in (2.0, 4.0, 6.0):
             results = run.points(links, [tn.AWGN(ebn0=ebn0)], frames=4000)
             title = f"{name.capitalize()} code, {ebn0:g} dB"
             lines = {point.label: (limits, means(point, "wrong", limits) / code.n) for point in results}
+            counts += [point.frames for point in results]
             report.keep(title, results)
             report.lines(title, "Iterations", "Bit error rate", lines)
             for label, (_, rates) in lines.items():
                 claim = "converges fastest" if label == "VFAP-BP" else phrases.PLOT_ONLY
                 ours = ", ".join(phrases.rate(rates[limit - 1]) for limit in (2, 5, 20))
                 report.row(f"{title}: BER of {label} after 2, 5, 20 iterations", claim, ours)
-    report.note(
-        f"From {run.frames(4000):,} frames each, over all 500 bits. We read the paper's SNR as Eb/N0."
-    )
+    report.note(f"From {phrases.frames(counts)} each, over all 500 bits. We read the paper's SNR as Eb/N0.")
     report.note(_STAND_IN)
 
 

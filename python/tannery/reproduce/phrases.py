@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Literal
 
 import tannery as tn
@@ -13,6 +14,14 @@ PLOT_ONLY = "a plot only"
 def rate(value: float) -> str:
     """An error rate, as in ``1.2e-4``."""
     return f"{value:.1e}".replace("e-0", "e-").replace("e+00", "") if value else "0"
+
+
+def frames(counts: Iterable[int]) -> str:
+    """A number of frames, or their range: a store may hold more for some points than for others."""
+    ordered = sorted(counts)
+    least, most = ordered[0], ordered[-1]
+    number = f"{most:,}" if least == most else f"{least:,} to {most:,}"
+    return f"{number} frame{'' if most == 1 else 's'}"
 
 
 def counted(point: tn.Point) -> str:

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import tannery as tn
+from tannery.reproduce import phrases
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +81,11 @@ class Report:
             if all(np.asarray(xs).dtype.kind == "i" for xs, _ in lines.values()):
                 ax.locator_params(axis="x", integer=True)
             ax.set(xlabel=x, ylabel=y)
+            if not any(np.isfinite(line.get_ydata()).any() for line in ax.lines):
+                # Without a value the axes have no range, and their ticks would be arbitrary.
+                ax.set(xticks=[], yticks=[])
+                ax.text(0.5, 0.5, phrases.NOT_REACHED, ha="center", va="center", transform=ax.transAxes)
+                return
             ax.grid(color="0.85", linewidth=0.6)
             ax.legend(fontsize="small")
 

@@ -79,12 +79,15 @@ def floor(run: Run, report: Report) -> None:
     curve += run.points({_PLAIN: plain}, [tn.AWGN(ebn0=3.6)], frames=7_500_000)
     case, last = _Case("3/4", 6, {"precision": "i8"}, plain, curve), curve[-1]
     _retry(report, case, curve[-2:], "the best")
-    for point in run.repeat({"two-stage": case.rivals()["two-stage"]}, last):
+    whole = run.repeat({"two-stage": case.rivals()["two-stage"]}, last)
+    report.keep("Two-stage on every frame", whole)
+    for point in whole:
         report.row(
             f"{case.heading(last)}: two-stage on every frame", phrases.PLOT_ONLY, phrases.counted(point)
         )
-    wide = tn.Decoder(plain.code, precision="i16")
-    for point in run.repeat({"BP in 16 bits": wide}, curve[-2]):
+    wide = run.repeat({"BP in 16 bits": tn.Decoder(plain.code, precision="i16")}, curve[-2])
+    report.keep("Plain BP in 16 bits", wide)
+    for point in wide:
         report.row(f"{case.heading(point)}: plain BP in 16 bits", phrases.PLOT_ONLY, phrases.counted(point))
     for point in curve:
         if point.frame_errors:
@@ -95,6 +98,7 @@ def floor(run: Run, report: Report) -> None:
                 ours,
             )
     _price(run, report, case, curve[-2])
+    report.note("Failures in the floor, at 3.4 and 3.6 dB, need a depth of about 4.")
     report.note("The first stage is layered offset min-sum in 8 bits; the thesis has flooding sum-product.")
     report.note(_RETRIED)
 
@@ -146,6 +150,7 @@ def cost(run: Run, report: Report) -> None:
         report.row(f"{case.heading(point)}: FER of plain BP", "in the floor", phrases.counted(point))
         report.keep(case.heading(point), case.curve)
         _price(run, report, case, point)
+    report.note("The rows rest on the failures of plain BP, and need a depth of about 1.")
     report.note("The default depth ends above the floors that the thesis measures in; see also yang-floor.")
     report.note("The thesis gives no gamma for its first stop; ours is 10.")
     report.note(_STAND_IN)
@@ -176,13 +181,17 @@ def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
         for label, decoder in rivals.items():
             result = decoder.decode(failures.llr)
             wrong = np.any(result.message != failures.messages, axis=1)
-            rates[label].append(point.fer * _mean(wrong))
+            rates[label].append(point.fer * wrong.mean() if len(wrong) else 0.0)
             if point in tabled:
                 ours = (
                     f"{wrong.sum()} of the {len(wrong)} left, {(wrong & result.converged).sum()} undetected"
                 )
                 paper = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried"}
-                report.row(f"{case.heading(point)}: {label}", paper.get(label, phrases.PLOT_ONLY), ours)
+                report.row(
+                    f"{case.heading(point)}: {label}",
+                    paper.get(label, phrases.PLOT_ONLY),
+                    ours if len(wrong) else phrases.NOT_REACHED,
+                )
     ebn0 = [point.channel.ebn0 for point in case.curve]
     title = f"n = {case.plain.code.n}, rate {case.rate}"
     report.keep(title, case.curve)
@@ -196,14 +205,18 @@ def _price(run: Run, report: Report, case: _Case, point: tn.Point) -> None:
     stuck = ~case.plain.decode(failures.llr).converged
     stoppers = {label: case.decoder(early_stop=stop) for label, stop in stops.items()}
     samples = run.points(stoppers, [point.channel], frames=20_000)
+    report.keep(f"{heading}, with each stop", samples)
     for sample, paper in zip(samples, _TABLE_3_1[case.rate], strict=True):
         result = stoppers[sample.label].decode(failures.llr)
         caught = result.counters["stopped"] & stuck
         alarms = max(sample.extra["stopped"] / sample.frames - caught.sum() / point.frames, 0)
-        ours = f"{alarms:.2%}, {_mean(~caught[stuck]):.0%}, {_mean(result.iterations[caught]):.1f}"
+        delay = f"{result.iterations[caught].mean():.1f}" if caught.any() else "none caught"
+        rest = f"{np.mean(~caught[stuck]):.0%}, {delay}" if stuck.any() else f"the rest {phrases.NOT_REACHED}"
+        ours = f"{alarms:.2%}, {rest}"
         report.row(f"{heading}, {sample.label}: false alarms, misses, iterations", paper, ours)
     searches = [_search_operations(case, checks) for _, _, checks in _snapshots(case, point)]
-    ours = f"{_mean(searches):.0f} against {_min_sum_operations(case.plain.code)}"
+    iteration = _min_sum_operations(case.plain.code)
+    ours = f"{np.mean(searches):.0f} against {iteration}" if searches else phrases.NOT_REACHED
     paper = "{1} against {0}".format(*_TABLE_5_1[case.rate])
     report.row(f"{heading}: operations of the search against a min-sum iteration", paper, ours)
     lines = {}
@@ -213,7 +226,10 @@ def _price(run: Run, report: Report, case: _Case, point: tn.Point) -> None:
             result.iterations[result.converged & np.all(result.message == failures.messages, axis=1)]
         )
         lines[label] = spent, np.arange(1, len(spent) + 1) / max(len(failures.llr), 1)
-        ours = f"{spent.mean():.0f} ({len(spent)} frames)" if len(spent) else "no rescue"
+        if len(spent):
+            ours = f"{spent.mean():.0f} ({phrases.frames([len(spent)])})"
+        else:
+            ours = "no rescue" if len(failures.llr) else phrases.NOT_REACHED
         paper = str(_TABLE_6_1[label][case.rate]) if label in _TABLE_6_1 else "not tried"
         report.row(f"{heading}, {label}: iterations of a rescue", paper, ours)
     report.lines(heading, "Iterations in all", "Share of the failures mended", lines, log=False)
@@ -252,8 +268,3 @@ def _search_operations(case: _Case, unsatisfied: NDArray[Any]) -> int:
         operations += _two_least(check_degrees[checks]) + _two_least(bit_degrees[bits]) + 2 * int(bits.sum())
         senders = bits & ~candidates
     return operations
-
-
-def _mean(values: Any) -> float:
-    """NaN for no values, as in a very shallow run."""
-    return float(np.mean(values)) if len(values) else np.nan
