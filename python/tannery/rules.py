@@ -34,7 +34,6 @@ class MinSum(Rule):
 
     scale: float = 1.0
     offset: float = 0.0
-    _ARITHMETIC: ClassVar[int] = 2
 
     def __post_init__(self) -> None:
         scale = _options.real("scale", self.scale, 0, 1, above=True)

@@ -88,11 +88,12 @@ def test_integer_decoders_are_exact_below_saturation(small_code, rule, precision
     decoder = tn.Decoder(
         small_code, schedule=schedule, rule=rule, precision=precision, iterations=3, early_stop=False
     )
-    offset = 0.5 / decoder.unit if rule == "offset-min-sum" else 0
-    if decoder.unit == 0.5:
-        steps, limit = steps // 2, 36
+    trace = decoder.trace(steps)
+    offset = 0.5 / trace.unit if rule == "offset-min-sum" else 0
+    if trace.unit == 0.5:
+        steps, limit = np.sign(steps) * np.ceil(np.abs(steps) / 2), 36
     model = Reference(H, steps, reference.min_sum(1, offset, limit), corrected=not offset)
-    assert_follows(decoder.trace(steps), model, getattr(model, schedule), H, 0, decoder.unit)
+    assert_follows(trace, model, getattr(model, schedule), H, 0, trace.unit)
 
 
 def split(count, groups):

@@ -108,10 +108,12 @@ def test_eight_bits_do_not_freeze_their_way_into_a_floor():
     assert point.frame_errors <= 10
 
 
-def test_the_step_of_eight_bits_doubles_only_where_the_range_is_needed(wimax):
-    def unit(code, **options):
-        return tn.Decoder(code, precision="i8", **options).unit
+def test_the_step_of_eight_bits_doubles_only_inside_and_where_the_range_is_needed(wimax):
+    def step(code, **options):
+        decoder = tn.Decoder(code, precision="i8", **options)
+        assert decoder.unit == 0.25
+        return decoder.trace(np.full(code.n, 4, np.int8)).unit
 
-    assert unit(wimax) == unit(wimax, early_stop="cmm", fallback="osd") == 0.5
-    assert unit(wimax, schedule="flooding") == unit(wimax, rule=tn.rules.MinSum(offset=0.25)) == 0.25
-    assert unit(tn.codes.nr(640, 3200)) == 0.25
+    assert step(wimax) == step(wimax, fallback="osd") == 0.5
+    assert step(wimax, schedule="flooding") == step(wimax, rule=tn.rules.MinSum(offset=0.25)) == 0.25
+    assert step(tn.codes.nr(640, 3200)) == 0.25

@@ -1,8 +1,15 @@
-__all__ = ["MAX_EDGES", "MAX_NODES", "__version__", "available_threads", "simd_level", "simd_levels"]
+from typing import final
+
+__all__ = ["MAX_EDGES", "MAX_NODES", "Halt", "__version__", "available_threads", "simd_level", "simd_levels"]
 
 __version__: str
 MAX_NODES: int
 MAX_EDGES: int
+
+@final
+class Halt:
+    def obey(self) -> None: ...
+    def order(self) -> None: ...
 
 def simd_level() -> str: ...
 def simd_levels() -> list[str]: ...

@@ -77,9 +77,7 @@ class Decoder(NativeDecoder):
         settings = Settings(code, rule, precision, iterations, early_stop is not False, weights)
         native = schedule._build(settings)
         unit = precision.unit if isinstance(precision, Fixed) else precisions.UNITS[precision]
-        if isinstance(rule, rules.MinSum):
-            # The core doubles the step of 8 bits where a code needs the range.
-            unit = native.unit() or unit
+        arithmetic = self._ARITHMETIC + native.revisions()
         if not isinstance(early_stop, bool):
             native = early_stop._attach(native, settings)
         options = {
@@ -92,7 +90,7 @@ class Decoder(NativeDecoder):
             "fallback": fallback,
         }
         super().__init__(code, _attach(fallback, native, settings), options, unit=unit)
-        _options.settle(self, _soft_bits=64 if precision == "f64" else 32)
+        _options.settle(self, _ARITHMETIC=arithmetic, _soft_bits=64 if precision == "f64" else 32)
 
     def _widths(self) -> tuple[int, int, int]:
         if isinstance(self.precision, Fixed):

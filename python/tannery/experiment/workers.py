@@ -10,7 +10,7 @@ import uuid
 from concurrent.futures import Executor, Future
 from typing import Any, cast
 
-from tannery._core import __version__, available_threads
+from tannery._core import Halt, __version__, available_threads
 from tannery.experiment.batch import Batch, Task, run_task
 
 # A worker process keeps the links that it was sent, so that tasks need only name them.
@@ -49,11 +49,12 @@ class Threads(Workers):
     """Threads that last for one call, since a pool that outlived it would not survive ``fork``.
 
     They are daemons, which those of ``ThreadPoolExecutor`` are not: after Ctrl-C, Python would wait
-    at exit for a frame that may take minutes.
+    at exit for a user's link that may take minutes. Work in the core is halted.
     """
 
     def __init__(self, threads: int) -> None:
         self._most = threads
+        self._halt = Halt()
         self._threads: list[threading.Thread] = []
         self._tasks: queue.SimpleQueue[tuple[Future[Batch | None], Any, Task] | None] = queue.SimpleQueue()
 
@@ -72,12 +73,14 @@ class Threads(Workers):
         return future
 
     def close(self, *, wait: bool) -> None:
+        self._halt.order()
         for _ in self._threads:
             self._tasks.put(None)
         for thread in self._threads if wait else []:
             thread.join()
 
     def _work(self) -> None:
+        self._halt.obey()
         for future, link, task in iter(self._tasks.get, None):
             if future.set_running_or_notify_cancel():
                 try:

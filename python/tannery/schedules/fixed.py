@@ -60,8 +60,6 @@ class BlockLayered(_Fixed):
     two diagonals less than 12 apart.
     """
 
-    _ARITHMETIC: ClassVar[int] = 2
-
     def _order(self, settings: "Settings") -> Order:
         return Order.layered(True)
 

@@ -34,7 +34,15 @@ pub fn clustered_decoder(
     early_stop: bool,
 ) -> PyResult<Decoder> {
     let precision = if double { Precision::F64 } else { Precision::F32 };
-    let build =
-        || ClusteredDecoder::new(code.0.clone(), &clusters, precision, iterations, early_stop);
-    Ok(Decoder(Arc::new(detached(py, |_| build())?)))
+    let decoder = detached(py, |interrupt| {
+        ClusteredDecoder::new(
+            code.0.clone(),
+            &clusters,
+            precision,
+            iterations,
+            early_stop,
+            interrupt,
+        )
+    })?;
+    Ok(Decoder(Arc::new(decoder)))
 }

@@ -31,9 +31,9 @@ type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usiz
 
 #[pymethods]
 impl Decoder {
-    /// The LLR of one step, if this is a decoder with a fixed schedule and nothing around it.
-    fn unit(&self) -> Option<f64> {
-        (&*self.0 as &dyn Any).downcast_ref().map(FixedDecoder::unit)
+    /// How often a release has changed the results, if this has a fixed schedule and nothing around it.
+    fn revisions(&self) -> u32 {
+        (&*self.0 as &dyn Any).downcast_ref().map_or(0, FixedDecoder::revisions)
     }
 
     /// Whether `decode` takes these LLRs as they are. Asking here spares a short call a microsecond.

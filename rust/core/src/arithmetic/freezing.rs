@@ -49,10 +49,13 @@ impl<T: Integer> Freezing<T> {
     /// Halves the finite inputs. Rounding away from zero loses less than rounding to even, since it
     /// gives the offset no more small values to swallow.
     #[inline(always)]
-    fn coarsen(row: &mut [i8]) {
-        for value in row {
-            let half = value.wrapping_add((*value > 0).into()) >> 1;
-            *value = if value.unsigned_abs() > Self::INPUT_LIMIT as u8 { *value } else { half };
+    fn coarsen<S: Simd>(simd: S, row: &mut [i8]) {
+        for part in row.chunks_exact_mut(S::i8s::LEN) {
+            let values = S::i8s::from_slice(simd, part);
+            let sizes = values.abs();
+            let halves =
+                i8::times_sign::<S>(((sizes.cast_unsigned() + 1) >> 1).cast_signed(), values);
+            sizes.simd_gt(Self::INPUT_LIMIT as i8).select(values, halves).store_slice(part);
         }
     }
 
@@ -84,64 +87,54 @@ impl<T: Integer> Freezing<T> {
         }
     }
 
-    /// Returns the sums of the magnitudes below the input limit, and of those at it.
+    /// The sum of the finite magnitudes.
     #[inline(always)]
-    fn tally<S: Simd>(simd: S, row: &[T]) -> (f32, f32) {
+    fn total<S: Simd>(simd: S, row: &[T]) -> f32 {
         let bytes: &[i8] = bytemuck::cast_slice(row);
-        let (limit, zero) = (Self::INPUT_LIMIT as u8, S::u8s::splat(simd, 0));
-        let (mut within, mut clipped) = (0, 0);
+        let (limit, zero) = (Self::INPUT_LIMIT as i8, S::i8s::splat(simd, 0));
+        let mut total = 0;
         // Each 16-bit lane takes two magnitudes from a vector, so 256 vectors cannot overflow it.
         for block in bytes.chunks(256 * S::i8s::LEN) {
             let mut sums = S::u16s::splat(simd, 0);
             for part in block.chunks_exact(S::i8s::LEN) {
-                let sizes = S::i8s::from_slice(simd, part).unsigned_abs();
-                sums += sizes.simd_lt(limit).select(sizes, zero).pairwise_widening_add();
-                clipped += sizes.simd_eq(limit).to_bitmask().count_ones();
+                let sizes = S::i8s::from_slice(simd, part).abs();
+                let finite = sizes.simd_gt(limit).select(zero, sizes);
+                sums += finite.cast_unsigned().pairwise_widening_add();
             }
-            within += sums.pairwise_widening_add().reduce_sum();
+            total += sums.pairwise_widening_add().reduce_sum();
         }
-        (within as f32, clipped as f32 * f32::from(limit))
+        total as f32
     }
 
-    /// The [`tally`](Self::tally) of a row in steps of `units`, if it must be scaled down.
+    /// The sum of the magnitudes that are at the input limit.
     #[inline(always)]
-    fn excess<S: Simd>(self, simd: S, row: &[T], units: f32) -> Option<(f32, f32)> {
-        let budget = self.budget?;
-        let (within, clipped) = Self::tally(simd, row);
-        // A little slack spares ordinary frames a second pass.
-        ((within + clipped) * units > 1.125 * budget).then_some((within, clipped))
+    fn clipped<S: Simd>(simd: S, row: &[T]) -> f32 {
+        let mut count = 0;
+        for part in bytemuck::cast_slice::<T, i8>(row).chunks_exact(S::i8s::LEN) {
+            let sizes = S::i8s::from_slice(simd, part).abs();
+            count += sizes.simd_eq(Self::INPUT_LIMIT as i8).to_bitmask().count_ones();
+        }
+        count as f32 * Self::INPUT_LIMIT as f32
     }
 
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
+        let scale = intake.frames.scale();
         match intake.frames.direct(intake.code, intake.frame) {
-            Some(Samples::F32(llrs)) if intake.frames.scale() == 1.0 => {
-                Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
+            Some(Samples::F32(llrs)) if scale == 1.0 => {
+                return Self::round_finite(llrs, Self::UNIT.recip() as f32, row);
             }
-            _ => Self::take_steps::<1>(intake, row),
-        }
-    }
-
-    /// Takes integers that need no rearranging, if each step is this many `UNITS`.
-    #[inline(always)]
-    fn take_steps<const UNITS: i32>(intake: &Intake, row: &mut [T]) -> bool {
-        let (limit, unit) = (Self::INPUT_LIMIT / UNITS, Self::UNIT * f64::from(UNITS));
-        match intake.frames.direct(intake.code, intake.frame) {
-            Some(Samples::I8(steps)) if intake.frames.scale() == unit => {
-                Self::clip(steps, limit, row)
-            }
-            Some(Samples::I16(steps)) if intake.frames.scale() == unit => {
-                Self::clip(steps, limit, row)
-            }
+            Some(Samples::I8(steps)) if scale == Self::UNIT => Self::clip(steps, row),
+            Some(Samples::I16(steps)) if scale == Self::UNIT => Self::clip(steps, row),
             _ => return false,
         }
         true
     }
 
     #[inline(always)]
-    fn clip<Step: Integer>(steps: &[Step], limit: i32, row: &mut [T]) {
-        let limit = limit.min(Step::LARGEST + 1);
+    fn clip<Step: Integer>(steps: &[Step], row: &mut [T]) {
+        let limit = Self::INPUT_LIMIT.min(Step::LARGEST + 1);
         let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
         for (value, &step) in row.iter_mut().zip(steps) {
             *value = T::wrap(Ord::clamp(step, low, high).into());
@@ -156,19 +149,23 @@ impl<T: Integer> Freezing<T> {
         if !taken {
             Self::round(intake.columns(|llr| llr)?, usual, row);
         }
-        let Some((budget, (within, clipped))) = self.budget.zip(self.excess(simd, row, 1.0)) else {
+        let Some(budget) = self.budget else { return Ok(Self::UNIT) };
+        let total = Self::total(simd, row);
+        // A little slack spares ordinary frames a second pass.
+        if total <= 1.125 * budget {
             return Ok(Self::UNIT);
-        };
+        }
+        let distorted = 9.0 * Self::clipped(simd, row) > total;
         let llrs = if taken { intake.columns(|llr| llr)? } else { intake.last_columns() };
-        let loudness = match (clipped > within / 8.0).then(|| typical_magnitude(llrs)).flatten() {
+        let loudness = match distorted.then(|| typical_magnitude(llrs)).flatten() {
             // Too much was clipped for that sum to mean anything. Measure again on a scale that
             // clips only outliers, such as known bits, which must not drown the others.
             Some(typical) => {
                 let probe = Self::INPUT_LIMIT as f32 / 16.0 / typical;
                 Self::round(llrs, probe, row);
-                Self::tally(simd, row).0 / budget / probe
+                (Self::total(simd, row) - Self::clipped(simd, row)) / budget / probe
             }
-            None => (within + clipped) / budget / usual,
+            None => total / budget / usual,
         };
         // No code has true LLRs this loud where it still makes errors, so their scale is wrong.
         // True ones add up to about 26 units for each message bit, and the offset suits those.
@@ -211,6 +208,10 @@ impl<T: Integer> Stepped for Freezing<T> {
         if self.coarse { 2.0 * Self::UNIT } else { Self::UNIT }
     }
 
+    fn revisions(self) -> u32 {
+        self.coarse.into()
+    }
+
     #[inline(always)]
     fn message_limit(self) -> T {
         self.message_limit
@@ -230,17 +231,11 @@ impl<T: Integer> Stepped for Freezing<T> {
     #[inline(always)]
     fn quantise<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
         row[intake.code.graph().bits()..].fill(T::default());
-        if self.coarse
-            && Self::take_steps::<2>(&intake, row)
-            && self.excess(simd, row, 2.0).is_none()
-        {
-            return Ok(self.unit());
-        }
         let unit = self.fit(simd, intake, row)?;
         if !self.coarse {
             return Ok(unit);
         }
-        Self::coarsen(bytemuck::cast_slice_mut(row));
+        Self::coarsen(simd, bytemuck::cast_slice_mut(row));
         Ok(2.0 * unit)
     }
 }

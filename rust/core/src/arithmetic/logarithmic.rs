@@ -136,7 +136,7 @@ impl<T: Float> Additive for Logarithmic<T> {
         magnitude: T::Native<S>,
         (scale, offset): (T, T),
     ) -> T::Native<S> {
-        (magnitude * scale - offset).max(T::default()).min(self.message_limit)
+        (magnitude * scale - offset).max(T::default())
     }
 }
 

@@ -72,9 +72,9 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         Self::Element::default()
     }
 
-    /// The LLR of one step in a frame of ordinary loudness.
-    fn step(self) -> f64 {
-        1.0
+    /// How often a release has changed this type's results.
+    fn revisions(self) -> u32 {
+        0
     }
 
     /// A value whose sign bit is the hard decision on a posterior.
@@ -146,7 +146,7 @@ pub trait Additive: Arithmetic {
     fn exceeds<S: Simd>(value: Self::Vector<S>, least: Self::Vector<S>) -> Mask<Self, S>;
 
     fn correction(self, scale: f64, offset: f64) -> Self::Correction;
-    /// Scales a magnitude, takes the offset away, and holds it between 0 and the largest message.
+    /// Scales a magnitude, and takes the offset away, but not below 0.
     /// Without `SCALED` the scale must be 1.
     fn correct<S: Simd, const SCALED: bool>(
         self,

@@ -13,6 +13,9 @@ pub trait Stepped: Copy + Send + Sync + 'static {
 
     /// The LLR of one step.
     fn unit(self) -> f64;
+    fn revisions(self) -> u32 {
+        0
+    }
     fn message_limit(self) -> Self::Integer;
     /// Finishes a saturating step from `old` to `new`, for a posterior.
     fn settle<S: Simd>(self, old: Lanes<Self, S>, new: Lanes<Self, S>) -> Lanes<Self, S>;
@@ -39,8 +42,8 @@ impl<A: Stepped> Arithmetic for A {
     type Element = A::Integer;
     type Vector<S: Simd> = Lanes<A, S>;
 
-    fn step(self) -> f64 {
-        self.unit()
+    fn revisions(self) -> u32 {
+        Stepped::revisions(self)
     }
 
     #[inline(always)]
@@ -164,7 +167,6 @@ impl<A: Stepped> Additive for A {
             _ => magnitude,
         };
         let offset = Lanes::<A, S>::splat(magnitude.token(), by.offset).cast_unsigned();
-        let limit = Lanes::<A, S>::splat(magnitude.token(), self.message_limit()).cast_unsigned();
-        A::Integer::signed::<S>(scaled.cast_unsigned().saturating_sub(offset).min(limit))
+        A::Integer::signed::<S>(scaled.cast_unsigned().saturating_sub(offset))
     }
 }

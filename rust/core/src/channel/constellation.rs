@@ -1,8 +1,9 @@
 //! Signal points, and the LLRs of the bits that a received sample carries.
 
-use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+use fearless_simd::{Level, f32x16, prelude::*};
 
 use super::{LANES, log_odds};
+use crate::lanes::dispatch;
 use crate::{Interrupt, Result, require};
 
 const MAX_BITS: usize = 12;

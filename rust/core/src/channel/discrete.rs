@@ -1,9 +1,10 @@
 //! Channels that flip or erase each bit by chance.
 
-use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
+use fearless_simd::{Level, f32x16, mask32x16, prelude::*};
 
 use super::random::Stream;
 use super::{Key, LANES};
+use crate::lanes::dispatch;
 
 pub struct Discrete {
     /// The chance of a hit, in units of 2^-64.

@@ -5,11 +5,12 @@
 use std::f32::consts::{FRAC_1_SQRT_2, SQRT_2};
 use std::ops::Range;
 
-use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*};
+use fearless_simd::{Level, f32x16, mask32x16, prelude::*};
 
 use super::constellation::Matched;
 use super::random::{Normals, Stream};
 use super::{Constellation, Key, LANES, Purpose};
+use crate::lanes::dispatch;
 use crate::{Interrupt, Result, lanes};
 
 pub struct Gaussian {

@@ -6,10 +6,10 @@
 
 use std::f32::consts::FRAC_PI_4;
 
-use fearless_simd::{dispatch, f32x16, mask32x16, prelude::*, u32x16};
+use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
 
 use super::LANES;
-use crate::lanes::{self, ln_ratio};
+use crate::lanes::{self, dispatch, ln_ratio};
 
 const SIGN: u32 = 1 << 31;
 /// The step of `SplitMix64`.

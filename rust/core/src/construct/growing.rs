@@ -1,7 +1,7 @@
 //! A graph whose edges can change, and distances in it.
 
 use crate::analysis::nodes::Nodes;
-use crate::{Graph, Result};
+use crate::{Graph, Result, ensure_memory};
 
 /// Checks are named by their node numbers, which follow those of the bits.
 pub struct Growing {
@@ -10,8 +10,10 @@ pub struct Growing {
 }
 
 impl Growing {
-    pub fn new(bits: usize, checks: usize) -> Self {
-        Self { bits, around: vec![Vec::new(); bits + checks] }
+    /// Starts without edges. `edges` is the number to come.
+    pub fn new(bits: usize, checks: usize, edges: usize) -> Result<Self> {
+        ensure_memory(64 * (bits + checks) + 48 * edges, "building this code")?;
+        Ok(Self { bits, around: vec![Vec::new(); bits + checks] })
     }
 
     pub fn degree(&self, node: usize) -> usize {

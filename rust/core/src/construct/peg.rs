@@ -99,7 +99,8 @@ impl<'a> Growth<'a> {
             "no bit can have more edges than there are checks"
         );
         let standing = plan.standing.map_or(0, Graph::checks);
-        let mut graph = Growing::new(bits, standing + targets.len());
+        let edges = plan.bit_degrees.iter().map(|&degree| degree as usize).sum();
+        let mut graph = Growing::new(bits, standing + targets.len(), edges)?;
         if let Some(standing) = plan.standing {
             require!(
                 standing.bits() == bits,

@@ -20,7 +20,7 @@ pub fn regular(
     interrupt: &Interrupt,
 ) -> Result<Graph> {
     require!((1..=checks).contains(&degree), "a bit can have from 1 to {checks} edges");
-    let mut graph = Growing::new(bits, checks);
+    let mut graph = Growing::new(bits, checks, bits * degree)?;
     let edges = (0..bits * degree).map(|edge| (edge / degree, bits + edge % checks));
     let mut edges: Vec<_> = edges.collect();
     for &(bit, check) in &edges {

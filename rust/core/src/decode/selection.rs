@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use fearless_simd::{dispatch, prelude::*};
+use fearless_simd::prelude::*;
 
 use super::Decisions;
 use crate::gf2::bit;
+use crate::lanes::dispatch;
 use crate::{Code, lanes};
 
 /// A list of columns, as runs of consecutive ones.

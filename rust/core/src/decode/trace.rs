@@ -1,7 +1,7 @@
 //! The history of one frame.
 
 use crate::gf2::pack;
-use crate::{Code, Result, require};
+use crate::{Code, Result, ensure_memory, require};
 
 /// One row for each iteration, in true LLRs.
 #[derive(Debug, Default, Clone)]
@@ -28,6 +28,11 @@ impl Trace {
             "a trace holds at most {} numbers, which is {done} iterations of this code",
             Self::MAX_VALUES
         );
+        if done.is_power_of_two() {
+            // It will double before the next look, and is copied once when it is complete.
+            let values = 3 * done * (messages.len() + posteriors.len());
+            ensure_memory(values.min(2 * Self::MAX_VALUES) * size_of::<f64>(), "so long a trace")?;
+        }
         self.messages.push(messages);
         self.posteriors.push(posteriors);
         Ok(())

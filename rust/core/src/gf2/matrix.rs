@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use fearless_simd::dispatch;
-
 use super::{add, slice_packed, unslice_packed};
+use crate::lanes::dispatch;
 use crate::{Interrupt, Result, lanes};
 
 /// The columns that one sweep over the matrix clears, with a table for every four of them.

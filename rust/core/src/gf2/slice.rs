@@ -1,8 +1,6 @@
 //! Moves up to 64 frames between the sliced form and rows of packed bits or of bytes.
 
-use fearless_simd::dispatch;
-
-use crate::lanes;
+use crate::lanes::{self, dispatch};
 
 /// The columns that are converted at a time, so that their bytes stay in the first cache.
 const SPAN: usize = 2048;

@@ -21,9 +21,8 @@ impl Circulants {
     /// The largest blocks that the matrix has with its rows and columns as they stand. The view
     /// holds exactly the edges of the graph.
     pub fn in_order(graph: &Graph) -> Self {
-        sizes(graph)
-            .find_map(|size| Self::fit(graph, size, 0..graph.checks(), 0..graph.bits(), 0))
-            .unwrap_or_else(|| Self::single(graph))
+        let fit = |size| Self::fit(graph, size, |place| place, |bit| bit, 0);
+        sizes(graph).find_map(fit).unwrap_or_else(|| Self::single(graph))
     }
 
     /// As [`in_order`](Self::in_order), but also tries the order of DVB-S2, which deals the checks
@@ -34,9 +33,11 @@ impl Circulants {
         let (checks, bits) = (graph.checks(), graph.bits());
         let dealt = |size: usize| {
             let data = bits.checked_sub(checks)?;
-            let deal = move |place| place / size + place % size * (checks / size);
-            let columns = (0..data).chain((0..checks).map(|place| data + deal(place)));
-            Self::fit(graph, size, (0..checks).map(deal), columns, 1)
+            let deal = |index, hands, each| index / each + index % each * hands;
+            let place_of = |bit: usize| {
+                bit.checked_sub(data).map_or(bit, |step| data + deal(step, size, checks / size))
+            };
+            Self::fit(graph, size, |place| deal(place, checks / size, size), place_of, 1)
         };
         sizes(graph).take_while(|&size| size > plain.size).find_map(dealt).unwrap_or(plain)
     }
@@ -92,29 +93,24 @@ impl Circulants {
         diagonals
     }
 
-    /// The view with these orders, if the graph lacks at most `missing` of its edges.
+    /// The view with these orders, if the graph lacks at most `missing` of its edges. The orders are
+    /// not listed until it fits, since most sizes fail within two rows.
     fn fit(
         graph: &Graph,
         size: usize,
-        checks: impl Iterator<Item = usize>,
-        bits: impl Iterator<Item = usize>,
+        check_at: impl Fn(usize) -> usize,
+        place_of: impl Fn(usize) -> usize,
         mut missing: usize,
     ) -> Option<Self> {
-        let checks: Vec<u32> = checks.map(|check| check as u32).collect();
-        let bits: Vec<u32> = bits.map(|bit| bit as u32).collect();
-        let mut places = vec![0; bits.len()];
-        for (place, &bit) in bits.iter().enumerate() {
-            places[bit as usize] = place;
-        }
-        let terms = |block: &[u32], index: usize| -> Vec<(u32, u32)> {
+        let terms = |block: usize, index: usize| -> Vec<(u32, u32)> {
             let term = |&bit: &u32| {
-                let place = places[bit as usize];
+                let place = place_of(bit as usize);
                 ((place / size) as u32, ((place % size + size - index) % size) as u32)
             };
-            graph.check_bits(block[index] as usize).iter().map(term).collect()
+            graph.check_bits(check_at(block * size + index)).iter().map(term).collect()
         };
         let mut rows = Vec::new();
-        for block in checks.chunks(size) {
+        for block in 0..graph.checks() / size {
             let (first, second) = (terms(block, 0), terms(block, 1));
             let row = if second.len() > first.len() { second } else { first };
             let mut sorted = row.clone();
@@ -127,6 +123,11 @@ impl Circulants {
                 missing = missing.checked_sub(row.len() - found.len())?;
             }
             rows.push(row);
+        }
+        let checks = (0..graph.checks()).map(|place| check_at(place) as u32).collect();
+        let mut bits = vec![0; graph.bits()];
+        for bit in 0..graph.bits() {
+            bits[place_of(bit)] = bit as u32;
         }
         Some(Self { size, rows, checks, bits })
     }

@@ -111,10 +111,8 @@ pub fn ln_ratio<S: Simd, V: SimdFloat<S, Element: Float>>(a: V, b: V) -> V {
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
-
     use super::*;
-    use crate::lanes::levels;
+    use crate::lanes::{dispatch, levels};
 
     #[inline(always)]
     fn worst_errors<S: Simd, V: SimdFloat<S, Element: Float>>(simd: S) -> (f64, f64) {

@@ -2,11 +2,24 @@
 
 use std::sync::LazyLock;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use crate::{Error, Result};
 
 const VARIABLE: &str = "TANNERY_SIMD";
+
+/// Runs the body with a level's instructions, on a stack that is aligned for its vectors. The compiler
+/// decides on that alignment before it knows that it will spill any, and they would straddle cache lines.
+macro_rules! dispatch {
+    ($level:expr, $simd:pat => $body:expr) => {
+        fearless_simd::dispatch!($level, $simd => {
+            let mut anchor = std::mem::MaybeUninit::<$crate::lanes::Line>::uninit();
+            std::hint::black_box(&mut anchor);
+            $body
+        })
+    };
+}
+pub(crate) use dispatch;
 
 /// The instruction sets that this CPU has, widest first.
 pub fn levels() -> Vec<(&'static str, Level)> {

@@ -124,10 +124,8 @@ fn pass<S: Simd, V: SimdBase<S>, const WAYS: usize, const ZIP: bool>(
 
 #[cfg(test)]
 mod tests {
-    use fearless_simd::dispatch;
-
     use super::*;
-    use crate::lanes::levels;
+    use crate::lanes::{dispatch, levels};
 
     #[inline(always)]
     fn there_and_back<S: Simd>(simd: S, frames: usize) {

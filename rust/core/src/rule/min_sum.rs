@@ -5,6 +5,9 @@ use fearless_simd::prelude::*;
 use super::{Check, Notes, Rule};
 use crate::arithmetic::Additive;
 
+/// Above this degree a sweep runs out of registers.
+const MOST_SWEPT: usize = 7;
+
 /// Without `SCALED` the scale must be 1. Leaving out even the test for that saves 4% in 8 bits.
 #[derive(Clone, Copy)]
 pub struct MinSum<A: Additive, const SCALED: bool> {
@@ -27,6 +30,56 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
         Self { arithmetic, correction: arithmetic.correction(scale, offset) }
     }
 
+    #[inline(always)]
+    fn lesser<S: Simd>(a: A::Vector<S>, b: A::Vector<S>) -> A::Vector<S> {
+        A::order::<S>(a, b)[0]
+    }
+
+    #[inline(always)]
+    fn corrected<S: Simd>(self, magnitude: A::Vector<S>) -> A::Vector<S> {
+        self.arithmetic.correct::<S, SCALED>(magnitude, self.correction)
+    }
+
+    #[inline(always)]
+    fn limited<S: Simd>(self, magnitude: A::Vector<S>) -> A::Vector<S> {
+        let limit = A::Vector::<S>::splat(magnitude.token(), self.arithmetic.strongest()[0]);
+        Self::lesser::<S>(magnitude, limit)
+    }
+
+    /// Gives each edge the lesser of the minima before it and after it. That needs no comparing or
+    /// selecting, but three registers for an edge and a correction for each.
+    #[inline(always)]
+    fn sweep<S: Simd>(self, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
+        let (first, last) = (check.read(0), check.degree() - 1);
+        let (simd, mut sign) = (first.token(), A::join_signs::<S>(check.flip(), first));
+        let mut before = self.limited::<S>(self.corrected::<S>(first.abs()));
+        for (edge, note) in notes.iter_mut().enumerate().skip(1) {
+            let value = check.read(edge);
+            let size = self.corrected::<S>(value.abs());
+            note[0].set(size);
+            note[1].set(before);
+            (sign, before) = (A::join_signs::<S>(sign, value), Self::lesser::<S>(before, size));
+        }
+        Self::send::<S>(check, last, notes[last][1].get(simd), sign);
+        let mut after = self.limited::<S>(notes[last][0].get(simd));
+        for edge in (1..last).rev() {
+            Self::send::<S>(check, edge, Self::lesser::<S>(notes[edge][1].get(simd), after), sign);
+            after = Self::lesser::<S>(after, notes[edge][0].get(simd));
+        }
+        Self::send::<S>(check, 0, after, sign);
+    }
+
+    /// `sign` is that of the whole check.
+    #[inline(always)]
+    fn send<S: Simd>(
+        check: &mut impl Check<A::Vector<S>>,
+        edge: usize,
+        size: A::Vector<S>,
+        sign: A::Vector<S>,
+    ) {
+        check.write(edge, A::times_sign::<S>(size, A::join_signs::<S>(sign, check.reread(edge))));
+    }
+
     /// Reads every edge, and on the way writes the messages that are `owed` to the vector before.
     #[inline(always)]
     fn summarise<S: Simd>(
@@ -41,10 +94,10 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
             let value = Self::relay::<S>(check, edge, owed);
             sign = A::join_signs::<S>(sign, value);
             let [smaller, larger] = A::order::<S>(least, value.abs());
-            (least, next) = (smaller, A::order::<S>(next, larger)[0]);
+            (least, next) = (smaller, Self::lesser::<S>(next, larger));
         }
-        let to_others = self.arithmetic.correct::<S, SCALED>(least, self.correction);
-        let to_least = self.arithmetic.correct::<S, SCALED>(next, self.correction);
+        let to_others = self.limited::<S>(self.corrected::<S>(least));
+        let to_least = self.limited::<S>(self.corrected::<S>(next));
         Summary {
             least,
             to_least: A::times_sign::<S>(to_least, sign),
@@ -83,7 +136,10 @@ impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
     /// No message can be written until the minima are known. Looking ahead gives the CPU other
     /// work for that wait, which saves a twentieth of the time at degree 7 and an eighth at 10.
     #[inline(always)]
-    fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, _notes: &mut [Notes]) {
+    fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
+        if !SCALED && check.unrolled() && check.degree() <= MOST_SWEPT {
+            return self.sweep::<S>(check, notes);
+        }
         let mut summary = self.summarise::<S>(check, None);
         while check.look_ahead() {
             summary = self.summarise::<S>(check, Some(summary));

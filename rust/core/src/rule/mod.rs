@@ -20,6 +20,11 @@ use crate::lanes::Line;
 /// A vector of checks of one degree, at least 2. The schedule owns the memory behind it.
 pub trait Check<V> {
     fn degree(&self) -> usize;
+    /// Whether the degree is known at compile time, so that notes cost registers and not memory.
+    #[inline(always)]
+    fn unrolled(&self) -> bool {
+        false
+    }
     /// Negative where the parity must be odd.
     fn flip(&self) -> V;
     /// The message from a bit. A rule reads every edge once, before it writes any.

@@ -3,11 +3,11 @@
 //! Bahl, Cocke, Jelinek and Raviv, "Optimal decoding of linear codes for minimizing symbol error
 //! rate", 1974.
 
-use fearless_simd::{dispatch, f32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 use super::trellis::{Branch, MAX_PARITIES, Trellis};
 use crate::channel::{Lanes, NEGLIGIBLE, log_odds};
-use crate::lanes::{self, exp, ln};
+use crate::lanes::{self, dispatch, exp, ln};
 
 /// Larger LLRs count as this one, so that no sum of them comes near `IMPOSSIBLE`.
 pub const CERTAIN: f32 = 1e12;

@@ -8,12 +8,12 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use fearless_simd::dispatch;
 pub use search::Search;
 use solver::Solver;
 
 use super::{decide, group_size, rows_of};
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::lanes::dispatch;
 use crate::{Code, Interrupt, Result, lanes, require};
 
 /// The most checks that OSD takes on. The elimination holds their square in bits: 128 MiB.

@@ -32,6 +32,7 @@ impl ClusteredDecoder {
         precision: Precision,
         iterations: u32,
         early_stop: bool,
+        interrupt: &Interrupt,
     ) -> Result<Self> {
         let graph = code.working().graph();
         let mut rows: Vec<_> =
@@ -77,8 +78,8 @@ impl ClusteredDecoder {
         }
         let (order, rule) = (Order::Clustered(clusters.clone()), rule::Kind::SumProduct);
         let settings = Settings { order, rule, precision, iterations, early_stop, weights: None };
-        let inner =
-            FixedDecoder::new(Arc::new(Code::plain(Graph::from_rows(columns, rows)?)), settings)?;
+        let extended = Arc::new(Code::plain(Graph::from_rows(columns, rows)?));
+        let inner = FixedDecoder::new(extended, settings, interrupt)?;
         Ok(Self { code, clusters, inner })
     }
 

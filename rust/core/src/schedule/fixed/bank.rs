@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use super::groups::Pass;
 use super::kernel::{Kernel, LINKS_BETWEEN_CHECKS};
@@ -12,7 +12,7 @@ use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
-use crate::lanes::{Aligned, Staging, load, store};
+use crate::lanes::{Aligned, Staging, dispatch, load, store};
 use crate::{Code, Interrupt, Result};
 
 /// A bank has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
@@ -80,9 +80,8 @@ impl<A: Arithmetic> Lanes<A> {
         if !plan.layout.layered {
             transfer::<S, Vector<A, S>>(simd, moves, lanes, staged, &mut state.inputs);
         }
-        // The layered kernel ignores the old messages of fresh lanes as it reads them.
-        let messages = if plan.layout.layered { &mut [][..] } else { &mut *state.messages };
         let neutral = Vector::<A, S>::splat(simd, self.arithmetic.neutral());
+        let messages = if state.reads_blanks() { &mut [][..] } else { &mut *state.messages };
         for stale in [messages, &mut *state.memory] {
             for part in stale.chunks_exact_mut(Vector::<A, S>::LEN) {
                 admitted.select(neutral, Vector::<A, S>::from_slice(simd, part)).store_slice(part);

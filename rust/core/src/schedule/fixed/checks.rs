@@ -7,7 +7,7 @@ use super::row::{Cursor, Extras, Row, Tuning, fetch, put};
 use super::state::State;
 use super::tables::{Layer, Link};
 use super::transfer::patch;
-use crate::arithmetic::{Arithmetic, Mask, Vector};
+use crate::arithmetic::{Arithmetic, Vector};
 use crate::lanes::Line;
 use crate::rule::{Notes, Rule};
 
@@ -25,12 +25,12 @@ struct Parts<'a, S: Simd, A: Arithmetic, R> {
     plan: &'a Plan,
     links: &'a [Link],
     ring: usize,
+    reads_blanks: bool,
     posteriors: &'a mut [A::Element],
     messages: &'a mut [A::Element],
     memory: &'a mut [A::Element],
     flips: &'a [A::Element],
     receivers: Option<&'a [bool]>,
-    running: Mask<A, S>,
 }
 
 impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
@@ -45,15 +45,10 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         Self::unrolls(vector_bytes) && size_of::<A::Element>() == 1
     }
 
-    /// Without mask registers, ignoring the old messages of new frames slows 8 bits by a tenth. So
-    /// there the unrolled loops leave a frame's first iteration to the general one.
-    const fn unrolls_fresh_lanes(vector_bytes: usize) -> bool {
-        vector_bytes == 64 || size_of::<A::Element>() > 1
-    }
-
-    /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
-    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
-    const fn prefetches(vector_bytes: usize) -> bool {
+    /// Where a vector of bytes is a whole cache line, memory limits the general loop. Prefetching
+    /// saves long codes a tenth, as the CPU cannot foresee where that loop's one load is going, and
+    /// one store less for each edge saves a twentieth.
+    const fn spares_memory(vector_bytes: usize) -> bool {
         Self::looks_ahead(vector_bytes) && vector_bytes == 64
     }
 
@@ -74,30 +69,28 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             plan,
             links: &plan.tables.links,
             ring: plan.ring,
+            reads_blanks: state.reads_blanks(),
             posteriors: &mut state.posteriors,
             messages: &mut state.messages,
             memory: &mut state.memory,
             flips: &state.flips,
             receivers: partly.then_some(&state.receivers[..]),
-            running: Mask::<A, S>::from_bitmask(simd, !state.fresh),
         };
-        let fresh = state.fresh != 0;
         let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             let (degree, ordinary) = (layer.degree as usize, simple && layer.first_hole.is_none());
             let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
                 && ordinary
-                && (Self::unrolls_fresh_lanes(S::u8s::LEN) || !fresh)
                 && self.unrolled::<S, LAYERED>(&mut parts, layer);
             if !unrolled && degree > 0 {
                 let (held, notes) = (&mut state.held[..degree], &mut state.notes[..degree]);
-                let mut tuning =
-                    Tuning { looks_ahead: false, stride: None, running: Some(parts.running) };
+                let mut tuning = Tuning::default();
                 if const { R::LIGHT } && ordinary {
                     let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
                     tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
-                    tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
+                    tuning.recomputes = LAYERED && Self::spares_memory(S::u8s::LEN);
+                    tuning.stride = tuning.recomputes.then_some(stride);
                     self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes, tuning);
                 } else {
                     self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes, tuning);
@@ -119,9 +112,9 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         layer: &Layer,
     ) -> bool {
         let tuning = Tuning {
+            unrolled: true,
             looks_ahead: Self::looks_ahead(S::u8s::LEN),
-            stride: None,
-            running: Self::unrolls_fresh_lanes(S::u8s::LEN).then_some(parts.running),
+            ..Tuning::default()
         };
         macro_rules! degrees {
             ($($degree:literal)+) => {
@@ -146,12 +139,14 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         layer: &Layer,
         held: &mut [[Line; 2]],
         notes: &mut [Notes],
-        tuning: Tuning<Mask<A, S>>,
+        tuning: Tuning,
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
         let (first_link, first_vector) = (layer.links.start as usize, layer.first_vector as usize);
         let (links, ahead) = parts.links[first_link..layer.links.end as usize].split_at(degree);
-        let first = Cursor { links, first_link, number: first_vector };
+        let (old_link, old_stride) =
+            if parts.reads_blanks { (parts.links.len(), 0) } else { (first_link, degree) };
+        let first = Cursor { links, first_link, old_link, number: first_vector };
         let mut row = Row::<S, A, LAYERED> {
             simd,
             arithmetic: self.arithmetic,
@@ -159,6 +154,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             reading: first,
             writing: first,
             ahead,
+            old_stride,
             flips: parts.flips,
             flip: Vector::<A, S>::splat(simd, A::Element::default()),
             posteriors: parts.posteriors,

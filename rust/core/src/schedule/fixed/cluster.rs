@@ -1,11 +1,11 @@
 //! Flooding in which groups of columns are tied together, as clustered sum-product needs.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use super::groups::Step;
 use super::kernel::Kernel;
 use super::state::State;
-use crate::lanes::{Float, Line, constant, exp, ln_ratio, load, store};
+use crate::lanes::{Float, Line, constant, dispatch, exp, ln_ratio, load, store};
 
 /// The size of a parity column's posterior. Only its sign means anything.
 pub const PARITY_SIZE: f64 = 1e-20;
@@ -23,6 +23,11 @@ pub struct Cluster {
 }
 
 impl Cluster {
+    /// The vector operations of one iteration, roughly.
+    pub(super) fn cost(&self) -> usize {
+        self.members().count() << self.bits.len()
+    }
+
     /// Every column, with the set of bits whose parity it is.
     fn members(&self) -> impl Iterator<Item = (usize, usize)> {
         let bits = self.bits.iter().enumerate().map(|(place, &bit)| (bit as usize, 1 << place));

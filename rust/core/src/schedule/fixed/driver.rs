@@ -28,7 +28,8 @@ pub fn run(
 ) -> Result<()> {
     let side_by_side = bank.plan().frames;
     let slots = u64::MAX >> (64 - side_by_side);
-    let round_cost = bank.plan().tables.links.len() + bank.plan().tables.decisions.len();
+    let tables = &bank.plan().tables;
+    let round_cost = tables.links.len() + tables.decisions.len() + decoder.engine.extra_cost;
     let patience = (REFILL_COST * side_by_side as f64).ceil() as u32;
     let program = &decoder.engine.program;
     let occupants = [0; 64];

@@ -1,13 +1,13 @@
 //! One iteration: the order in which checks are updated and posteriors are summed.
 
-use fearless_simd::{Level, dispatch, prelude::*};
+use fearless_simd::{Level, prelude::*};
 
 use super::checks::Checks;
 use super::groups::Step;
 use super::row::fetch;
 use super::state::State;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
-use crate::lanes::{load, store};
+use crate::lanes::{dispatch, load, store};
 use crate::rule::Rule;
 
 /// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.

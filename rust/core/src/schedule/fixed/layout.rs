@@ -13,10 +13,14 @@ const COST_OF_MISSES: f64 = 1.5;
 const TOLERATED_WASTE: f64 = 8.0 / 7.0;
 
 /// The vectors that a layer should have. With fewer than three, each layer waits for the stores of
-/// the one before. Five gain a little more, but take more frames, and where short frames stop early
-/// they lose that gain in waiting for each other.
+/// the one before. More gain a little, but take more frames. Long frames then outgrow the cache,
+/// and short ones that stop early lose the gain in waiting for each other.
 fn vectors_in_a_layer(code: &Code, settings: &Settings) -> usize {
-    if settings.early_stop && code.graph().bits() < 10_000 { 3 } else { 5 }
+    match (code.graph().bits() < 10_000, settings.early_stop) {
+        (false, _) => 5,
+        (true, true) => 3,
+        (true, false) => 9,
+    }
 }
 
 /// How a decoder sees its code. It is the same for every batch, and the blocks are the same for
@@ -110,6 +114,13 @@ impl Layout {
         (!distances.is_empty()).then(|| strips::cover(size, &distances, width, self.regroups))
     }
 
+    /// How often a release has changed this order of rows.
+    pub fn revisions(&self) -> u32 {
+        let shares_bits = |block_row| !self.blocks.overlaps(block_row).is_empty();
+        (self.regroups && self.blocks.size > 1 && (0..self.blocks.rows.len()).any(shares_bits))
+            .into()
+    }
+
     /// How many frames run side by side in a batch of this size.
     pub fn frames_for(&self, batch: usize) -> usize {
         self.frames_by_batch[batch.min(self.best_frames).next_power_of_two().ilog2() as usize]
@@ -130,6 +141,9 @@ fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
     let Some(mut blocks) = found else {
         return Circulants::single(graph);
     };
+    if graph.edges() == code.graph().edges() {
+        return blocks;
+    }
     for block_row in 0..blocks.rows.len() {
         let mut diagonals = std::mem::take(&mut blocks.rows[block_row]);
         diagonals.retain(|&diagonal| {

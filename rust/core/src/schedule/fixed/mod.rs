@@ -42,7 +42,7 @@ use self::plan::Plan;
 use self::recipe::Recipe;
 use crate::arithmetic::Widths;
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
-use crate::{Code, Interrupt, Result, lanes, require, rule};
+use crate::{Code, Interrupt, Result, ensure_memory, lanes, require, rule};
 
 /// The most edges that a graph may have here: offsets are 32 bits, with up to 64 lanes for an edge.
 pub const MAX_EDGES: usize = 1 << 25;
@@ -85,6 +85,8 @@ struct Engine {
     layout: Arc<Layout>,
     program: Program,
     recipe: Box<dyn Recipe>,
+    /// What an iteration costs beyond its edges and bits, in vectors of edges.
+    extra_cost: usize,
     /// For 1, 2, 4 and up to 64 frames side by side.
     plans: [OnceLock<Arc<Plan>>; 7],
     /// Banks between calls: a new one costs more than decoding a short frame.
@@ -111,16 +113,27 @@ pub struct FixedDecoder {
 }
 
 impl FixedDecoder {
-    pub fn new(code: Arc<Code>, settings: Settings) -> Result<Self> {
+    pub fn new(code: Arc<Code>, settings: Settings, interrupt: &Interrupt) -> Result<Self> {
         let level = lanes::level();
         let edges = code.graph().edges();
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
+        ensure_memory(
+            32 * edges + 32 * (code.graph().checks() + code.graph().bits()),
+            "this decoder",
+        )?;
+        code.working();
+        interrupt.check()?;
         let recipe = recipe::choose(&code, &settings, level)?;
         let element_bytes = lanes::vector_bytes(level) / recipe.lanes();
         let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes));
+        interrupt.check()?;
+        let extra_cost = match &settings.order {
+            Order::Clustered(clusters) => clusters.iter().map(Cluster::cost).sum(),
+            _ => 0,
+        };
         let program = Program::new(code.working().graph(), settings.order)?;
         let (plans, idle) = Default::default();
-        let engine = Arc::new(Engine { code, layout, program, recipe, plans, idle });
+        let engine = Arc::new(Engine { code, layout, program, recipe, extra_cost, plans, idle });
         Ok(Self { engine, iterations: settings.iterations, early_stop: settings.early_stop })
     }
 
@@ -128,9 +141,10 @@ impl FixedDecoder {
         self.iterations
     }
 
-    /// The LLR of one step of its number type.
-    pub fn unit(&self) -> f64 {
-        self.engine.recipe.unit()
+    /// How often a release has changed the results of its number type or its order of rows. Stores
+    /// tell old counts from new by this.
+    pub fn revisions(&self) -> u32 {
+        self.engine.recipe.revisions() + self.engine.layout.revisions()
     }
 
     /// The same decoder with another limit, and stopping at a zero syndrome.
@@ -169,7 +183,7 @@ impl FixedDecoder {
         });
         let mut bank = match kept {
             Some(bank) => bank,
-            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?),
+            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?)?,
         };
         let outcome = driver::run(self, &mut *bank, frames, output, watcher, interrupt);
         if let Ok(mut idle) = engine.idle.try_lock() {

@@ -12,7 +12,7 @@ use super::linking::Linker;
 use super::tables::{Home, Tables};
 use super::transfer::Move;
 use crate::gf2::members;
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Interrupt, Result, ensure_memory};
 
 /// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
 pub struct Plan {
@@ -38,6 +38,9 @@ impl Plan {
         interrupt: &Interrupt,
     ) -> Result<Self> {
         let ring = layout.blocks.size * frames;
+        let (rows, columns) = (&layout.blocks.rows, layout.places.len() / layout.blocks.size);
+        let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
+        ensure_memory(entries * ring.div_ceil(layout.lanes), "this decoder's tables")?;
         let (wraps, tables) = (frames < layout.lanes, Tables::default());
         let mut plan = Self {
             layout: layout.clone(),

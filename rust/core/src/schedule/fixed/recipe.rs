@@ -13,16 +13,15 @@ use super::{Order, Precision, Settings};
 use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio, Widths};
 use crate::lanes::{Float, vector_bytes};
 use crate::rule::{Gallager, Kind, MinStar, MinSum, Parity, Rule, SelfCorrected, SumProduct};
-use crate::{Code, Error, Result, require};
+use crate::{Code, Error, Result, ensure_memory, require};
 
 /// Makes banks. Nothing outside needs to know their types.
 pub trait Recipe: Send + Sync {
     /// The lanes in a vector.
     fn lanes(&self) -> usize;
     fn is_integer(&self) -> bool;
-    /// The LLR of one step.
-    fn unit(&self) -> f64;
-    fn bank(&self, plan: Arc<Plan>) -> Box<dyn Bank>;
+    fn revisions(&self) -> u32;
+    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>>;
 }
 
 pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn Recipe>> {
@@ -178,11 +177,18 @@ impl<A: Arithmetic> Recipe for Parts<A> {
         self.integer
     }
 
-    fn unit(&self) -> f64 {
-        self.arithmetic.step()
+    fn revisions(&self) -> u32 {
+        self.arithmetic.revisions()
     }
 
-    fn bank(&self, plan: Arc<Plan>) -> Box<dyn Bank> {
-        Box::new(Lanes::new(self.level, self.arithmetic, self.kernel.clone(), self.strict, plan))
+    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>> {
+        let staged = 2 * plan.frames * plan.layout.places.len();
+        let (posteriors, messages) = (plan.posterior_room, plan.message_room);
+        let inputs = if plan.layout.layered { 0 } else { posteriors };
+        let remembered = if self.kernel.remembers() { messages } else { 0 };
+        let elements = staged + posteriors + inputs + messages + remembered;
+        ensure_memory(elements * size_of::<A::Element>(), "each thread of this decoder")?;
+        let kernel = self.kernel.clone();
+        Ok(Box::new(Lanes::new(self.level, self.arithmetic, kernel, self.strict, plan)))
     }
 }

@@ -21,15 +21,16 @@ impl<T> Extras<'_, T> {
 }
 
 /// How one copy of the loop differs from the others. Which options are set is known at compile time.
-#[derive(Clone, Copy)]
-pub struct Tuning<M> {
+#[derive(Clone, Copy, Default)]
+pub struct Tuning {
+    /// Whether the degree is a constant, so that what is held for each edge stays in registers.
+    pub unrolled: bool,
     /// Whether a vector may be read while the one before it is written.
     pub looks_ahead: bool,
+    /// Whether a bit's message is worked out again from its held posterior, and not held itself.
+    pub recomputes: bool,
     /// The distance from an edge's posteriors to those of the next vector, if they are prefetched.
     pub stride: Option<usize>,
-    /// The lanes that have had an iteration, unless all have. The others' messages belong to an
-    /// earlier frame.
-    pub running: Option<M>,
 }
 
 /// One of a layer's vectors.
@@ -38,6 +39,8 @@ pub struct Cursor<'a> {
     /// They must come from the plan that gave the posteriors and the messages their lengths.
     pub links: &'a [Link],
     pub first_link: usize,
+    /// Where its old messages are: at its own links, or at the blanks after the last link.
+    pub old_link: usize,
     /// Its number among all the vectors of rows.
     pub number: usize,
 }
@@ -46,11 +49,13 @@ pub struct Cursor<'a> {
 pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub simd: S,
     pub arithmetic: A,
-    pub tuning: Tuning<Mask<A, S>>,
+    pub tuning: Tuning,
     pub reading: Cursor<'a>,
     pub writing: Cursor<'a>,
     /// The links of the layer's later vectors.
     pub ahead: &'a [Link],
+    /// What each of them adds to [`Cursor::old_link`].
+    pub old_stride: usize,
     /// For each vector of rows, negative where the parity must be odd. Empty without syndromes.
     pub flips: &'a [A::Element],
     pub flip: Vector<A, S>,
@@ -91,6 +96,13 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
             && (S::u8s::LEN == 64 || cfg!(target_arch = "aarch64"))
     }
 
+    /// The message from a bit.
+    #[inline(always)]
+    fn without_old(&self, posterior: Vector<A, S>, cursor: Cursor, edge: usize) -> Vector<A, S> {
+        let message = self.old_message(cursor, edge);
+        self.arithmetic.limit::<S>(self.arithmetic.subtract::<S>(posterior, message))
+    }
+
     #[inline(always)]
     fn splat(&self, value: A::Element) -> Vector<A, S> {
         Vector::<A, S>::splat(self.simd, value)
@@ -103,6 +115,12 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
         } else {
             cursor.links[edge].write as usize
         }
+    }
+
+    #[inline(always)]
+    fn old_message(&self, cursor: Cursor, edge: usize) -> Vector<A, S> {
+        let cursor = Cursor { first_link: cursor.old_link, ..cursor };
+        fetch(self.simd, self.messages, Self::message_at(cursor, edge))
     }
 
     #[inline(always)]
@@ -119,8 +137,12 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     #[inline(always)]
     pub fn advance(&mut self) -> bool {
         let Some((links, ahead)) = self.ahead.split_at_checked(self.degree()) else { return false };
-        let Cursor { first_link, number, .. } = self.reading;
-        self.reading = Cursor { links, first_link: first_link + links.len(), number: number + 1 };
+        self.reading = Cursor {
+            links,
+            first_link: self.reading.first_link + links.len(),
+            old_link: self.reading.old_link + self.old_stride,
+            number: self.reading.number + 1,
+        };
         self.ahead = ahead;
         self.load_flip();
         true
@@ -154,6 +176,11 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     }
 
     #[inline(always)]
+    fn unrolled(&self) -> bool {
+        self.tuning.unrolled
+    }
+
+    #[inline(always)]
     fn flip(&self) -> Vector<A, S> {
         self.flip
     }
@@ -165,16 +192,13 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         if let Some(stride) = self.tuning.stride {
             lanes::prefetch(self.posteriors, at + 2 * stride, Cache::First);
         }
-        let message = fetch(self.simd, self.messages, Self::message_at(self.reading, edge));
-        let mut value = self.arithmetic.subtract::<S>(posterior, message);
-        if LAYERED && let Some(running) = self.tuning.running {
-            value = running.select(value, posterior);
-        }
-        value = self.arithmetic.limit::<S>(value);
+        let mut value = self.without_old(posterior, self.reading, edge);
         if let Some(holes) = self.holes(edge) {
             value = holes.select(self.splat(self.arithmetic.absent()), value);
         }
-        self.held[edge][0].set(value);
+        if !self.tuning.recomputes {
+            self.held[edge][0].set(value);
+        }
         if const { Self::holds_posteriors() } {
             self.held[edge][1].set(posterior);
         }
@@ -183,6 +207,9 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn reread(&self, edge: usize) -> Vector<A, S> {
+        if self.tuning.recomputes {
+            return self.without_old(self.held[edge][1].get(self.simd), self.writing, edge);
+        }
         self.held[edge][0].get(self.simd)
     }
 
@@ -198,11 +225,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             };
             let mut posterior;
             if let Some(weight) = self.extras.weight {
-                let mut last: Vector<A, S> = fetch(self.simd, self.messages, at);
-                if let Some(running) = self.tuning.running {
-                    last = running.select(last, neutral);
-                }
-                posterior = old + (message - last) * weight;
+                posterior = old + (message - self.old_message(self.writing, edge)) * weight;
             } else {
                 (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);
             }

@@ -30,6 +30,7 @@ pub struct State<T> {
 impl<T: Pod> State<T> {
     pub fn new(plan: Arc<Plan>, neutral: T, remembers: bool) -> Self {
         let (tables, layout) = (&plan.tables, &plan.layout);
+        let degree = tables.layers.iter().map(|layer| layer.degree as usize).max().unwrap_or(0);
         let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
         let (posterior, message) = (fits(plan.posterior_room), fits(plan.message_room));
         let written = if layout.layered { posterior } else { message };
@@ -48,10 +49,9 @@ impl<T: Pod> State<T> {
             "the kernels do not check offsets again"
         );
         let room = |wanted: bool, length| Aligned::filled(neutral, if wanted { length } else { 0 });
-        let degree = tables.layers.iter().map(|layer| layer.degree as usize).max().unwrap_or(0);
         Self {
             posteriors: room(true, plan.posterior_room),
-            messages: room(true, plan.message_room),
+            messages: room(true, plan.message_room + degree * layout.lanes),
             inputs: room(!layout.layered, plan.posterior_room),
             memory: room(remembers, plan.message_room),
             flips: room(false, 0),
@@ -61,6 +61,12 @@ impl<T: Pod> State<T> {
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
             plan,
         }
+    }
+
+    /// Whether the next iteration takes its old messages from the blanks that follow the real ones,
+    /// which then need no clearing. That serves when no lane has any.
+    pub fn reads_blanks(&self) -> bool {
+        self.plan.layout.layered && self.fresh == u64::MAX
     }
 
     pub fn largest_degree(&self) -> usize {

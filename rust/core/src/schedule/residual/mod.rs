@@ -16,7 +16,7 @@ mod tests;
 
 use std::sync::Arc;
 
-use fearless_simd::{Level, dispatch};
+use fearless_simd::Level;
 
 use arithmetic::{Arithmetic, MinSum, SumProduct};
 use beliefs::Beliefs;
@@ -31,8 +31,9 @@ pub use run::Limits;
 use run::{Job, run};
 
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::lanes::dispatch;
 use crate::rule::Kind;
-use crate::{Code, Error, Interrupt, Result, lanes};
+use crate::{Code, Error, Interrupt, Result, ensure_memory, lanes};
 
 #[derive(Debug, Clone, Copy)]
 enum Rule {
@@ -72,6 +73,8 @@ impl Residual {
                 ));
             }
         };
+        let graph = code.graph();
+        ensure_memory(40 * graph.edges() + 96 * (graph.checks() + graph.bits()), "this decoder")?;
         let layout = Layout::new(code.working().graph());
         Ok(Self { code, layout, order, rule, limits, level: lanes::level() })
     }
@@ -84,6 +87,9 @@ impl Residual {
     }
 
     fn run_with<A: Arithmetic>(&self, arithmetic: A, job: Job) -> Result<()> {
+        // A check's block of edges has three cache lines, a bit's two, and the queue about one more.
+        let lines = 4 * self.layout.checks.used.len() + 3 * self.layout.bits.used.len();
+        ensure_memory(64 * lines, "each thread of this decoder")?;
         let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic);
         match &self.order {
             Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
