@@ -5,9 +5,6 @@ use fearless_simd::prelude::*;
 use super::{Check, Notes, Rule};
 use crate::arithmetic::Additive;
 
-/// Above this degree a sweep runs out of registers.
-const MOST_SWEPT: usize = 7;
-
 /// Without `SCALED` the scale must be 1. Leaving out even the test for that saves 4% in 8 bits.
 #[derive(Clone, Copy)]
 pub struct MinSum<A: Additive, const SCALED: bool> {
@@ -47,7 +44,7 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
     }
 
     /// Gives each edge the lesser of the minima before it and after it. That needs no comparing or
-    /// selecting, but three registers for an edge and a correction for each.
+    /// selecting, and so saves 5 to 10%, but takes two notes and a correction for each edge.
     #[inline(always)]
     fn sweep<S: Simd>(self, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
         let (first, last) = (check.read(0), check.degree() - 1);
@@ -137,7 +134,7 @@ impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
     /// work for that wait, which saves a twentieth of the time at degree 7 and an eighth at 10.
     #[inline(always)]
     fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
-        if !SCALED && check.unrolled() && check.degree() <= MOST_SWEPT {
+        if !SCALED && check.cheap_notes() {
             return self.sweep::<S>(check, notes);
         }
         let mut summary = self.summarise::<S>(check, None);

@@ -20,9 +20,9 @@ use crate::lanes::Line;
 /// A vector of checks of one degree, at least 2. The schedule owns the memory behind it.
 pub trait Check<V> {
     fn degree(&self) -> usize;
-    /// Whether the degree is known at compile time, so that notes cost registers and not memory.
+    /// Whether two notes for each edge would mostly stay in registers.
     #[inline(always)]
-    fn unrolled(&self) -> bool {
+    fn cheap_notes(&self) -> bool {
         false
     }
     /// Negative where the parity must be odd.

@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::plan::Plan;
-use super::row::{Cursor, Extras, Row, Tuning, fetch, put};
+use super::row::{Cursor, Extras, Row, Tuning, fetch, has_many_registers, put};
 use super::state::State;
 use super::tables::{Layer, Link};
 use super::transfer::patch;
@@ -45,10 +45,9 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         Self::unrolls(vector_bytes) && size_of::<A::Element>() == 1
     }
 
-    /// Where a vector of bytes is a whole cache line, memory limits the general loop. Prefetching
-    /// saves long codes a tenth, as the CPU cannot foresee where that loop's one load is going, and
-    /// one store less for each edge saves a twentieth.
-    const fn spares_memory(vector_bytes: usize) -> bool {
+    /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
+    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
+    const fn prefetches(vector_bytes: usize) -> bool {
         Self::looks_ahead(vector_bytes) && vector_bytes == 64
     }
 
@@ -89,8 +88,8 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                 if const { R::LIGHT } && ordinary {
                     let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
                     tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
-                    tuning.recomputes = LAYERED && Self::spares_memory(S::u8s::LEN);
-                    tuning.stride = tuning.recomputes.then_some(stride);
+                    tuning.recomputes = tuning.looks_ahead;
+                    tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
                     self.rows::<S, LAYERED, false>(&mut parts, layer, held, notes, tuning);
                 } else {
                     self.rows::<S, LAYERED, true>(&mut parts, layer, held, notes, tuning);
@@ -111,17 +110,16 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         parts: &mut Parts<S, A, R>,
         layer: &Layer,
     ) -> bool {
-        let tuning = Tuning {
-            unrolled: true,
-            looks_ahead: Self::looks_ahead(S::u8s::LEN),
-            ..Tuning::default()
-        };
+        let looks_ahead = Self::looks_ahead(S::u8s::LEN);
+        let recomputes = looks_ahead && !has_many_registers::<S>();
+        let tuning = Tuning { looks_ahead, recomputes, ..Tuning::default() };
         macro_rules! degrees {
             ($($degree:literal)+) => {
                 match layer.degree {
                     $($degree => {
                         let mut held = [[Line::EMPTY; 2]; $degree];
                         let mut notes = [[Line::EMPTY; 4]; $degree];
+                        let tuning = Tuning { cheap_notes: recomputes || $degree <= 7, ..tuning };
                         self.rows::<S, LAYERED, false>(parts, layer, &mut held, &mut notes, tuning);
                     })+
                     _ => return false,

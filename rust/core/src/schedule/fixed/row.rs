@@ -23,11 +23,12 @@ impl<T> Extras<'_, T> {
 /// How one copy of the loop differs from the others. Which options are set is known at compile time.
 #[derive(Clone, Copy, Default)]
 pub struct Tuning {
-    /// Whether the degree is a constant, so that what is held for each edge stays in registers.
-    pub unrolled: bool,
+    /// See [`Check::cheap_notes`].
+    pub cheap_notes: bool,
     /// Whether a vector may be read while the one before it is written.
     pub looks_ahead: bool,
-    /// Whether a bit's message is worked out again from its held posterior, and not held itself.
+    /// Whether a bit's message is worked out again from its posterior. Where holding it would take
+    /// a store, that saves 8 bits 2 to 5%.
     pub recomputes: bool,
     /// The distance from an edge's posteriors to those of the next vector, if they are prefetched.
     pub stride: Option<usize>,
@@ -68,6 +69,11 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub extras: Extras<'a, A::Element>,
 }
 
+/// Whether there are 32 vector registers, and not 16.
+pub const fn has_many_registers<S: Simd>() -> bool {
+    S::u8s::LEN == 64 || cfg!(target_arch = "aarch64")
+}
+
 /// Reads a vector at an offset from a plan's tables.
 #[inline(always)]
 #[allow(unsafe_code)]
@@ -91,9 +97,16 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     /// Integers need a posterior again when they write it. Where registers are short, reading it
     /// again is cheaper than keeping it.
     const fn holds_posteriors() -> bool {
-        LAYERED
-            && size_of::<A::Element>() <= 2
-            && (S::u8s::LEN == 64 || cfg!(target_arch = "aarch64"))
+        LAYERED && size_of::<A::Element>() <= 2 && has_many_registers::<S>()
+    }
+
+    /// The posterior that the vector being written started from.
+    #[inline(always)]
+    fn old_posterior(&self, edge: usize) -> Vector<A, S> {
+        if const { Self::holds_posteriors() } {
+            return self.held[edge][1].get(self.simd);
+        }
+        fetch(self.simd, self.posteriors, self.writing.links[edge].read as usize)
     }
 
     /// The message from a bit.
@@ -176,8 +189,8 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     }
 
     #[inline(always)]
-    fn unrolled(&self) -> bool {
-        self.tuning.unrolled
+    fn cheap_notes(&self) -> bool {
+        self.tuning.cheap_notes
     }
 
     #[inline(always)]
@@ -208,7 +221,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     #[inline(always)]
     fn reread(&self, edge: usize) -> Vector<A, S> {
         if self.tuning.recomputes {
-            return self.without_old(self.held[edge][1].get(self.simd), self.writing, edge);
+            return self.without_old(self.old_posterior(edge), self.writing, edge);
         }
         self.held[edge][0].get(self.simd)
     }
@@ -218,11 +231,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         let (link, at) = (self.writing.links[edge], Self::message_at(self.writing, edge));
         let neutral = self.splat(self.arithmetic.neutral());
         if LAYERED {
-            let old: Vector<A, S> = if const { Self::holds_posteriors() } {
-                self.held[edge][1].get(self.simd)
-            } else {
-                fetch(self.simd, self.posteriors, link.read as usize)
-            };
+            let old = self.old_posterior(edge);
             let mut posterior;
             if let Some(weight) = self.extras.weight {
                 posterior = old + (message - self.old_message(self.writing, edge)) * weight;
