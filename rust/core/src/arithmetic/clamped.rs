@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::Intake;
-use super::signed::{Lanes, Stepped};
+use super::signed::{Lanes, Stepped, take_steps};
 use crate::Result;
 use crate::lanes::Integer;
 use crate::rule::Gallager;
@@ -20,7 +20,7 @@ pub struct Widths {
 #[derive(Clone, Copy)]
 enum Input {
     Rounded {
-        limit: f64,
+        limit: i32,
     },
     /// Only the signs count, with a weight that depends on the decoder and on the column's degree.
     Votes(Gallager),
@@ -42,7 +42,7 @@ impl<T: Integer> Clamped<T> {
     /// No width may be above that of `T`.
     pub fn bit_true(widths: Widths) -> Self {
         Self {
-            input: Input::Rounded { limit: largest(widths.llr).into() },
+            input: Input::Rounded { limit: largest(widths.llr) },
             unit: 0.5_f64.powi(widths.fraction),
             message_limit: T::wrap(largest(widths.message)),
             posterior_limit: T::wrap(largest(widths.posterior)),
@@ -89,8 +89,9 @@ impl<T: Integer> Stepped for Clamped<T> {
         };
         let graph = intake.code.working().graph();
         match self.input {
+            Input::Rounded { limit } if take_steps(&intake, self.unit, limit, row) => {}
             Input::Rounded { limit } => {
-                let gain = self.unit.recip();
+                let (gain, limit) = (self.unit.recip(), limit.into());
                 let steps =
                     intake.columns(|llr: f64| within(llr * gain, limit) + ROUNDER - ROUNDER)?;
                 // The sum of a repeated bit stays exact, as far as `T` holds it.

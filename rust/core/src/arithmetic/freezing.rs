@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::Intake;
-use super::signed::{Lanes, Stepped};
+use super::signed::{Lanes, Stepped, take_steps};
 use crate::decode::Samples;
 use crate::lanes::Integer;
 use crate::{Code, Result};
@@ -120,24 +120,11 @@ impl<T: Integer> Freezing<T> {
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
-        let scale = intake.frames.scale();
         match intake.frames.direct(intake.code, intake.frame) {
-            Some(Samples::F32(llrs)) if scale == 1.0 => {
-                return Self::round_finite(llrs, Self::UNIT.recip() as f32, row);
+            Some(Samples::F32(llrs)) if intake.frames.scale() == 1.0 => {
+                Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
             }
-            Some(Samples::I8(steps)) if scale == Self::UNIT => Self::clip(steps, row),
-            Some(Samples::I16(steps)) if scale == Self::UNIT => Self::clip(steps, row),
-            _ => return false,
-        }
-        true
-    }
-
-    #[inline(always)]
-    fn clip<Step: Integer>(steps: &[Step], row: &mut [T]) {
-        let limit = Self::INPUT_LIMIT.min(Step::LARGEST + 1);
-        let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
-        for (value, &step) in row.iter_mut().zip(steps) {
-            *value = T::wrap(Ord::clamp(step, low, high).into());
+            _ => take_steps(intake, Self::UNIT, Self::INPUT_LIMIT, row),
         }
     }
 

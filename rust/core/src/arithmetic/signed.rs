@@ -2,7 +2,8 @@
 
 use fearless_simd::{SimdElement, prelude::*};
 
-use super::{Additive, Arithmetic, Mask};
+use super::{Additive, Arithmetic, Intake, Mask};
+use crate::decode::Samples;
 use crate::lanes::Integer;
 
 /// An integer number type, by the few things in which they differ.
@@ -24,12 +25,32 @@ pub trait Stepped: Copy + Send + Sync + 'static {
     fn quantise<S: Simd>(
         self,
         simd: S,
-        intake: super::Intake,
+        intake: Intake,
         row: &mut [Self::Integer],
     ) -> crate::Result<f64>;
 }
 
 pub type Lanes<A, S> = <<A as Stepped>::Integer as fearless_simd::SimdIntElement>::Native<S>;
+
+/// Clips integer samples straight into a row, if they count steps of `unit` and need no rearranging.
+#[inline(always)]
+pub fn take_steps<T: Integer>(intake: &Intake, unit: f64, limit: i32, row: &mut [T]) -> bool {
+    #[inline(always)]
+    fn clip<Step: Integer, T: Integer>(steps: &[Step], limit: i32, row: &mut [T]) {
+        let limit = limit.min(Step::LARGEST + 1);
+        let (low, high) = (Step::wrap(-limit), Step::wrap(limit.min(Step::LARGEST)));
+        for (value, &step) in row.iter_mut().zip(steps) {
+            *value = T::wrap(Ord::min(Ord::max(step, low), high).into());
+        }
+    }
+    match intake.frames.direct(intake.code, intake.frame).filter(|_| intake.frames.scale() == unit)
+    {
+        Some(Samples::I8(steps)) => clip(steps, limit, row),
+        Some(Samples::I16(steps)) => clip(steps, limit, row),
+        _ => return false,
+    }
+    true
+}
 
 #[derive(Clone, Copy)]
 pub struct Correction<T> {
@@ -92,12 +113,7 @@ impl<A: Stepped> Arithmetic for A {
     }
 
     #[inline(always)]
-    fn admit<S: Simd>(
-        self,
-        simd: S,
-        intake: super::Intake,
-        row: &mut [A::Integer],
-    ) -> crate::Result<f64> {
+    fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [A::Integer]) -> crate::Result<f64> {
         self.quantise(simd, intake, row)
     }
 
