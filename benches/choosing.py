@@ -2,7 +2,7 @@
 
 import tannery as tn
 
-from ._timing import best, noisy_frames
+from ._timing import best_in_turn, noisy_frames
 
 CODE, EBN0, ERRORS, MOST_FRAMES = "wimax:n=576,rate=1/2", 2.5, 60, 2_000_000
 DECODERS = [
@@ -25,15 +25,21 @@ DECODERS = [
 ]
 
 
+def seconds_a_frame(decoders):
+    llr = noisy_frames(decoders[0].code, 20_000, EBN0)[1]
+    batches = [llr[:500] if "rbp" in options.get("schedule", "") else llr for options in DECODERS]
+    calls = (
+        lambda decoder=decoder, rows=rows: decoder.decode(rows, threads=1).message
+        for decoder, rows in zip(decoders, batches, strict=True)
+    )
+    return best_in_turn(*calls, repeat=25) / [len(rows) for rows in batches]
+
+
 def main():
-    code = tn.codes.get(CODE)
-    llr = noisy_frames(code, 20_000, EBN0)[1]
+    decoders = [tn.Decoder(tn.codes.get(CODE), **options) for options in DECODERS]
     print("| Options | Frame errors / frames | FER | µs a frame |\n| --- | --- | --- | --- |")
-    for options in DECODERS:
-        decoder = tn.Decoder(code, **options)
+    for options, decoder, time in zip(DECODERS, decoders, seconds_a_frame(decoders), strict=True):
         (point,) = tn.simulate(decoder, tn.AWGN(ebn0=EBN0), errors=ERRORS, frames=MOST_FRAMES, progress=False)
-        rows = llr[:500] if "rbp" in options.get("schedule", "") else llr
-        time = best(lambda decoder=decoder, rows=rows: decoder.decode(rows, threads=1).message, 5) / len(rows)
         name = (
             ", ".join(f"`{key}={value!r}`".replace("'", '"') for key, value in options.items())
             or "The defaults"

@@ -16,7 +16,7 @@ import tannery as tn
 from benches._headline import HEADLINE
 from benches._timing import best, seconds
 
-PEER_FRAMES, ROUNDS = 64, 7
+PEER_FRAMES, ROUNDS = 64, 40
 
 
 def peer_timer(work, decoder, llr):
