@@ -53,3 +53,25 @@ def test_a_signal_ends_the_threads_of_a_simulation_too():
         if thread.name == "tannery":
             thread.join(60)
             assert not thread.is_alive()
+
+
+def test_a_simulation_that_ends_by_itself_interrupts_no_link():
+    decoder = tn.Decoder(tn.codes.wimax(576, "1/2"), iterations=300_000, early_stop=False)
+    surplus_began, running, outcomes = threading.Event(), set(), []
+
+    class Link:
+        """Once two tasks overlap, the earlier one ends the run while the later one decodes."""
+
+        k, thread_safe = 288, True
+
+        def run(self, channel, seed, start, count):
+            running.add(start)
+            if min(running) < start and not surplus_began.is_set():
+                surplus_began.set()
+                outcomes.append(decoder.decode(np.ones(576)).iterations)
+            failed = surplus_began.wait(0.01)
+            running.remove(start)
+            return np.full(count, int(failed))
+
+    tn.simulate(Link(), tn.AWGN(esn0=0), errors=1, threads=2, progress=False)
+    assert outcomes == [300_000]

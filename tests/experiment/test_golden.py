@@ -1,7 +1,8 @@
 """Stored counts are found by identity, so results must never change while the identity stays.
 
 When a change to a decoder or to the random stream fails this test, raise the ``_ARITHMETIC`` of what
-changed (or ``_STREAM`` in ``channels/base.py``), and record the new results:
+changed, its ``revisions`` in the core if only some settings did, or ``_STREAM`` in ``channels/base.py``.
+Then record the new results:
 
     python tests/experiment/test_golden.py
 

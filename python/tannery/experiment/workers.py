@@ -49,7 +49,7 @@ class Threads(Workers):
     """Threads that last for one call, since a pool that outlived it would not survive ``fork``.
 
     They are daemons, which those of ``ThreadPoolExecutor`` are not: after Ctrl-C, Python would wait
-    at exit for a user's link that may take minutes. Work in the core is halted.
+    at exit for a user's link that may take minutes. Work in the core is then halted.
     """
 
     def __init__(self, threads: int) -> None:
@@ -73,7 +73,8 @@ class Threads(Workers):
         return future
 
     def close(self, *, wait: bool) -> None:
-        self._halt.order()
+        if not wait:
+            self._halt.order()
         for _ in self._threads:
             self._tasks.put(None)
         for thread in self._threads if wait else []:

@@ -1,4 +1,6 @@
 //! Refuses work that the memory cannot hold. A failed allocation would end the process.
+//!
+//! Callers estimate their largest buffers, so work that very nearly fits may still fail later.
 
 use crate::{Result, require};
 

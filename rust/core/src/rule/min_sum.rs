@@ -130,8 +130,8 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
 impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
     const LIGHT: bool = true;
 
-    /// No message can be written until the minima are known. Looking ahead gives the CPU other
-    /// work for that wait, which saves a twentieth of the time at degree 7 and an eighth at 10.
+    /// Without a sweep, no message can be written until both minima are known. Looking ahead gives
+    /// the CPU other work for that wait, which saves up to an eighth of the time.
     #[inline(always)]
     fn update<S: Simd>(self, _simd: S, check: &mut impl Check<A::Vector<S>>, notes: &mut [Notes]) {
         if !SCALED && check.cheap_notes() {

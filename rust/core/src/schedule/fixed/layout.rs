@@ -117,8 +117,7 @@ impl Layout {
     /// How often a release has changed this order of rows.
     pub fn revisions(&self) -> u32 {
         let shares_bits = |block_row| !self.blocks.overlaps(block_row).is_empty();
-        (self.regroups && self.blocks.size > 1 && (0..self.blocks.rows.len()).any(shares_bits))
-            .into()
+        (self.regroups && (0..self.blocks.rows.len()).any(shares_bits)).into()
     }
 
     /// How many frames run side by side in a batch of this size.

@@ -117,10 +117,8 @@ impl FixedDecoder {
         let level = lanes::level();
         let edges = code.graph().edges();
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
-        ensure_memory(
-            32 * edges + 32 * (code.graph().checks() + code.graph().bits()),
-            "this decoder",
-        )?;
+        let (checks, bits) = (code.graph().checks(), code.graph().bits());
+        ensure_memory(8 * edges + 48 * checks + 8 * bits, "this decoder")?;
         code.working();
         interrupt.check()?;
         let recipe = recipe::choose(&code, &settings, level)?;

@@ -80,7 +80,8 @@ pub const fn has_many_registers<S: Simd>() -> bool {
 pub(super) fn fetch<S: Simd, V: SimdBase<S>>(simd: S, values: &[V::Element], at: usize) -> V {
     debug_assert!(at + V::LEN <= values.len());
     // SAFETY: `State::new` checks every offset of the plan against the buffers that it makes for
-    // that plan, and owns both. Checking again here slows an 8-bit decode by 8%.
+    // that plan, and owns both. It also leaves room after the last link for a row of blanks, of
+    // any layer's degree. Checking again here slows an 8-bit decode by 8%.
     V::from_slice(simd, unsafe { values.get_unchecked(at..at + V::LEN) })
 }
 

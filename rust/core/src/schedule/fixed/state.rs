@@ -51,6 +51,7 @@ impl<T: Pod> State<T> {
         let room = |wanted: bool, length| Aligned::filled(neutral, if wanted { length } else { 0 });
         Self {
             posteriors: room(true, plan.posterior_room),
+            // The blanks: one vector for each edge of the longest row, which nothing writes.
             messages: room(true, plan.message_room + degree * layout.lanes),
             inputs: room(!layout.layered, plan.posterior_room),
             memory: room(remembers, plan.message_room),
