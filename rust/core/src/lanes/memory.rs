@@ -6,6 +6,11 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 
+use crate::{Interrupt, Result};
+
+/// New pages come slowly: those of a long code can take seconds.
+const LINES_BETWEEN_CHECKS: usize = 1 << 16;
+
 /// Room for one vector of any type and instruction set.
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -26,13 +31,20 @@ impl Line {
 }
 
 /// A slice that starts on a cache line and fills a whole number of them.
+#[derive(Default)]
 pub struct Aligned<T>(Vec<Line>, PhantomData<T>);
 
 impl<T: Pod> Aligned<T> {
-    pub fn filled(value: T, length: usize) -> Self {
+    pub fn filled(value: T, length: usize, interrupt: &Interrupt) -> Result<Self> {
         let mut line = [Line::EMPTY];
         bytemuck::cast_slice_mut(&mut line).fill(value);
-        Self(vec![line[0]; (length * size_of::<T>()).div_ceil(size_of::<Line>())], PhantomData)
+        let count = (length * size_of::<T>()).div_ceil(size_of::<Line>());
+        let mut lines = Vec::with_capacity(count);
+        while lines.len() < count {
+            interrupt.check()?;
+            lines.resize(count.min(lines.len() + LINES_BETWEEN_CHECKS), line[0]);
+        }
+        Ok(Self(lines, PhantomData))
     }
 }
 

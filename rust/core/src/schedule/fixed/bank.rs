@@ -20,10 +20,12 @@ use crate::{Code, Interrupt, Result};
 /// uses the memory of the captured frames, so those must be written first.
 pub trait Bank: Send {
     fn plan(&self) -> &Plan;
+    /// Readies it for a call, whose frames either all have syndromes or all lack them.
+    fn begin(&mut self, with_syndromes: bool, interrupt: &Interrupt) -> Result<()>;
     /// Converts a frame's input for a slot.
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()>;
     /// Starts the staged frames in their lanes, and leaves the other lanes as they are.
-    fn admit(&mut self, slots: u64, with_syndromes: bool);
+    fn admit(&mut self, slots: u64);
     fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()>;
     /// Those of these slots whose frames have not converged.
     fn unsolved(&self, slots: u64) -> u64;
@@ -60,11 +62,13 @@ impl<A: Arithmetic> Lanes<A> {
         kernel: Arc<dyn Kernel<A::Element>>,
         strict: bool,
         plan: Arc<Plan>,
-    ) -> Self {
-        let columns = Staging::new(plan.frames, plan.layout.places.len(), arithmetic.neutral());
-        let state = State::new(plan, arithmetic.neutral(), kernel.remembers());
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let columns =
+            Staging::new(plan.frames, plan.layout.places.len(), arithmetic.neutral(), interrupt)?;
+        let state = State::new(plan, arithmetic.neutral(), kernel.remembers(), interrupt)?;
         let (syndromes, units, scratch) = (None, [1.0; 64], Vec::new());
-        Self { level, arithmetic, kernel, strict, state, columns, syndromes, units, scratch }
+        Ok(Self { level, arithmetic, kernel, strict, state, columns, syndromes, units, scratch })
     }
 
     #[inline(always)]
@@ -97,20 +101,14 @@ impl<A: Arithmetic> Lanes<A> {
             syndromes.reorder(&plan.layout.blocks.checks, 0);
         }
         let (moves, flips) = (&plan.tables.flips, &mut self.state.flips);
-        if flips.is_empty() {
-            *flips = Aligned::filled(A::Element::default(), moves.len() * Vector::<A, S>::LEN);
-        }
         transfer::<S, Vector<A, S>>(simd, moves, lanes, syndromes.all(), flips);
     }
 
     #[inline(always)]
     fn stage_syndrome(&mut self, code: &Code, syndrome: &[u8], slot: usize) {
-        let (even, frames) = (A::Element::default(), self.state.plan.frames);
+        let even = A::Element::default();
         let odd = even - A::Element::from(true);
-        let row = self
-            .syndromes
-            .get_or_insert_with(|| Staging::new(frames, syndrome.len(), even))
-            .row(slot);
+        let row = self.syndromes.as_mut().expect("`begin` made room").row(slot);
         for (flip, &bit) in row.iter_mut().zip(syndrome) {
             *flip = if bit == 0 { even } else { odd };
         }
@@ -161,6 +159,18 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         &self.state.plan
     }
 
+    fn begin(&mut self, with_syndromes: bool, interrupt: &Interrupt) -> Result<()> {
+        let (plan, even) = (&*self.state.plan, A::Element::default());
+        if !with_syndromes {
+            (self.syndromes, self.state.flips) = (None, Aligned::default());
+        } else if self.syndromes.is_none() {
+            let (checks, flips) = (plan.layout.blocks.checks.len(), plan.tables.flips.len());
+            self.state.flips = Aligned::filled(even, flips * plan.layout.lanes, interrupt)?;
+            self.syndromes = Some(Staging::new(plan.frames, checks, even, interrupt)?);
+        }
+        Ok(())
+    }
+
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()> {
         dispatch!(self.level, simd => {
             if let Some(syndrome) = frames.syndrome(frame) {
@@ -172,14 +182,12 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         })
     }
 
-    fn admit(&mut self, slots: u64, with_syndromes: bool) {
+    fn admit(&mut self, slots: u64) {
         let lanes = self.state.plan.lanes_of(slots);
         self.state.fresh |= lanes;
         dispatch!(self.level, simd => self.admit_columns(simd, lanes));
-        if with_syndromes {
+        if self.syndromes.is_some() {
             dispatch!(self.level, simd => self.admit_syndromes(simd, lanes));
-        } else if !self.state.flips.is_empty() {
-            self.state.flips = Aligned::filled(A::Element::default(), 0);
         }
     }
 

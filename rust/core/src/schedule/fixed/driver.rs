@@ -26,6 +26,7 @@ pub fn run(
     watcher: Option<&mut dyn Watcher>,
     interrupt: &Interrupt,
 ) -> Result<()> {
+    bank.begin(frames.has_syndromes(), interrupt)?;
     let side_by_side = bank.plan().frames;
     let slots = u64::MAX >> (64 - side_by_side);
     let tables = &bank.plan().tables;
@@ -122,7 +123,7 @@ impl Run<'_, '_> {
             (self.occupants[slot], self.next) = (frame, frame + 1);
             fresh |= 1 << slot;
         }
-        self.bank.admit(fresh, self.frames.has_syndromes());
+        self.bank.admit(fresh);
         self.live |= fresh;
         let at_limit = if self.decoder.iterations == 0 { fresh } else { 0 };
         let solved = self.solved(if self.decoder.early_stop { fresh } else { at_limit });

@@ -10,7 +10,7 @@ use crate::{Graph, Interrupt, Result};
 
 /// Comparing the links of two vectors is quadratic, so above this degree each starts a layer.
 const MAX_COMPARED: usize = 64;
-const VECTORS_BETWEEN_CHECKS: usize = 256;
+pub const VECTORS_BETWEEN_CHECKS: usize = 256;
 
 /// The way of one diagonal's values through a layer.
 #[derive(Clone, Copy)]
@@ -65,7 +65,7 @@ impl<'a> Linker<'a> {
         if layout.layered {
             self.plan.message_room = self.plan.tables.links.len() * layout.lanes;
         } else {
-            self.link_sums();
+            self.link_sums()?;
         }
         Ok(())
     }
@@ -209,7 +209,7 @@ impl<'a> Linker<'a> {
         holes.iter().any(|&lanes| lanes != 0).then_some(holes)
     }
 
-    fn link_sums(&mut self) {
+    fn link_sums(&mut self) -> Result<()> {
         let ring = self.plan.ring;
         for home in self.plan.tables.homes.clone() {
             for position in self.plan.positions() {
@@ -221,7 +221,11 @@ impl<'a> Linker<'a> {
                 }
                 let terms = first..tables.terms.len() as u32;
                 tables.sums.push(Sum { target: (home.start + position) as u32, terms });
+                if tables.sums.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
+                    self.interrupt.check()?;
+                }
             }
         }
+        Ok(())
     }
 }

@@ -181,7 +181,7 @@ impl FixedDecoder {
         });
         let mut bank = match kept {
             Some(bank) => bank,
-            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?)?,
+            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?, interrupt)?,
         };
         let outcome = driver::run(self, &mut *bank, frames, output, watcher, interrupt);
         if let Ok(mut idle) = engine.idle.try_lock() {

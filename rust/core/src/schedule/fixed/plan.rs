@@ -8,7 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::column::{Column, Place};
 use super::layout::Layout;
-use super::linking::Linker;
+use super::linking::{Linker, VECTORS_BETWEEN_CHECKS};
 use super::tables::{Home, Tables};
 use super::transfer::Move;
 use crate::gf2::members;
@@ -53,7 +53,7 @@ impl Plan {
             tables,
             posterior_offsets: OnceLock::new(),
         };
-        let columns = plan.place_columns(code);
+        let columns = plan.place_columns(code, interrupt)?;
         Linker::new(&mut plan, code.working().graph(), columns, interrupt).link()?;
         Ok(plan)
     }
@@ -84,7 +84,7 @@ impl Plan {
     }
 
     /// Gives each block column its buffers.
-    fn place_columns(&mut self, code: &Code) -> Vec<Column> {
+    fn place_columns(&mut self, code: &Code, interrupt: &Interrupt) -> Result<Vec<Column>> {
         let (layout, ring) = (self.layout.clone(), self.ring);
         let blocks = &layout.blocks;
         let mut columns = vec![Column::default(); blocks.bits.len() / blocks.size];
@@ -113,6 +113,9 @@ impl Plan {
                 self.tables.decisions.push(((start + position) as u32, lanes));
                 let from = start + (position + ring - rotation) % ring;
                 self.tables.captures.push(Move::outward(from, block, position, ring));
+                if self.tables.captures.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
+                    interrupt.check()?;
+                }
             }
             for position in self.positions().chain(self.wraps.then_some(ring)) {
                 let offset = (position + rotation) % ring;
@@ -125,7 +128,7 @@ impl Plan {
                 ));
             }
         }
-        columns
+        Ok(columns)
     }
 
     /// Where the first frame's posterior of each column is; past the end if it has no home.

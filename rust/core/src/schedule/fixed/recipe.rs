@@ -13,7 +13,7 @@ use super::{Order, Precision, Settings};
 use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio, Widths};
 use crate::lanes::{Float, vector_bytes};
 use crate::rule::{Gallager, Kind, MinStar, MinSum, Parity, Rule, SelfCorrected, SumProduct};
-use crate::{Code, Error, Result, ensure_memory, require};
+use crate::{Code, Error, Interrupt, Result, ensure_memory, require};
 
 /// Makes banks. Nothing outside needs to know their types.
 pub trait Recipe: Send + Sync {
@@ -21,7 +21,7 @@ pub trait Recipe: Send + Sync {
     fn lanes(&self) -> usize;
     fn is_integer(&self) -> bool;
     fn revisions(&self) -> u32;
-    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>>;
+    fn bank(&self, plan: Arc<Plan>, interrupt: &Interrupt) -> Result<Box<dyn Bank>>;
 }
 
 pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn Recipe>> {
@@ -181,7 +181,7 @@ impl<A: Arithmetic> Recipe for Parts<A> {
         self.arithmetic.revisions()
     }
 
-    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>> {
+    fn bank(&self, plan: Arc<Plan>, interrupt: &Interrupt) -> Result<Box<dyn Bank>> {
         let staged = 2 * plan.frames * plan.layout.places.len();
         let (posteriors, messages) = (plan.posterior_room, plan.message_room);
         let inputs = if plan.layout.layered { 0 } else { posteriors };
@@ -189,6 +189,6 @@ impl<A: Arithmetic> Recipe for Parts<A> {
         let elements = staged + posteriors + inputs + messages + remembered;
         ensure_memory(elements * size_of::<A::Element>(), "each thread of this decoder")?;
         let kernel = self.kernel.clone();
-        Ok(Box::new(Lanes::new(self.level, self.arithmetic, kernel, self.strict, plan)))
+        Ok(Box::new(Lanes::new(self.level, self.arithmetic, kernel, self.strict, plan, interrupt)?))
     }
 }
