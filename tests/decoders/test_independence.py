@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
+from scipy import sparse
 
 import tannery as tn
 
@@ -93,6 +94,19 @@ def test_the_type_of_the_input_does_not_matter(wimax, noisy, precision, size):
     for llr in (*map(steps.astype, (np.int8, np.int16, np.int64, ">i2")), np.float32(steps * decoder.unit)):
         assert fields(decoder.decode(llr, soft=True)) == expected
     assert fields(decoder.decode(np.asfortranarray(steps * 4), scale=decoder.unit / 4, soft=True)) == expected
+
+
+@pytest.mark.parametrize(
+    ("schedule", "precision"), [("layered", "f32"), ("layered", "i16"), ("flooding", "i16")]
+)
+def test_a_code_too_long_for_the_caches_decodes_as_its_parts_do(schedule, precision):
+    part = tn.construct.random_regular(1000, 3, 6, seed=1)
+    whole = tn.Code(sparse.block_diag([part.H] * 140))
+    llr = np.random.default_rng(1).normal(2, 2, (140, 1000))
+    options = {"schedule": schedule, "precision": precision, "iterations": 3, "early_stop": False}
+    expected = tn.Decoder(part, **options).decode(llr, soft=True).posterior
+    found = tn.Decoder(whole, **options).decode(llr.ravel(), soft=True).posterior
+    assert np.array_equal(found, expected.ravel())
 
 
 def test_one_decoder_serves_many_threads(wimax, noisy):

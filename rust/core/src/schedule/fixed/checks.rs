@@ -2,13 +2,13 @@
 
 use fearless_simd::prelude::*;
 
-use super::plan::Plan;
+use super::plan::{PREFETCH_EDGES, Plan};
 use super::row::{Cursor, Extras, Row, Tuning, fetch, has_many_registers, put};
 use super::state::State;
 use super::tables::{Layer, Link};
 use super::transfer::patch;
 use crate::arithmetic::{Arithmetic, Vector};
-use crate::lanes::Line;
+use crate::lanes::{Cache, Line, prefetch};
 use crate::rule::{Notes, Rule};
 
 pub struct Checks<A: Arithmetic, R> {
@@ -76,8 +76,15 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             receivers: partly.then_some(&state.receivers[..]),
         };
         let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
+        let scattered = plan.scattered();
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            if scattered {
+                let later = parts.links.iter().skip(layer.links.start as usize + PREFETCH_EDGES);
+                for link in later.take(layer.links.len()) {
+                    prefetch(parts.posteriors, link.read as usize, Cache::First);
+                }
+            }
             let (degree, ordinary) = (layer.degree as usize, simple && layer.first_hole.is_none());
             let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
                 && ordinary

@@ -4,10 +4,11 @@ use fearless_simd::{Level, prelude::*};
 
 use super::checks::Checks;
 use super::groups::Step;
+use super::plan::PREFETCH_EDGES;
 use super::row::fetch;
 use super::state::State;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
-use crate::lanes::{dispatch, load, store};
+use crate::lanes::{Cache, dispatch, load, prefetch, store};
 use crate::rule::Rule;
 
 /// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
@@ -81,11 +82,19 @@ fn sum<A: Additive>(
     ) {
         let (plan, posteriors) = (&*state.plan, &mut *state.posteriors);
         let (sums, inputs, messages) = (&plan.tables.sums, &*state.inputs, &*state.messages);
+        let scattered = plan.scattered();
         for index in 0..chosen.map_or(sums.len(), <[u32]>::len) {
             let column = &sums[chosen.map_or(index, |chosen| chosen[index] as usize)];
             let mut input: Vector<A, S> = load(simd, inputs, column.target as usize);
             if doubled != 0 {
                 input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
+            }
+            if scattered {
+                let later =
+                    plan.tables.terms.iter().skip(column.terms.start as usize + PREFETCH_EDGES);
+                for &(at, _) in later.take(column.terms.len()) {
+                    prefetch(messages, at as usize, Cache::First);
+                }
             }
             let mut sum = A::start::<S>(input);
             for &(at, check) in

@@ -1,7 +1,7 @@
 //! Fills a plan's tables with the edges of each vector of rows.
 
 use super::column::{Column, Place};
-use super::plan::Plan;
+use super::plan::{PREFETCH_EDGES, Plan};
 use super::strips::Strip;
 use super::tables::{Link, RowVector, Sum};
 use super::transfer::Move;
@@ -186,7 +186,9 @@ impl<'a> Linker<'a> {
     fn joins_layer(&self, links: &[Link], has_holes: bool) -> bool {
         let (layout, tables) = (&self.plan.layout, &self.plan.tables);
         let Some(layer) = tables.layers.last().filter(|_| !layout.grouped) else { return false };
-        let open = layer.patches.is_empty() && layer.closes_rings.is_none();
+        // Prefetching is done between layers, where it costs the hot loops nothing.
+        let full = self.plan.scattered() && layer.links.len() >= PREFETCH_EDGES / 4;
+        let open = !full && layer.patches.is_empty() && layer.closes_rings.is_none();
         let alike = layer.degree as usize == links.len() && layer.first_hole.is_some() == has_holes;
         let waits_for = |before: &Link| {
             links.iter().any(|link| (link.read.abs_diff(before.write) as usize) < layout.lanes)

@@ -14,6 +14,11 @@ use super::transfer::Move;
 use crate::gf2::members;
 use crate::{Code, Interrupt, Result, ensure_memory};
 
+/// Up to here the posteriors stay in some cache, and prefetching them costs more than it saves.
+const CACHED_COLUMNS: usize = 1 << 17;
+/// How many edges early a scattered plan asks for its vectors.
+pub const PREFETCH_EDGES: usize = 48;
+
 /// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
 pub struct Plan {
     pub layout: Arc<Layout>,
@@ -56,6 +61,13 @@ impl Plan {
         let columns = plan.place_columns(code, interrupt)?;
         Linker::new(&mut plan, code.working().graph(), columns, interrupt).link()?;
         Ok(plan)
+    }
+
+    /// Whether a pass runs through the tables in order, but reads vectors from all over the memory
+    /// and beyond the caches. Asking for them early makes n = 648,000 up to twice as fast.
+    pub fn scattered(&self) -> bool {
+        let layout = &*self.layout;
+        layout.blocks.size == 1 && !layout.grouped && layout.places.len() > CACHED_COLUMNS
     }
 
     /// The offsets of the vectors that cover a ring.
