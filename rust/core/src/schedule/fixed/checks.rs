@@ -80,8 +80,8 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             if scattered {
-                let later = parts.links.iter().skip(layer.links.start as usize + PREFETCH_EDGES);
-                for link in later.take(layer.links.len()) {
+                let coming = parts.links.iter().skip(layer.links.start as usize + PREFETCH_EDGES);
+                for link in coming.take(layer.links.len()) {
                     prefetch(parts.posteriors, link.read as usize, Cache::First);
                 }
             }

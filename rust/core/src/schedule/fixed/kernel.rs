@@ -90,9 +90,9 @@ fn sum<A: Additive>(
                 input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
             }
             if scattered {
-                let later =
+                let coming =
                     plan.tables.terms.iter().skip(column.terms.start as usize + PREFETCH_EDGES);
-                for &(at, _) in later.take(column.terms.len()) {
+                for &(at, _) in coming.take(column.terms.len()) {
                     prefetch(messages, at as usize, Cache::First);
                 }
             }
