@@ -77,6 +77,10 @@ impl Circulants {
 
     /// The distances at which two rows of a block row share a bit.
     pub fn overlaps(&self, block_row: usize) -> Vec<usize> {
+        // This spares a code without circulants the sorting of every row.
+        if self.size == 1 {
+            return Vec::new();
+        }
         let mut distances = Vec::new();
         for block in self.sorted_diagonals(block_row).chunk_by(|a, b| a.0 == b.0) {
             for (index, first) in block.iter().enumerate() {

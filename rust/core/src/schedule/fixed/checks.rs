@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::plan::{PREFETCH_EDGES, Plan};
+use super::plan::{Plan, coming};
 use super::row::{Cursor, Extras, Row, Tuning, fetch, has_many_registers, put};
 use super::state::State;
 use super::tables::{Layer, Link};
@@ -80,8 +80,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             if scattered {
-                let coming = parts.links.iter().skip(layer.links.start as usize + PREFETCH_EDGES);
-                for link in coming.take(layer.links.len()) {
+                for link in coming(parts.links, &layer.links) {
                     prefetch(parts.posteriors, link.read as usize, Cache::First);
                 }
             }

@@ -4,7 +4,7 @@ use fearless_simd::{Level, prelude::*};
 
 use super::checks::Checks;
 use super::groups::Step;
-use super::plan::PREFETCH_EDGES;
+use super::plan::coming;
 use super::row::fetch;
 use super::state::State;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
@@ -90,9 +90,7 @@ fn sum<A: Additive>(
                 input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
             }
             if scattered {
-                let coming =
-                    plan.tables.terms.iter().skip(column.terms.start as usize + PREFETCH_EDGES);
-                for &(at, _) in coming.take(column.terms.len()) {
+                for &(at, _) in coming(&plan.tables.terms, &column.terms) {
                     prefetch(messages, at as usize, Cache::First);
                 }
             }

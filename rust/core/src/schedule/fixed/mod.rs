@@ -119,6 +119,7 @@ impl FixedDecoder {
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
         let (checks, bits) = (code.graph().checks(), code.graph().bits());
         ensure_memory(8 * edges + 48 * checks + 8 * bits, "this decoder")?;
+        // It is made on first use, which is slow enough on a long code for a look at Ctrl-C.
         code.working();
         interrupt.check()?;
         let recipe = recipe::choose(&code, &settings, level)?;

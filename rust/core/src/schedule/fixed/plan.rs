@@ -4,6 +4,7 @@
 //! an offset `s * F` into it. A ring is followed by a copy of its first vector, so that a read may
 //! start anywhere. The last vector of a block row may pass the end.
 
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use super::column::{Column, Place};
@@ -18,6 +19,12 @@ use crate::{Code, Interrupt, Result, ensure_memory};
 const CACHED_COLUMNS: usize = 1 << 17;
 /// How many edges early a scattered plan asks for its vectors.
 pub const PREFETCH_EDGES: usize = 48;
+
+/// The entries of a table of edges to prefetch for, while those in `current` are worked on.
+#[inline(always)]
+pub fn coming<'a, T>(edges: &'a [T], current: &Range<u32>) -> impl Iterator<Item = &'a T> {
+    edges.iter().skip(current.start as usize + PREFETCH_EDGES).take(current.len())
+}
 
 /// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
 pub struct Plan {
@@ -71,7 +78,7 @@ impl Plan {
     }
 
     /// The offsets of the vectors that cover a ring.
-    pub fn positions(&self) -> std::iter::StepBy<std::ops::Range<usize>> {
+    pub fn positions(&self) -> std::iter::StepBy<Range<usize>> {
         (0..self.ring).step_by(self.layout.lanes)
     }
 
