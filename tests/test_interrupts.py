@@ -34,6 +34,7 @@ CALLS = {
     "clustered": lambda: decoding(
         tn.ClusteredDecoder(tn.construct.random_regular(400, 8, 16, seed=1), max_cluster=12, **ENDLESS)
     ),
+    "bit-flip": lambda: decoding(tn.BitFlipDecoder(tn.codes.wimax(2304, "1/2"), "ppbf", iterations=10**9)),
     "osd": lambda: decoding(
         tn.Decoder(tn.codes.dvbs2(16200, "1/2"), iterations=1, fallback=tn.OSD(24, method="exhaustive"))
     ),

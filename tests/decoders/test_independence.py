@@ -97,16 +97,37 @@ def test_the_type_of_the_input_does_not_matter(wimax, noisy, precision, size):
 
 
 @pytest.mark.parametrize(
-    ("schedule", "precision"), [("layered", "f32"), ("layered", "i16"), ("flooding", "i16")]
+    ("circulant", "copies", "schedule", "precision"),
+    [
+        (False, 180, "layered", "f32"),
+        (False, 180, "layered", "i16"),
+        (False, 180, "flooding", "i16"),
+        (False, 100, "flooding", "f32"),
+        (False, 180, "vertical:groups=1", "f32"),
+        (True, 600, "layered", "f64"),
+        (True, 600, "flooding", "f64"),
+    ],
 )
-def test_a_code_too_long_for_the_caches_decodes_as_its_parts_do(schedule, precision):
-    part = tn.construct.random_regular(1000, 3, 6, seed=1)
-    whole = tn.Code(sparse.block_diag([part.H] * 140))
-    llr = np.random.default_rng(1).normal(2, 2, (140, 1000))
+def test_a_very_long_code_decodes_as_its_parts_do(circulant, copies, schedule, precision):
+    """At these sizes long layers are cut, vectors are prefetched, or an iteration runs in stretches."""
+    part = tn.codes.wimax(2304, "1/2") if circulant else tn.construct.random_regular(1000, 3, 6, seed=1)
+    whole = tn.Code(sparse.block_diag([part.H] * copies))
+    llr = np.random.default_rng(1).normal(2, 2, (copies, part.n))
     options = {"schedule": schedule, "precision": precision, "iterations": 3, "early_stop": False}
     expected = tn.Decoder(part, **options).decode(llr, soft=True).posterior
     found = tn.Decoder(whole, **options).decode(llr.ravel(), soft=True).posterior
     assert np.array_equal(found, expected.ravel())
+
+
+def test_a_very_long_clustered_code_decodes_as_its_parts_do():
+    part = tn.construct.random_regular(200, 4, 8, girth=4, seed=1)
+    llr = np.random.default_rng(1).normal(2, 2, (400, part.n))
+    small, whole = (
+        tn.ClusteredDecoder(code, iterations=3, early_stop=False)
+        for code in (part, tn.Code(sparse.block_diag([part.H] * len(llr))))
+    )
+    expected = small.decode(llr, soft=True).posterior
+    assert np.array_equal(whole.decode(llr.ravel(), soft=True).posterior, expected.ravel())
 
 
 def test_one_decoder_serves_many_threads(wimax, noisy):

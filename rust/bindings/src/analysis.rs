@@ -77,10 +77,10 @@ fn stopping_radius<'py>(py: Python<'py>, code: &Code) -> PyResult<Array<'py, i64
 /// The size of the circulant blocks, the block columns of the diagonals in each block row, and
 /// the columns of H in the order of the blocks.
 #[pyfunction]
-fn blocks<'py>(py: Python<'py>, code: &Code) -> (usize, Vec<Vec<u32>>, Array<'py, u32>) {
-    let view = py.detach(|| Circulants::reordered(code.0.graph()));
+fn blocks<'py>(py: Python<'py>, code: &Code) -> PyResult<(usize, Vec<Vec<u32>>, Array<'py, u32>)> {
+    let view = detached(py, |interrupt| Circulants::reordered(code.0.graph(), interrupt))?;
     let rows = view.rows.iter().map(|row| row.iter().map(|&(column, _)| column).collect());
-    (view.size, rows.collect(), view.bits.into_pyarray(py))
+    Ok((view.size, rows.collect(), view.bits.into_pyarray(py)))
 }
 
 /// A check rule on densities over the LLRs `-reach * step` to `reach * step`.

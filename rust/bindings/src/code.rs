@@ -18,6 +18,7 @@ impl Code {
     #[new]
     #[pyo3(signature = (columns, row_starts, row_columns, sent, shortened, constraints=Vec::new()))]
     fn new(
+        py: Python,
         columns: usize,
         row_starts: PyReadonlyArray1<u32>,
         row_columns: PyReadonlyArray1<u32>,
@@ -25,8 +26,9 @@ impl Code {
         shortened: PyReadonlyArray1<u32>,
         constraints: Vec<Vec<u32>>,
     ) -> PyResult<Self> {
-        let graph = Graph::new(columns, row_starts.to_vec()?, row_columns.to_vec()?);
-        let graph = Arc::new(graph.map_err(raise)?);
+        let (starts, ones) = (row_starts.to_vec()?, row_columns.to_vec()?);
+        let graph =
+            Arc::new(detached(py, |interrupt| Graph::new(columns, starts, ones, interrupt))?);
         let code = tannery_core::Code::new(graph, sent.to_vec()?, shortened.to_vec()?);
         Ok(Self(Arc::new(code.and_then(|code| code.constrained(constraints)).map_err(raise)?)))
     }

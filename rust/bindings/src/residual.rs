@@ -4,16 +4,25 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
+use tannery_core::Interrupt;
 use tannery_core::schedule::residual::{
     Choose, Limits, Measure, Order, Reach, Residual, Snapshot, Variant,
 };
 
-use crate::call::{carry, raise};
+use crate::call::{carry, detached};
 use crate::code::Code;
 use crate::decoder::{Decoder, Rule};
 
-fn decoder(code: &Code, order: Order, rule: &Rule, limits: Limits) -> PyResult<Decoder> {
-    Ok(Decoder(Arc::new(Residual::new(code.0.clone(), order, rule.0, limits).map_err(raise)?)))
+fn decoder(
+    py: Python,
+    code: &Code,
+    order: Order,
+    rule: &Rule,
+    limits: Limits,
+) -> PyResult<Decoder> {
+    let make =
+        |interrupt: &Interrupt| Residual::new(code.0.clone(), order, rule.0, limits, interrupt);
+    Ok(Decoder(Arc::new(detached(py, make)?)))
 }
 
 /// A decoder of the RBP family, or with `by_bit` of the VCRBP family.
@@ -22,6 +31,7 @@ fn decoder(code: &Code, order: Order, rule: &Rule, limits: Limits) -> PyResult<D
     code, rule, iterations, early_stop, *, by_bit, node, sign, once, threshold, fraction, skip
 ))]
 fn greedy(
+    py: Python,
     code: &Code,
     rule: &Rule,
     iterations: usize,
@@ -42,12 +52,13 @@ fn greedy(
     };
     let variant = Variant { measure, reach, once, threshold, fraction };
     let order = if by_bit { Order::Vcrbp(variant) } else { Order::Rbp(variant) };
-    decoder(code, order, rule, Limits { iterations, early_stop })
+    decoder(py, code, order, rule, Limits { iterations, early_stop })
 }
 
 /// A decoder that calls `start_frame()` for each frame, and what that returns for each step.
 #[pyfunction]
 fn custom(
+    py: Python,
     code: &Code,
     rule: &Rule,
     iterations: usize,
@@ -60,7 +71,7 @@ fn custom(
             Python::attach(|py| ask(step.bind(py), snapshot)).map_err(carry)
         }))
     };
-    decoder(code, Order::Custom(Box::new(chooser)), rule, Limits { iterations, early_stop })
+    decoder(py, code, Order::Custom(Box::new(chooser)), rule, Limits { iterations, early_stop })
 }
 
 fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {

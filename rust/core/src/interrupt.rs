@@ -1,5 +1,6 @@
 //! Lets the caller end long work, as Ctrl-C must.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::thread::{self, ThreadId};
@@ -9,6 +10,8 @@ use crate::{Error, Result};
 
 /// The least time between two questions to the caller, who may need a lock to answer.
 pub const POLL_PERIOD: Duration = Duration::from_millis(100);
+/// Steps of a few nanoseconds, such as vectors of edges, that may pass between two checks.
+pub const STEPS_BETWEEN_CHECKS: usize = 1 << 18;
 
 type Question<'a> = &'a (dyn Fn() -> bool + Sync);
 
@@ -42,8 +45,70 @@ impl<'a> Interrupt<'a> {
         if self.raised.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
     }
 
+    /// Checks in every 1024th turn of a loop whose turns are too short to check in each.
+    #[inline(always)]
+    pub fn check_at(&self, turn: usize) -> Result<()> {
+        if turn % 1024 == 1023 { self.check() } else { Ok(()) }
+    }
+
+    /// As `vec![value; length]`. New pages come slowly: those of a long code can take seconds.
+    pub fn filled<T: Clone>(&self, value: T, length: usize) -> Result<Vec<T>> {
+        let mut values = Vec::with_capacity(length);
+        self.in_stretches(length, length, |span| values.resize(span.end, value.clone()))?;
+        Ok(values)
+    }
+
+    /// Does `work` on `0..count`, which takes this many steps in all, a stretch at a time with
+    /// checks between them. Short work is one stretch, and has no check to pay for.
+    #[inline]
+    pub fn in_stretches(
+        &self,
+        count: usize,
+        steps: usize,
+        mut work: impl FnMut(Range<usize>),
+    ) -> Result<()> {
+        let stretches = steps / STEPS_BETWEEN_CHECKS;
+        let length = if stretches > 1 { count.div_ceil(stretches) } else { count };
+        let mut start = 0;
+        loop {
+            work(start..count.min(start + length));
+            start += length;
+            if start >= count {
+                return Ok(());
+            }
+            self.check()?;
+        }
+    }
+
     /// Makes every later [`check`](Self::check) fail.
     pub fn raise(&self) {
         self.raised.store(true, Relaxed);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn stretches_cover_the_work_once() {
+        for count in [0, 1, 2, 7, 1000] {
+            for steps in [0, 1, 2, 3, 999, 5000].map(|stretches| stretches * STEPS_BETWEEN_CHECKS) {
+                let mut seen = Vec::new();
+                Interrupt::default().in_stretches(count, steps, |span| seen.extend(span)).unwrap();
+                assert_eq!(seen, (0..count).collect::<Vec<_>>());
+            }
+        }
+    }
+
+    #[test]
+    fn no_stretch_starts_after_an_interrupt() {
+        let (interrupt, mut done) = (Interrupt::default(), 0);
+        let outcome = interrupt.in_stretches(100, 10 * STEPS_BETWEEN_CHECKS, |span| {
+            done += span.len();
+            interrupt.raise();
+        });
+        assert!(matches!(outcome, Err(Error::Interrupted)));
+        assert_eq!(done, 10);
     }
 }

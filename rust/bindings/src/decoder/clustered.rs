@@ -17,10 +17,12 @@ pub fn clusters_on_cycles(
     length: usize,
     largest: usize,
 ) -> PyResult<Vec<Vec<u32>>> {
-    let graph = code.0.working().graph();
-    detached(py, |interrupt| match length {
-        4 => clustered::on_four_cycles(graph, largest, interrupt),
-        _ => clustered::on_six_cycles(graph, interrupt),
+    detached(py, |interrupt| {
+        let graph = code.0.prepare(interrupt)?.graph();
+        match length {
+            4 => clustered::on_four_cycles(graph, largest, interrupt),
+            _ => clustered::on_six_cycles(graph, interrupt),
+        }
     })
 }
 

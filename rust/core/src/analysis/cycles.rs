@@ -12,12 +12,12 @@ pub const MAX_LISTED_LENGTH: usize = 256;
 /// For each of `lengths`, which are even and at least 4, the cycles through each bit and then
 /// through each check.
 pub fn count(graph: &Graph, lengths: &[usize], interrupt: &Interrupt) -> Result<Vec<Vec<i64>>> {
-    let view = Circulants::reordered(graph);
+    let view = Circulants::reordered(graph, interrupt)?;
     let Some((check, bit)) = missing_edge(graph, &view) else {
         return count_in_blocks(graph, &view, lengths, interrupt);
     };
     if lengths.iter().any(|&length| length > MAX_LISTED_LENGTH) {
-        return count_in_blocks(graph, &Circulants::single(graph), lengths, interrupt);
+        return count_in_blocks(graph, &Circulants::single(graph, interrupt)?, lengths, interrupt);
     }
     // One more edge makes the graph symmetric. Count there, and take back that edge's cycles.
     let row = |row| graph.check_bits(row).iter().copied().chain((row == check).then_some(bit));

@@ -102,7 +102,7 @@ impl<'a> Core<'a> {
 
 /// The length of the shortest cycle, if there is a cycle.
 pub fn girth(graph: &Graph, interrupt: &Interrupt) -> Result<Option<usize>> {
-    let size = Circulants::in_order(graph).size;
+    let size = Circulants::in_order(graph, interrupt)?.size;
     let mut core = Core::new(graph);
     let mut girth = None;
     for first in (0..graph.bits()).step_by(size) {
@@ -117,7 +117,7 @@ pub fn girth(graph: &Graph, interrupt: &Interrupt) -> Result<Option<usize>> {
 /// The length of the shortest cycle through each bit, or 0.
 pub fn local_girth(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<u32>> {
     let mut core = Core::new(graph);
-    let size = Circulants::in_order(graph).size;
+    let size = Circulants::in_order(graph, interrupt)?.size;
     let mut lengths = vec![0; graph.bits()];
     for (index, block) in lengths.chunks_mut(size).enumerate() {
         interrupt.check()?;

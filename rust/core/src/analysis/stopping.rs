@@ -144,7 +144,7 @@ impl Peeler {
 pub fn radii(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<i64>> {
     let mut peeler = Peeler::new(graph.nodes());
     let mut radii = vec![-1; graph.bits()];
-    let size = Circulants::in_order(graph).size;
+    let size = Circulants::in_order(graph, interrupt)?.size;
     let all: Vec<_> = (0..graph.bits()).collect();
     for first in peeler.inside(graph, &all).into_iter().filter(|bit| bit.is_multiple_of(size)) {
         if let Some(nearest) = peeler.nearest(graph, first, interrupt)? {

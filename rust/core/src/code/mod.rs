@@ -86,7 +86,17 @@ impl Code {
 
     /// The part of the code that decoders work on.
     pub fn working(&self) -> &Working {
-        self.working.get_or_init(|| Working::new(self))
+        let prepare = || self.prepare(&Interrupt::default()).expect("nothing interrupts it");
+        self.working.get().unwrap_or_else(prepare)
+    }
+
+    /// Makes that part now, so that the wait for a long code's can be interrupted.
+    pub fn prepare(&self, interrupt: &Interrupt) -> Result<&Working> {
+        if let Some(working) = self.working.get() {
+            return Ok(working);
+        }
+        let working = Working::new(self, interrupt)?;
+        Ok(self.working.get_or_init(|| working))
     }
 
     /// The encoder, prepared on first use. Threads that come at once each prepare it: one that

@@ -1,8 +1,10 @@
 //! The part of a code that decoding needs.
 
+use std::sync::Arc;
+
 use crate::gf2::bit;
 use crate::lanes::{LARGEST_FINITE, Real};
-use crate::{Code, Graph};
+use crate::{Code, Graph, Interrupt, Result};
 
 /// Consecutive sent bits that carry consecutive columns.
 #[derive(Debug, Clone, Copy)]
@@ -17,7 +19,7 @@ pub(crate) struct Run {
 /// A code without its shortened columns, and without the checks that hold an unsent bit of
 /// degree 1. Such a check tells the other bits nothing, so it only sets that bit afterwards.
 pub struct Working {
-    graph: Graph,
+    graph: Arc<Graph>,
     /// The (column, check) pairs, in an order in which they can be filled.
     fills: Vec<(u32, u32)>,
     filled: Vec<bool>,
@@ -30,7 +32,7 @@ pub struct Working {
 }
 
 impl Working {
-    pub fn new(code: &Code) -> Self {
+    pub fn new(code: &Code, interrupt: &Interrupt) -> Result<Self> {
         let full = code.graph();
         let mut shortened = vec![false; full.bits()];
         for &column in code.shortened() {
@@ -39,6 +41,7 @@ impl Working {
         let mut known = shortened.clone();
         let mut runs: Vec<Run> = Vec::new();
         for (position, column) in code.sent().iter().map(|&column| column as usize).enumerate() {
+            interrupt.check_at(position)?;
             let repeat = std::mem::replace(&mut known[column], true);
             match runs.last_mut() {
                 Some(run) if run.column + run.length == column && run.repeat == repeat => {
@@ -71,16 +74,15 @@ impl Working {
         }
         fills.reverse();
 
-        let row = |check: usize| {
-            let bits = if dropped[check] { &[] } else { full.check_bits(check) };
-            bits.iter().copied().filter(|&bit| !shortened[bit as usize])
+        let graph = if fills.is_empty() && code.shortened().is_empty() {
+            Arc::clone(&code.graph)
+        } else {
+            Arc::new(full.keeping(|check, bit| !dropped[check] && !shortened[bit], interrupt)?)
         };
-        let graph = Graph::from_rows(full.bits(), (0..full.checks()).map(row))
-            .expect("part of a valid graph is valid");
         let is_empty =
             |&check: &u32| !dropped[check as usize] && graph.check_bits(check as usize).is_empty();
         let empty = (0..full.checks() as u32).filter(is_empty).collect();
-        Self { graph, fills, filled, dropped, empty, runs, direct }
+        Ok(Self { graph, fills, filled, dropped, empty, runs, direct })
     }
 
     /// Checks and bits keep their numbers in H; those that take no part have no edges.

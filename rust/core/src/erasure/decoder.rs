@@ -30,7 +30,7 @@ impl ErasureDecoder {
         let transformed = match method {
             Method::Transform { triples } => {
                 let choice = if triples { Choice::Triples } else { Choice::Pairs };
-                Some(transform(code.working().graph(), choice, interrupt)?)
+                Some(transform(code.prepare(interrupt)?.graph(), choice, interrupt)?)
             }
             Method::Peeling | Method::MaximumLikelihood => None,
         };
@@ -44,14 +44,14 @@ impl Decode for ErasureDecoder {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        let (working, columns) = (self.code.working(), self.code.graph().bits());
+        let (working, columns) = (self.code.prepare(interrupt)?, self.code.graph().bits());
         let graph = self.transformed.as_ref().unwrap_or(working.graph());
         let (mut peeler, mut llrs) = (Peeler::new(graph), vec![0.0; columns]);
         for frame in 0..frames.count() {
             interrupt.check()?;
             frames.read(&self.code, frame, &mut llrs)?;
-            peeler.load(&llrs, frames.syndrome(frame));
-            let rounds = peeler.peel();
+            peeler.load(&llrs, frames.syndrome(frame), interrupt)?;
+            let rounds = peeler.peel(interrupt)?;
             let mut work = peeler.recovered().len();
             if self.eliminates && (0..graph.checks()).any(|check| peeler.erased_in(check) > 0) {
                 work += eliminate(&mut peeler, interrupt)?;

@@ -73,7 +73,7 @@ fn set_aside(guess: &mut Peeler, stuck: &[usize], interrupt: &Interrupt) -> Resu
             guess.set(bit as usize, false);
             unknowns.push(bit);
         }
-        guess.peel();
+        guess.peel(interrupt)?;
     }
     Ok(unknowns)
 }

@@ -11,6 +11,7 @@ use weighted::Weighted;
 use crate::decode::{Decode, Frames, Output, Report};
 use crate::erasure::Peeler;
 use crate::gf2::pack;
+use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::{Code, Graph, Interrupt, Result, require};
 
 /// An infinite LLR counts as this, which is above every finite one.
@@ -33,7 +34,7 @@ pub struct BitFlipDecoder {
 /// How a rule chooses its bits.
 trait Flipper {
     /// Prepares for a frame that violates at least one check.
-    fn start(&mut self, word: &Word);
+    fn start(&mut self, word: &Word, interrupt: &Interrupt) -> Result<()>;
 
     /// Runs one iteration, and counts the check-to-bit messages that it needs.
     fn step(&mut self, word: &mut Word) -> usize;
@@ -77,8 +78,7 @@ impl Word<'_> {
 
     /// Flipping needs a value for every bit, so an erased one gets the value that peeling gives,
     /// as certain as the least certain other bit of its check.
-    fn fill_erasures(&mut self, peeler: &mut Peeler) {
-        peeler.peel();
+    fn fill_erasures(&mut self, peeler: &Peeler) {
         for &(bit, check) in peeler.recovered() {
             let others =
                 self.graph.check_bits(check as usize).iter().filter(|&&other| other != bit);
@@ -112,24 +112,27 @@ impl BitFlipDecoder {
         for frame in 0..frames.count() {
             interrupt.check()?;
             frames.read(&self.code, frame, &mut word.llrs)?;
-            peeler.load(&word.llrs, frames.syndrome(frame));
-            word.fill_erasures(&mut peeler);
+            peeler.load(&word.llrs, frames.syndrome(frame), interrupt)?;
+            peeler.peel(interrupt)?;
+            word.fill_erasures(&peeler);
             word.flipped.fill(false);
             for (check, violated) in word.violated.iter_mut().enumerate() {
                 *violated = peeler.is_violated(check) && !working.is_dropped(check);
             }
             word.violations = word.violated.iter().filter(|&&violated| violated).count();
 
-            let mut report = Report::default();
+            let (mut report, mut next_check) = (Report::default(), STEPS_BETWEEN_CHECKS);
             if word.violations > 0 {
-                rule.start(&word);
+                rule.start(&word, interrupt)?;
             }
             while word.violations > 0 && (report.iterations as usize) < self.iterations {
-                report.work += rule.step(&mut word) as i64;
-                report.iterations += 1;
-                if report.iterations % 32 == 0 {
+                let effort = (report.work + report.iterations) as usize;
+                if effort >= next_check {
+                    next_check = effort + STEPS_BETWEEN_CHECKS;
                     interrupt.check()?;
                 }
+                report.work += rule.step(&mut word) as i64;
+                report.iterations += 1;
             }
             let decided = |bit| word.llrs[bit] != 0.0 || working.is_filled(bit);
             report.converged = (word.violations == 0 && (0..graph.bits()).all(decided)).into();
@@ -147,7 +150,7 @@ impl Decode for BitFlipDecoder {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        let graph = self.code.working().graph();
+        let graph = self.code.prepare(interrupt)?.graph();
         match &self.rule {
             Rule::Weighted { alpha } => {
                 self.run(Weighted::new(graph, *alpha), frames, output, interrupt)

@@ -1,6 +1,7 @@
 //! Finds the circulant blocks of a matrix.
 
 use super::Graph;
+use crate::{Interrupt, Result};
 
 /// A view of a graph as square blocks, each a sum of shifted identities.
 ///
@@ -20,16 +21,16 @@ pub struct Circulants {
 impl Circulants {
     /// The largest blocks that the matrix has with its rows and columns as they stand. The view
     /// holds exactly the edges of the graph.
-    pub fn in_order(graph: &Graph) -> Self {
-        let fit = |size| Self::fit(graph, size, |place| place, |bit| bit, 0);
-        sizes(graph).find_map(fit).unwrap_or_else(|| Self::single(graph))
+    pub fn in_order(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
+        let fit = |size| Self::fit(graph, size, |place| place, |bit| bit, 0, interrupt).transpose();
+        sizes(graph).find_map(fit).unwrap_or_else(|| Self::single(graph, interrupt))
     }
 
     /// As [`in_order`](Self::in_order), but also tries the order of DVB-S2, which deals the checks
     /// and the staircase's bits to the blocks in turn. That view has one edge more than the graph:
     /// the one that would close the staircase into a ring.
-    pub fn reordered(graph: &Graph) -> Self {
-        let plain = Self::in_order(graph);
+    pub fn reordered(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
+        let plain = Self::in_order(graph, interrupt)?;
         let (checks, bits) = (graph.checks(), graph.bits());
         let dealt = |size: usize| {
             let data = bits.checked_sub(checks)?;
@@ -37,20 +38,23 @@ impl Circulants {
             let place_of = |bit: usize| {
                 bit.checked_sub(data).map_or(bit, |step| data + deal(step, size, checks / size))
             };
-            Self::fit(graph, size, |place| deal(place, checks / size, size), place_of, 1)
+            Self::fit(graph, size, |place| deal(place, checks / size, size), place_of, 1, interrupt)
+                .transpose()
         };
-        sizes(graph).take_while(|&size| size > plain.size).find_map(dealt).unwrap_or(plain)
+        sizes(graph).take_while(|&size| size > plain.size).find_map(dealt).unwrap_or(Ok(plain))
     }
 
     /// The view with blocks of size 1.
-    pub fn single(graph: &Graph) -> Self {
+    pub fn single(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
         let row = |check| graph.check_bits(check).iter().map(|&bit| (bit, 0)).collect();
-        Self {
+        let mut rows = Vec::with_capacity(graph.checks());
+        interrupt.in_stretches(graph.checks(), graph.edges(), |span| rows.extend(span.map(row)))?;
+        Ok(Self {
             size: 1,
-            rows: (0..graph.checks()).map(row).collect(),
+            rows,
             checks: (0..graph.checks() as u32).collect(),
             bits: (0..graph.bits() as u32).collect(),
-        }
+        })
     }
 
     /// The edge of `graph`, if it has one, where row `index` of a block row meets a diagonal.
@@ -67,6 +71,9 @@ impl Circulants {
 
     /// For each diagonal of a block row, whether it is the only one in its block.
     pub fn lone_diagonals(&self, block_row: usize) -> Vec<bool> {
+        if self.size == 1 {
+            return vec![true; self.rows[block_row].len()];
+        }
         let sorted = self.sorted_diagonals(block_row);
         let is_lone = |&(block, _): &(u32, u32)| {
             let first = sorted.partition_point(|other| other.0 < block);
@@ -105,7 +112,8 @@ impl Circulants {
         check_at: impl Fn(usize) -> usize,
         place_of: impl Fn(usize) -> usize,
         mut missing: usize,
-    ) -> Option<Self> {
+        interrupt: &Interrupt,
+    ) -> Result<Option<Self>> {
         let terms = |block: usize, index: usize| -> Vec<(u32, u32)> {
             let term = |&bit: &u32| {
                 let place = place_of(bit as usize);
@@ -120,11 +128,13 @@ impl Circulants {
             let mut sorted = row.clone();
             sorted.sort_unstable();
             for index in 0..size {
+                interrupt.check_at(block * size + index)?;
                 let found = terms(block, index);
-                if found.iter().any(|term| sorted.binary_search(term).is_err()) {
-                    return None;
+                let strays = found.iter().any(|term| sorted.binary_search(term).is_err());
+                if strays || row.len() - found.len() > missing {
+                    return Ok(None);
                 }
-                missing = missing.checked_sub(row.len() - found.len())?;
+                missing -= row.len() - found.len();
             }
             rows.push(row);
         }
@@ -133,7 +143,7 @@ impl Circulants {
         for bit in 0..graph.bits() {
             bits[place_of(bit)] = bit as u32;
         }
-        Some(Self { size, rows, checks, bits })
+        Ok(Some(Self { size, rows, checks, bits }))
     }
 }
 
@@ -166,7 +176,7 @@ mod tests {
     #[test]
     fn the_blocks_of_a_lifted_matrix_are_found() {
         let view = lifted(vec![vec![(0, 3), (1, 7)], vec![(0, 1), (1, 0), (2, 5)]]);
-        assert_eq!(Circulants::in_order(&expand(&view)), view);
+        assert_eq!(Circulants::in_order(&expand(&view), &Interrupt::default()).unwrap(), view);
     }
 
     #[test]
@@ -182,8 +192,9 @@ mod tests {
             [Some(data), (check > 0).then(|| 4 + check), Some(5 + check)].into_iter().flatten()
         };
         let graph = Graph::from_rows(20, (0..15).map(row)).unwrap();
-        let view = Circulants::reordered(&graph);
-        assert_eq!((Circulants::in_order(&graph).size, view.size), (1, 5));
+        let interrupt = &Interrupt::default();
+        let view = Circulants::reordered(&graph, interrupt).unwrap();
+        assert_eq!((Circulants::in_order(&graph, interrupt).unwrap().size, view.size), (1, 5));
         assert_eq!(expand(&view).edges(), graph.edges() + 1);
     }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 
 pub use circulant::Circulants;
 
-use crate::{Result, require};
+use crate::{Interrupt, Result, require};
 
 /// The most checks, and the most bits, that a graph may have.
 pub const MAX_NODES: usize = 1 << 24;
@@ -26,7 +26,12 @@ pub struct Graph {
 
 impl Graph {
     /// Builds a graph from compressed rows whose bits are strictly ascending.
-    pub fn new(bits: usize, check_starts: Vec<u32>, edge_bits: Vec<u32>) -> Result<Self> {
+    pub fn new(
+        bits: usize,
+        check_starts: Vec<u32>,
+        edge_bits: Vec<u32>,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let (checks, edges) = (check_starts.len().saturating_sub(1), edge_bits.len());
         require!(
             bits <= MAX_NODES && checks <= MAX_NODES && edges <= MAX_EDGES,
@@ -40,28 +45,36 @@ impl Graph {
             "the row starts of H must rise from 0 to the number of ones"
         );
         let mut edge_checks = Vec::with_capacity(edges);
-        let mut bit_starts = vec![0; bits + 1];
         for (check, ends) in check_starts.windows(2).enumerate() {
             let row = &edge_bits[ends[0] as usize..ends[1] as usize];
             require!(
                 row.is_sorted_by(|a, b| a < b) && row.last().is_none_or(|&b| (b as usize) < bits),
                 "row {check} of H must list distinct columns below {bits}, in ascending order"
             );
-            for &bit in row {
-                edge_checks.push(check as u32);
+            edge_checks.resize(ends[1] as usize, check as u32);
+        }
+        let mut bit_starts = vec![0; bits + 1];
+        interrupt.in_stretches(edges, edges, |span| {
+            for &bit in &edge_bits[span] {
                 bit_starts[bit as usize + 1] += 1;
             }
-        }
+        })?;
         for bit in 0..bits {
             bit_starts[bit + 1] += bit_starts[bit];
         }
         let mut next = bit_starts.clone();
         let mut bit_edges = vec![0; edges];
-        for (edge, &bit) in edge_bits.iter().enumerate() {
-            bit_edges[next[bit as usize] as usize] = edge as u32;
-            next[bit as usize] += 1;
-        }
-        let bit_checks = bit_edges.iter().map(|&edge| edge_checks[edge as usize]).collect();
+        interrupt.in_stretches(edges, edges, |span| {
+            for edge in span {
+                let place = &mut next[edge_bits[edge] as usize];
+                bit_edges[*place as usize] = edge as u32;
+                *place += 1;
+            }
+        })?;
+        let mut bit_checks = Vec::with_capacity(edges);
+        interrupt.in_stretches(edges, edges, |span| {
+            bit_checks.extend(bit_edges[span].iter().map(|&edge| edge_checks[edge as usize]));
+        })?;
         Ok(Self { check_starts, edge_bits, edge_checks, bit_starts, bit_edges, bit_checks })
     }
 
@@ -77,7 +90,24 @@ impl Graph {
             edge_bits[start..].sort_unstable();
             check_starts.push(edge_bits.len() as u32);
         }
-        Self::new(bits, check_starts, edge_bits)
+        Self::new(bits, check_starts, edge_bits, &Interrupt::default())
+    }
+
+    /// The same nodes, with only the edges whose check and bit pass the test.
+    pub fn keeping(
+        &self,
+        test: impl Fn(usize, usize) -> bool,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let (mut check_starts, mut edge_bits) = (vec![0], Vec::new());
+        interrupt.in_stretches(self.checks(), self.edges(), |span| {
+            for check in span {
+                let bits = self.check_bits(check).iter();
+                edge_bits.extend(bits.filter(|&&bit| test(check, bit as usize)));
+                check_starts.push(edge_bits.len() as u32);
+            }
+        })?;
+        Self::new(self.bits(), check_starts, edge_bits, interrupt)
     }
 
     #[inline]

@@ -8,9 +8,6 @@ use fearless_simd::prelude::*;
 
 use crate::{Interrupt, Result};
 
-/// New pages come slowly: those of a long code can take seconds.
-const LINES_BETWEEN_CHECKS: usize = 1 << 16;
-
 /// Room for one vector of any type and instruction set.
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -39,12 +36,7 @@ impl<T: Pod> Aligned<T> {
         let mut line = [Line::EMPTY];
         bytemuck::cast_slice_mut(&mut line).fill(value);
         let count = (length * size_of::<T>()).div_ceil(size_of::<Line>());
-        let mut lines = Vec::with_capacity(count);
-        while lines.len() < count {
-            interrupt.check()?;
-            lines.resize(count.min(lines.len() + LINES_BETWEEN_CHECKS), line[0]);
-        }
-        Ok(Self(lines, PhantomData))
+        Ok(Self(interrupt.filled(line[0], count)?, PhantomData))
     }
 }
 

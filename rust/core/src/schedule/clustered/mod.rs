@@ -34,7 +34,7 @@ impl ClusteredDecoder {
         early_stop: bool,
         interrupt: &Interrupt,
     ) -> Result<Self> {
-        let graph = code.working().graph();
+        let graph = code.prepare(interrupt)?.graph();
         let mut rows: Vec<_> =
             (0..graph.checks()).map(|check| graph.check_bits(check).to_vec()).collect();
         let (mut clusters, mut columns, mut used) =

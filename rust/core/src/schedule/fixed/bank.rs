@@ -5,13 +5,14 @@ use std::sync::Arc;
 use fearless_simd::{Level, prelude::*};
 
 use super::groups::Pass;
-use super::kernel::{Kernel, LINKS_BETWEEN_CHECKS};
+use super::kernel::Kernel;
 use super::plan::Plan;
 use super::state::State;
 use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
+use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::lanes::{Aligned, Staging, dispatch, load, store};
 use crate::{Code, Interrupt, Result};
 
@@ -193,16 +194,16 @@ impl<A: Arithmetic> Bank for Lanes<A> {
 
     fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()> {
         let Some(pass) = pass else {
-            self.kernel.run(self.level, &mut self.state, None);
+            self.kernel.run(self.level, &mut self.state, None, interrupt)?;
             self.state.fresh = 0;
             return Ok(());
         };
         // A check is updated in every step that holds one of its bits, so a pass can be long.
         let mut unchecked = 0;
         for step in pass.steps() {
-            self.kernel.run(self.level, &mut self.state, Some(step));
-            unchecked += step.checks.len() * self.state.largest_degree() + step.bits.len();
-            if unchecked >= LINKS_BETWEEN_CHECKS {
+            self.kernel.run(self.level, &mut self.state, Some(step), interrupt)?;
+            unchecked += step.cost(self.state.largest_degree());
+            if unchecked >= STEPS_BETWEEN_CHECKS {
                 unchecked = 0;
                 interrupt.check()?;
             }

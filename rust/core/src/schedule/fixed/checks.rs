@@ -1,5 +1,7 @@
 //! The hot loops: the check updates that all schedules share, for a number type and a rule.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 
 use super::plan::{Plan, coming};
@@ -51,13 +53,14 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         Self::looks_ahead(vector_bytes) && vector_bytes == 64
     }
 
-    /// Updates the chosen layers, or all. With `partly`, only the receivers get messages.
+    /// Updates a span of the chosen layers, or of all. With `partly`, only the receivers get messages.
     #[inline(always)]
     pub fn update<S: Simd, const LAYERED: bool>(
         &self,
         simd: S,
         state: &mut State<A::Element>,
         chosen: Option<&[u32]>,
+        span: Range<usize>,
         partly: bool,
     ) {
         let plan = &*state.plan;
@@ -77,7 +80,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
         };
         let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
         let scattered = plan.scattered();
-        for index in 0..chosen.map_or(layers.len(), <[u32]>::len) {
+        for index in span {
             let layer = &layers[chosen.map_or(index, |chosen| chosen[index] as usize)];
             if scattered {
                 for link in coming(parts.links, &layer.links) {

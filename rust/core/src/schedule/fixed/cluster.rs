@@ -1,11 +1,14 @@
 //! Flooding in which groups of columns are tied together, as clustered sum-product needs.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, prelude::*};
 
 use super::groups::Step;
 use super::kernel::Kernel;
 use super::state::State;
 use crate::lanes::{Float, Line, constant, dispatch, exp, ln_ratio, load, store};
+use crate::{Interrupt, Result};
 
 /// The size of a parity column's posterior. Only its sign means anything.
 pub const PARITY_SIZE: f64 = 1e-20;
@@ -37,19 +40,30 @@ impl Cluster {
 
 /// After each flooding iteration, replaces the posteriors in each cluster by its exact marginals.
 pub struct Clustered<K> {
-    pub flooding: K,
-    pub clusters: Vec<Cluster>,
+    flooding: K,
+    clusters: Vec<Cluster>,
+    cost: usize,
 }
 
 impl<K> Clustered<K> {
-    /// Changes only the given lanes. Blocks must have size 1.
+    pub fn new(flooding: K, clusters: Vec<Cluster>) -> Self {
+        Self { flooding, cost: clusters.iter().map(Cluster::cost).sum(), clusters }
+    }
+
+    /// Changes only the given lanes of a span of the clusters. Blocks must have size 1.
     #[inline(always)]
-    fn marginalise<S: Simd, T: Float>(&self, simd: S, state: &mut State<T>, lanes: u64) {
+    fn marginalise<S: Simd, T: Float>(
+        &self,
+        simd: S,
+        state: &mut State<T>,
+        span: Range<usize>,
+        lanes: u64,
+    ) {
         let (plan, zero) = (&*state.plan, T::Native::<S>::splat(simd, T::default()));
         let homes = plan.posterior_offsets();
         let lanes = <T::Native<S> as SimdBase<S>>::Mask::from_bitmask(simd, lanes);
         let mut weights = Vec::new();
-        for cluster in &self.clusters {
+        for cluster in &self.clusters[span] {
             weights.clear();
             weights.resize(1 << cluster.bits.len(), Line::EMPTY);
             weigh::<S, T>(simd, cluster, homes, &state.posteriors, &mut weights);
@@ -119,12 +133,22 @@ impl<T: Float, K: Kernel<T>> Kernel<T> for Clustered<K> {
         self.flooding.remembers()
     }
 
-    fn run(&self, level: Level, state: &mut State<T>, _step: Option<Step>) {
-        let marginalise = |state: &mut State<T>, lanes| dispatch!(level, simd => self.marginalise(simd, state, lanes));
+    fn run(
+        &self,
+        level: Level,
+        state: &mut State<T>,
+        _step: Option<Step>,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        let marginalise = |state: &mut State<T>, lanes| {
+            interrupt.in_stretches(self.clusters.len(), self.cost, |span| {
+                dispatch!(level, simd => self.marginalise(simd, state, span, lanes));
+            })
+        };
         if state.fresh != 0 {
-            marginalise(state, state.fresh);
+            marginalise(state, state.fresh)?;
         }
-        self.flooding.run(level, state, None);
-        marginalise(state, u64::MAX);
+        self.flooding.run(level, state, None, interrupt)?;
+        marginalise(state, u64::MAX)
     }
 }

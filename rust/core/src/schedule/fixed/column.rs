@@ -20,6 +20,8 @@ pub struct Column {
     pub home: Place,
     /// Where the layers so far have left it.
     pub place: Place,
+    /// In other schedules, the last ring of messages to it in the linker's list.
+    pub newest_messages: Option<u32>,
     /// The layers that have yet to write it in their own rotation.
     to_come: u32,
     /// Whether they have more than one rotation.

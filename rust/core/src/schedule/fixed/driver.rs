@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 
 use super::FixedDecoder;
 use super::bank::Bank;
-use super::kernel::LINKS_BETWEEN_CHECKS;
 use super::watch::{Observation, Verdict, Watcher};
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::members;
+use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::lanes::{Cache, Line, prefetch};
 use crate::{Interrupt, Result};
 
@@ -31,6 +31,7 @@ pub fn run(
     let slots = u64::MAX >> (64 - side_by_side);
     let tables = &bank.plan().tables;
     let round_cost = tables.links.len() + tables.decisions.len() + decoder.engine.extra_cost;
+    let frame_cost = tables.decisions.len().div_ceil(side_by_side);
     let patience = (REFILL_COST * side_by_side as f64).ceil() as u32;
     let program = &decoder.engine.program;
     let occupants = [0; 64];
@@ -41,6 +42,9 @@ pub fn run(
         frames,
         output,
         watcher,
+        interrupt,
+        frame_cost,
+        unchecked: 0,
         occupants,
         next: 0,
         live: 0,
@@ -49,14 +53,14 @@ pub fn run(
     };
     // `wasted` counts the iterations of idle lanes. Refilling once it reaches the cost of a refill
     // is never more than twice as slow as the best choice, whatever the frames go on to do.
-    let (mut wasted, mut round, mut unchecked) = (0_u32, 0, 0);
+    let (mut wasted, mut round) = (0_u32, 0);
     let mut upcoming = frames.bytes(0..0).chunks(PREFETCH_BYTES);
     let far = frames.bytes(0..frames.count()).len() > CACHED_BYTES;
     loop {
         wasted = wasted.saturating_add((slots & !run.live).count_ones());
         let more = run.next < frames.count();
         if run.live == 0 || more && wasted >= patience && program.starts_again(round) {
-            run.write_done();
+            run.write_done()?;
             if !more {
                 return Ok(());
             }
@@ -68,7 +72,7 @@ pub fn run(
             }
         }
         if run.live != 0 {
-            let pass = program.pass(decoder.engine.code.working().graph(), round);
+            let pass = program.pass(decoder.engine.code.working().graph(), round, interrupt)?;
             for line in upcoming.next().unwrap_or_default().chunks(size_of::<Line>()) {
                 prefetch(line, 0, Cache::Second);
             }
@@ -76,11 +80,7 @@ pub fn run(
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
         }
-        unchecked += round_cost;
-        if unchecked >= LINKS_BETWEEN_CHECKS {
-            unchecked = 0;
-            interrupt.check()?;
-        }
+        run.spend(round_cost)?;
     }
 }
 
@@ -90,6 +90,11 @@ struct Run<'a, 'output> {
     frames: Frames<'a>,
     output: &'a mut Output<'output>,
     watcher: Option<&'a mut dyn Watcher>,
+    interrupt: &'a Interrupt<'a>,
+    /// The vectors that one frame fills.
+    frame_cost: usize,
+    /// The vectors of work since the last look at the interrupt.
+    unchecked: usize,
     /// The frame in each slot.
     occupants: [usize; 64],
     /// The first frame that has not started.
@@ -102,13 +107,24 @@ struct Run<'a, 'output> {
 }
 
 impl Run<'_, '_> {
-    fn write_done(&mut self) {
+    fn spend(&mut self, vectors: usize) -> Result<()> {
+        self.unchecked += vectors;
+        if self.unchecked < STEPS_BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.unchecked = 0;
+        self.interrupt.check()
+    }
+
+    fn write_done(&mut self) -> Result<()> {
         if self.done != 0 {
             self.bank.release();
         }
         for slot in members(std::mem::take(&mut self.done)) {
+            self.spend(self.frame_cost)?;
             self.bank.write(slot, self.output, self.occupants[slot]);
         }
+        Ok(())
     }
 
     fn refill(&mut self, idle: u64) -> Result<()> {
@@ -116,6 +132,7 @@ impl Run<'_, '_> {
         let mut fresh = 0;
         for (slot, frame) in members(idle).zip(self.next..self.frames.count()) {
             self.bank.stage(code, &self.frames, frame, slot)?;
+            self.spend(self.frame_cost)?;
             let hopeless =
                 self.frames.syndrome(frame).is_some_and(|bits| code.working().cannot_match(bits));
             self.hopeless = self.hopeless & !(1 << slot) | u64::from(hopeless) << slot;

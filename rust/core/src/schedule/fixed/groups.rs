@@ -8,7 +8,8 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Order;
-use crate::{Graph, Result, require};
+use crate::interrupt::STEPS_BETWEEN_CHECKS;
+use crate::{Graph, Interrupt, Result, require};
 
 /// The most nodes to keep in the passes of a schedule that draws a new one for each iteration.
 const KEPT_NODES: usize = 1 << 22;
@@ -47,6 +48,13 @@ pub struct Step<'a> {
     pub partly: bool,
 }
 
+impl Step<'_> {
+    /// Its vectors of edges and bits, at most, where no check has more than `degree` bits.
+    pub fn cost(&self, degree: usize) -> usize {
+        self.checks.len() * degree + self.bits.len()
+    }
+}
+
 /// One iteration.
 #[derive(Clone, Default)]
 pub struct Pass {
@@ -59,9 +67,15 @@ pub struct Pass {
 }
 
 impl Pass {
-    fn new<'a>(graph: &Graph, groups: impl Iterator<Item = &'a [u32]>, vertical: bool) -> Self {
+    fn new<'a>(
+        graph: &Graph,
+        groups: impl Iterator<Item = &'a [u32]>,
+        vertical: bool,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let mut pass = Self { vertical, ..Self::default() };
         let mut last_seen = vec![usize::MAX; if vertical { graph.checks() } else { graph.bits() }];
+        let mut next_check = STEPS_BETWEEN_CHECKS;
         for (number, group) in groups.enumerate() {
             let mut touched = Vec::new();
             for node in group.iter().map(|&node| node as usize) {
@@ -72,13 +86,17 @@ impl Pass {
                     std::mem::replace(&mut last_seen[other as usize], number) != number
                 };
                 touched.extend(neighbours.iter().filter(is_new));
+                if pass.work >= next_check {
+                    next_check += STEPS_BETWEEN_CHECKS;
+                    interrupt.check()?;
+                }
             }
             let (checks, bits) =
                 if vertical { (&touched[..], group) } else { (group, &touched[..]) };
             pass.nodes.extend(checks.iter().chain(bits));
             pass.ends.push((pass.nodes.len() - bits.len(), pass.nodes.len()));
         }
-        pass
+        Ok(pass)
     }
 
     pub fn steps(&self) -> impl Iterator<Item = Step<'_>> {
@@ -126,13 +144,23 @@ impl Program {
     }
 
     /// The pass of the iteration that follows this many.
-    pub fn pass(&self, graph: &Graph, rounds: usize) -> Option<Cow<'_, Pass>> {
-        let grouping = self.grouping.as_ref()?;
+    pub fn pass(
+        &self,
+        graph: &Graph,
+        rounds: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Option<Cow<'_, Pass>>> {
+        let Some(grouping) = &self.grouping else { return Ok(None) };
         let number = self.period.map_or(rounds, |period| rounds % period);
-        Some(match self.kept.get(number) {
-            Some(kept) => Cow::Borrowed(kept.get_or_init(|| draw(graph, grouping, number))),
-            None => Cow::Owned(draw(graph, grouping, number)),
-        })
+        let kept = self.kept.get(number);
+        if let Some(pass) = kept.and_then(OnceLock::get) {
+            return Ok(Some(Cow::Borrowed(pass)));
+        }
+        let pass = draw(graph, grouping, number, interrupt)?;
+        Ok(Some(match kept {
+            Some(kept) => Cow::Borrowed(kept.get_or_init(|| pass)),
+            None => Cow::Owned(pass),
+        }))
     }
 }
 
@@ -188,12 +216,19 @@ fn parts(nodes: &[u32], count: usize) -> impl Iterator<Item = &[u32]> {
     (0..count).map(move |part| &nodes[part * nodes.len() / count..(part + 1) * nodes.len() / count])
 }
 
-fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Pass {
+fn draw(
+    graph: &Graph,
+    grouping: &Grouping,
+    iteration: usize,
+    interrupt: &Interrupt,
+) -> Result<Pass> {
     let (split, groups, regroup, seed) = match grouping {
         Grouping::Checks(groups) => {
-            return Pass::new(graph, groups.iter().map(Vec::as_slice), false);
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), false, interrupt);
         }
-        Grouping::Bits(groups) => return Pass::new(graph, groups.iter().map(Vec::as_slice), true),
+        Grouping::Bits(groups) => {
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), true, interrupt);
+        }
         &Grouping::Shuffled { split, groups, regroup, seed } => (split, groups, regroup, seed),
     };
     let vertical = split == Split::Vertical || split == Split::Hybrid && iteration % 2 == 1;
@@ -209,7 +244,7 @@ fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Pass {
         nodes.shuffle(&mut random);
     }
     let Split::NonDisjoint { overlap } = split else {
-        return Pass::new(graph, parts(&nodes, groups), vertical);
+        return Pass::new(graph, parts(&nodes, groups), vertical, interrupt);
     };
     let (size, repeats) = overlapping_sizes(nodes.len(), groups, overlap);
     let (first, rest) = nodes.split_at(size.min(nodes.len()));
@@ -220,5 +255,5 @@ fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Pass {
         repeated.shuffle(&mut random);
         all.push([new, &repeated].concat());
     }
-    Pass::new(graph, all.iter().map(Vec::as_slice), false)
+    Pass::new(graph, all.iter().map(Vec::as_slice), false, interrupt)
 }

@@ -1,5 +1,7 @@
 //! One iteration: the order in which checks are updated and posteriors are summed.
 
+use std::ops::Range;
+
 use fearless_simd::{Level, prelude::*};
 
 use super::checks::Checks;
@@ -10,15 +12,19 @@ use super::state::State;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Cache, dispatch, load, prefetch, store};
 use crate::rule::Rule;
-
-/// Vectors of edges to update between two looks at the interrupt: about a millisecond's worth.
-pub const LINKS_BETWEEN_CHECKS: usize = 1 << 18;
+use crate::{Interrupt, Result};
 
 /// The number type and the rule are hidden behind this.
 pub trait Kernel<T>: Send + Sync {
     fn remembers(&self) -> bool;
     /// Runs one iteration, or one step of a grouped schedule's.
-    fn run(&self, level: Level, state: &mut State<T>, step: Option<Step>);
+    fn run(
+        &self,
+        level: Level,
+        state: &mut State<T>,
+        step: Option<Step>,
+        interrupt: &Interrupt,
+    ) -> Result<()>;
 }
 
 /// Each row sees the messages of the rows before it.
@@ -29,8 +35,17 @@ impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
         R::REMEMBERS
     }
 
-    fn run(&self, level: Level, state: &mut State<A::Element>, _step: Option<Step>) {
-        dispatch!(level, simd => self.0.update::<_, true>(simd, state, None, false));
+    fn run(
+        &self,
+        level: Level,
+        state: &mut State<A::Element>,
+        _step: Option<Step>,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
+        let tables = &state.plan.tables;
+        interrupt.in_stretches(tables.layers.len(), tables.links.len(), |span| {
+            dispatch!(level, simd => self.0.update::<_, true>(simd, state, None, span, false));
+        })
     }
 }
 
@@ -46,29 +61,46 @@ impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
         R::REMEMBERS
     }
 
-    fn run(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) {
+    fn run(
+        &self,
+        level: Level,
+        state: &mut State<A::Element>,
+        step: Option<Step>,
+        interrupt: &Interrupt,
+    ) -> Result<()> {
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
         for &bit in receivers {
             state.receivers[bit as usize] = true;
         }
         let (chosen, partly) = (step.map(|step| step.checks), !receivers.is_empty());
-        dispatch!(level, simd => self.checks.update::<_, false>(simd, state, chosen, partly));
+        let tables = &state.plan.tables;
+        let (layers, columns, steps) = match step {
+            Some(step) => (step.checks.len(), step.bits.len(), step.cost(state.largest_degree())),
+            None => (tables.layers.len(), tables.sums.len(), tables.links.len()),
+        };
+        interrupt.in_stretches(layers, steps, |span| {
+            dispatch!(level, simd => self.checks.update::<_, false>(simd, state, chosen, span, partly));
+        })?;
         for &bit in receivers {
             state.receivers[bit as usize] = false;
         }
         let doubled = if self.doubles_input { state.fresh } else { 0 };
         let Checks { arithmetic, weights, .. } = &self.checks;
-        sum(level, *arithmetic, weights, state, step.map(|step| step.bits), doubled);
+        interrupt.in_stretches(columns, steps, |span| {
+            sum(level, *arithmetic, weights, state, step.map(|step| step.bits), span, doubled);
+        })
     }
 }
 
-/// Sums the posteriors of the chosen columns, or of all. The input counts twice in `doubled` lanes.
+/// Sums the posteriors of a span of the chosen columns, or of all. The input counts twice in
+/// `doubled` lanes.
 fn sum<A: Additive>(
     level: Level,
     arithmetic: A,
     weights: &[A::Element],
     state: &mut State<A::Element>,
     chosen: Option<&[u32]>,
+    span: Range<usize>,
     doubled: u64,
 ) {
     #[inline(always)]
@@ -78,12 +110,13 @@ fn sum<A: Additive>(
         weights: &[A::Element],
         state: &mut State<A::Element>,
         chosen: Option<&[u32]>,
+        span: Range<usize>,
         doubled: u64,
     ) {
         let (plan, posteriors) = (&*state.plan, &mut *state.posteriors);
         let (sums, inputs, messages) = (&plan.tables.sums, &*state.inputs, &*state.messages);
-        let scattered = plan.scattered();
-        for index in 0..chosen.map_or(sums.len(), <[u32]>::len) {
+        let (scattered, closes_rings) = (plan.scattered(), plan.wraps && span.end == sums.len());
+        for index in span {
             let column = &sums[chosen.map_or(index, |chosen| chosen[index] as usize)];
             let mut input: Vector<A, S> = load(simd, inputs, column.target as usize);
             if doubled != 0 {
@@ -105,10 +138,10 @@ fn sum<A: Additive>(
             }
             store(arithmetic.finish::<S>(input, sum), posteriors, column.target as usize);
         }
-        for home in plan.tables.homes.iter().take_while(|_| plan.wraps) {
+        for home in plan.tables.homes.iter().take_while(|_| closes_rings) {
             let first: Vector<A, S> = load(simd, posteriors, home.start);
             store(first, posteriors, home.start + plan.ring);
         }
     }
-    dispatch!(level, simd => run(simd, arithmetic, weights, state, chosen, doubled));
+    dispatch!(level, simd => run(simd, arithmetic, weights, state, chosen, span, doubled));
 }

@@ -2,8 +2,8 @@
 
 use super::strips::{self, Strip};
 use super::{Order, Settings};
-use crate::Code;
 use crate::graph::Circulants;
+use crate::{Code, Interrupt, Result};
 
 /// More frames side by side gain nothing once their messages take more than this.
 const MESSAGE_BYTES: usize = 5 << 19;
@@ -46,8 +46,14 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(code: &Code, settings: &Settings, lanes: usize, element_bytes: usize) -> Self {
-        let blocks = choose_blocks(code, settings);
+    pub fn new(
+        code: &Code,
+        settings: &Settings,
+        lanes: usize,
+        element_bytes: usize,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
+        let blocks = choose_blocks(code, settings, interrupt)?;
         let mut places = vec![0; blocks.bits.len()];
         for (place, &column) in blocks.bits.iter().enumerate() {
             places[column as usize] = place as u32;
@@ -66,7 +72,7 @@ impl Layout {
         };
         let cached = MESSAGE_BYTES / element_bytes / code.working().graph().edges().max(1);
         layout.choose_frames(cached, vectors_in_a_layer(code, settings));
-        layout
+        Ok(layout)
     }
 
     /// Takes the fewest frames that keep the lanes busy, or fewer if only `cached` fit in the cache.
@@ -126,7 +132,7 @@ impl Layout {
     }
 }
 
-fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
+fn choose_blocks(code: &Code, settings: &Settings, interrupt: &Interrupt) -> Result<Circulants> {
     let graph = code.working().graph();
     // A hole stands in for a certain bit, which is as good as none unless nothing else is left.
     // Only sum-product can tell, from messages near its limit.
@@ -134,21 +140,24 @@ fn choose_blocks(code: &Code, settings: &Settings) -> Circulants {
     let found = match settings.order {
         _ if settings.weights.is_some() || lone_bit && !code.shortened().is_empty() => None,
         Order::Grouped(_) | Order::Clustered(_) => None,
-        Order::Flooding | Order::BlockLayered => Some(Circulants::reordered(code.graph())),
-        Order::Layered => Some(Circulants::in_order(code.graph())),
+        Order::Flooding | Order::BlockLayered => {
+            Some(Circulants::reordered(code.graph(), interrupt)?)
+        }
+        Order::Layered => Some(Circulants::in_order(code.graph(), interrupt)?),
     };
     let Some(mut blocks) = found else {
-        return Circulants::single(graph);
+        return Circulants::single(graph, interrupt);
     };
     if graph.edges() == code.graph().edges() {
-        return blocks;
+        return Ok(blocks);
     }
     for block_row in 0..blocks.rows.len() {
+        interrupt.check_at(block_row)?;
         let mut diagonals = std::mem::take(&mut blocks.rows[block_row]);
         diagonals.retain(|&diagonal| {
             (0..blocks.size).any(|index| blocks.edge(graph, block_row, diagonal, index).is_some())
         });
         blocks.rows[block_row] = diagonals;
     }
-    blocks
+    Ok(blocks)
 }

@@ -1,16 +1,18 @@
 //! Fills a plan's tables with the edges of each vector of rows.
 
+use std::iter::successors;
+
 use super::column::{Column, Place};
 use super::plan::{PREFETCH_EDGES, Plan};
 use super::strips::Strip;
 use super::tables::{Link, RowVector, Sum};
 use super::transfer::Move;
 use crate::gf2::members;
+use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::{Graph, Interrupt, Result};
 
 /// Comparing the links of two vectors is quadratic, so above this degree each starts a layer.
 const MAX_COMPARED: usize = 64;
-pub const VECTORS_BETWEEN_CHECKS: usize = 256;
 
 /// The way of one diagonal's values through a layer.
 #[derive(Clone, Copy)]
@@ -30,13 +32,22 @@ struct BlockRow {
     whole: bool,
 }
 
+/// A ring of messages to a block column. All lie in one list: a list for each column takes seconds
+/// to free on a long code.
+struct Messages {
+    place: Place,
+    block_row: u32,
+    /// The column's ring before this one.
+    previous: Option<u32>,
+}
+
 pub struct Linker<'a> {
     plan: &'a mut Plan,
     graph: &'a Graph,
     interrupt: &'a Interrupt<'a>,
     columns: Vec<Column>,
-    /// For each block column, its rings of messages and their block rows, unless layered.
-    messages: Vec<Vec<(Place, usize)>>,
+    /// Empty if layered.
+    messages: Vec<Messages>,
 }
 
 impl<'a> Linker<'a> {
@@ -46,8 +57,7 @@ impl<'a> Linker<'a> {
         columns: Vec<Column>,
         interrupt: &'a Interrupt,
     ) -> Self {
-        let messages = vec![Vec::new(); if plan.layout.layered { 0 } else { columns.len() }];
-        Self { plan, graph, interrupt, columns, messages }
+        Self { plan, graph, interrupt, columns, messages: Vec::new() }
     }
 
     pub fn link(mut self) -> Result<()> {
@@ -83,10 +93,11 @@ impl<'a> Linker<'a> {
                 }
                 column.place
             } else {
-                let ring = Place { start: self.plan.message_room, rotation: shift };
+                let place = Place { start: self.plan.message_room, rotation: shift };
                 self.plan.message_room += span;
-                self.messages[block as usize].push((ring, number));
-                ring
+                let previous = column.newest_messages.replace(self.messages.len() as u32);
+                self.messages.push(Messages { place, block_row: number as u32, previous });
+                place
             };
             Route { shift, source, target, home }
         };
@@ -176,18 +187,16 @@ impl<'a> Linker<'a> {
         tables.flips.push(Move::inward(row.number, position, ring, lanes, flips));
         let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
         tables.push_row_vector(vector, &links, &probed);
-        if tables.row_vectors.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
-            self.interrupt.check()?;
-        }
-        Ok(())
+        self.interrupt.check_at(tables.row_vectors.len())
     }
 
     /// Whether the newest layer can take one more vector.
     fn joins_layer(&self, links: &[Link], has_holes: bool) -> bool {
         let (layout, tables) = (&self.plan.layout, &self.plan.tables);
         let Some(layer) = tables.layers.last().filter(|_| !layout.grouped) else { return false };
-        // Prefetching is done between layers, where it costs the hot loops nothing.
-        let full = self.plan.scattered() && layer.links.len() >= PREFETCH_EDGES / 4;
+        // Prefetching and looking for Ctrl-C are done between layers, not in the hot loops.
+        let room = if self.plan.scattered() { PREFETCH_EDGES / 4 } else { STEPS_BETWEEN_CHECKS };
+        let full = layer.links.len() >= room;
         let open = !full && layer.patches.is_empty() && layer.closes_rings.is_none();
         let alike = layer.degree as usize == links.len() && layer.first_hole.is_some() == has_holes;
         let waits_for = |before: &Link| {
@@ -213,19 +222,24 @@ impl<'a> Linker<'a> {
 
     fn link_sums(&mut self) -> Result<()> {
         let ring = self.plan.ring;
-        for home in self.plan.tables.homes.clone() {
+        let find = |index: Option<u32>| index.map(|index| &self.messages[index as usize]);
+        for number in 0..self.plan.tables.homes.len() {
+            let home = self.plan.tables.homes[number];
+            let newest = find(self.columns[home.block].newest_messages);
             for position in self.plan.positions() {
                 let tables = &mut self.plan.tables;
                 let first = tables.terms.len() as u32;
-                for &(place, block_row) in &self.messages[home.block] {
+                for &Messages { place, block_row, .. } in
+                    successors(newest, |later| find(later.previous))
+                {
                     let at = place.start + (position + ring - place.rotation) % ring;
-                    tables.terms.push((at as u32, block_row as u32));
+                    tables.terms.push((at as u32, block_row));
                 }
+                // Rounding depends on the order of a sum, which is that of the rows.
+                tables.terms[first as usize..].reverse();
                 let terms = first..tables.terms.len() as u32;
                 tables.sums.push(Sum { target: (home.start + position) as u32, terms });
-                if tables.sums.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
-                    self.interrupt.check()?;
-                }
+                self.interrupt.check_at(tables.sums.len())?;
             }
         }
         Ok(())

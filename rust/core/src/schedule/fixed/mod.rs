@@ -26,6 +26,8 @@ mod state;
 mod strips;
 mod syndrome;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod transfer;
 mod watch;
 
@@ -119,13 +121,11 @@ impl FixedDecoder {
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
         let (checks, bits) = (code.graph().checks(), code.graph().bits());
         ensure_memory(8 * edges + 48 * checks + 8 * bits, "this decoder")?;
-        // It is made on first use, which is slow enough on a long code for a look at Ctrl-C.
-        code.working();
-        interrupt.check()?;
+        code.prepare(interrupt)?;
         let recipe = recipe::choose(&code, &settings, level)?;
         let element_bytes = lanes::vector_bytes(level) / recipe.lanes();
-        let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes));
-        interrupt.check()?;
+        let layout =
+            Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes, interrupt)?);
         let extra_cost = match &settings.order {
             Order::Clustered(clusters) => clusters.iter().map(Cluster::cost).sum(),
             _ => 0,
@@ -184,11 +184,12 @@ impl FixedDecoder {
             Some(bank) => bank,
             None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?, interrupt)?,
         };
-        let outcome = driver::run(self, &mut *bank, frames, output, watcher, interrupt);
+        // A bank that fails is not kept, since it may have stopped within an iteration.
+        driver::run(self, &mut *bank, frames, output, watcher, interrupt)?;
         if let Ok(mut idle) = engine.idle.try_lock() {
             idle.push(bank);
         }
-        outcome
+        Ok(())
     }
 }
 

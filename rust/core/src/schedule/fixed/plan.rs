@@ -9,7 +9,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::column::{Column, Place};
 use super::layout::Layout;
-use super::linking::{Linker, VECTORS_BETWEEN_CHECKS};
+use super::linking::Linker;
 use super::tables::{Home, Tables};
 use super::transfer::Move;
 use crate::gf2::members;
@@ -106,8 +106,9 @@ impl Plan {
     fn place_columns(&mut self, code: &Code, interrupt: &Interrupt) -> Result<Vec<Column>> {
         let (layout, ring) = (self.layout.clone(), self.ring);
         let blocks = &layout.blocks;
-        let mut columns = vec![Column::default(); blocks.bits.len() / blocks.size];
+        let mut columns = interrupt.filled(Column::default(), blocks.bits.len() / blocks.size)?;
         for (block_row, diagonals) in blocks.rows.iter().enumerate() {
+            interrupt.check_at(block_row)?;
             for (&(block, shift), lone) in diagonals.iter().zip(blocks.lone_diagonals(block_row)) {
                 let column = &mut columns[block as usize];
                 column.checked = true;
@@ -132,9 +133,7 @@ impl Plan {
                 self.tables.decisions.push(((start + position) as u32, lanes));
                 let from = start + (position + ring - rotation) % ring;
                 self.tables.captures.push(Move::outward(from, block, position, ring));
-                if self.tables.captures.len().is_multiple_of(VECTORS_BETWEEN_CHECKS) {
-                    interrupt.check()?;
-                }
+                interrupt.check_at(self.tables.captures.len())?;
             }
             for position in self.positions().chain(self.wraps.then_some(ring)) {
                 let offset = (position + rotation) % ring;

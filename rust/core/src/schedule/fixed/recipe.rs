@@ -106,7 +106,7 @@ impl Choice<'_> {
             let arithmetic = Logarithmic::limited();
             let checks = Checks { arithmetic, rule: SumProduct, weights };
             let flooding = Parallel { checks, doubles_input: false };
-            return self.finish(arithmetic, Clustered { flooding, clusters: clusters.clone() });
+            return self.finish(arithmetic, Clustered::new(flooding, clusters.clone()));
         }
         match self.settings.rule {
             Kind::SumProduct if self.is_layered() && weights.is_empty() => {

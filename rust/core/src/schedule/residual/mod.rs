@@ -58,7 +58,13 @@ pub struct Residual {
 }
 
 impl Residual {
-    pub fn new(code: Arc<Code>, order: Order, rule: Kind, limits: Limits) -> Result<Self> {
+    pub fn new(
+        code: Arc<Code>,
+        order: Order,
+        rule: Kind,
+        limits: Limits,
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let rule = match rule {
             Kind::SumProduct => Rule::SumProduct(SumProduct { min_star: false }),
             Kind::MinStar => Rule::SumProduct(SumProduct { min_star: true }),
@@ -75,7 +81,7 @@ impl Residual {
         };
         let graph = code.graph();
         ensure_memory(40 * graph.edges() + 96 * (graph.checks() + graph.bits()), "this decoder")?;
-        let layout = Layout::new(code.working().graph());
+        let layout = Layout::new(code.prepare(interrupt)?.graph(), interrupt)?;
         Ok(Self { code, layout, order, rule, limits, level: lanes::level() })
     }
 
@@ -90,7 +96,7 @@ impl Residual {
         // A check's block of edges has three cache lines, a bit's two, and the queue about one more.
         let lines = 4 * self.layout.checks.used.len() + 3 * self.layout.bits.used.len();
         ensure_memory(64 * lines, "each thread of this decoder")?;
-        let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic);
+        let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic, job.interrupt)?;
         match &self.order {
             Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
             Order::Vcrbp(variant) => self.run_greedy::<A, Vcrbp>(beliefs, *variant, job),
@@ -107,7 +113,7 @@ impl Residual {
         variant: Variant,
         job: Job,
     ) -> Result<()> {
-        let policy = Greedy::<F>::new::<A>(&self.layout, variant);
+        let policy = Greedy::<F>::new::<A>(&self.layout, variant, job.interrupt)?;
         dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
     }
 }

@@ -7,6 +7,7 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::layout::{Block, Side, WIDTH, lanes};
 use crate::heap::IndexedHeap;
+use crate::{Interrupt, Result};
 
 pub struct Queue<'a> {
     pub side: &'a Side,
@@ -20,15 +21,15 @@ pub struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    pub fn new(side: &'a Side) -> Self {
+    pub fn new(side: &'a Side, interrupt: &Interrupt) -> Result<Self> {
         let heap = IndexedHeap::new(side.nodes());
-        Self {
+        Ok(Self {
             side,
-            residuals: side.filled(0.0),
+            residuals: side.filled(0.0, interrupt)?,
             open: side.used.clone(),
             heap,
             pending: Vec::new(),
-        }
+        })
     }
 
     /// Lifts all bars.

@@ -20,7 +20,7 @@ pub struct Limits {
 
 /// Chooses and makes the updates.
 pub trait Policy<A: Arithmetic> {
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>);
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()>;
     fn start_iteration<S: Simd>(&mut self, simd: S);
     /// Takes one step, unless the iteration is over.
     fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool>;
@@ -52,9 +52,9 @@ pub fn run<S: Simd, A: Arithmetic>(
                 break;
             }
             if iteration == 0 {
-                policy.start_frame(simd, &mut beliefs);
+                policy.start_frame(simd, &mut beliefs)?;
             }
-            iterate(simd, &mut beliefs, &mut policy, limits.early_stop, job.interrupt)?;
+            iterate(simd, &mut beliefs, &mut policy, limits.early_stop)?;
             if let Some(trace) = &mut job.trace {
                 trace.push(beliefs.message_llrs().collect(), beliefs.posterior_llrs().collect())?;
             }
@@ -70,7 +70,6 @@ fn iterate<S: Simd, A: Arithmetic>(
     beliefs: &mut Beliefs<A>,
     policy: &mut impl Policy<A>,
     early_stop: bool,
-    interrupt: &Interrupt,
 ) -> Result<()> {
     beliefs.report.iterations += 1;
     policy.start_iteration(simd);
@@ -78,7 +77,7 @@ fn iterate<S: Simd, A: Arithmetic>(
     while !(early_stop && beliefs.is_solved()) {
         let effort = beliefs.report.steps + beliefs.report.work + beliefs.report.refreshes;
         if effort >= next_poll {
-            interrupt.check()?;
+            beliefs.interrupt.check()?;
             next_poll = effort + EFFORT_BETWEEN_POLLS;
         }
         if !policy.step(simd, beliefs)? {

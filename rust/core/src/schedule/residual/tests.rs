@@ -33,8 +33,8 @@ fn variants() -> impl Iterator<Item = Variant> {
 struct Checked<'a, F>(Greedy<'a, F>);
 
 impl<F: Family, A: Arithmetic> Policy<A> for Checked<'_, F> {
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
-        self.0.start_frame(simd, beliefs);
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()> {
+        self.0.start_frame(simd, beliefs)
     }
 
     fn start_iteration<S: Simd>(&mut self, simd: S) {
@@ -51,10 +51,11 @@ impl<F: Family, A: Arithmetic> Policy<A> for Checked<'_, F> {
 
 fn run_checked<F: Family>(variant: Variant) {
     let (code, llrs) = noisy_frames();
-    let (layout, mut decisions) = (Layout::new(code.graph()), Decisions::new(&code, FRAMES, false));
-    let beliefs = Beliefs::new(&code, &layout, SumProduct { min_star: false });
-    let policy = Checked(Greedy::<F>::new::<SumProduct>(&layout, variant));
-    let (output, interrupt) = (&mut decisions.output(), &Interrupt::default());
+    let (interrupt, mut decisions) = (&Interrupt::default(), Decisions::new(&code, FRAMES, false));
+    let layout = Layout::new(code.graph(), interrupt).unwrap();
+    let beliefs = Beliefs::new(&code, &layout, SumProduct { min_star: false }, interrupt).unwrap();
+    let policy = Checked(Greedy::<F>::new::<SumProduct>(&layout, variant, interrupt).unwrap());
+    let output = &mut decisions.output();
     let job =
         Job { frames: Frames::columns(&code, Samples::F64(&llrs)), output, trace: None, interrupt };
     dispatch!(lanes::level(), simd => run(simd, beliefs, policy, LIMITS, job)).unwrap();
@@ -75,7 +76,8 @@ fn every_instruction_set_gives_the_same_result() {
     let min_sum = Kind::MinSum { scale: 0.75, offset: 0.1, self_corrected: false };
     for rule in [Kind::SumProduct, Kind::MinStar, min_sum] {
         for order in variants().flat_map(|variant| [Order::Rbp(variant), Order::Vcrbp(variant)]) {
-            let mut decoder = Residual::new(code.clone(), order, rule, LIMITS).unwrap();
+            let mut decoder =
+                Residual::new(code.clone(), order, rule, LIMITS, &Interrupt::default()).unwrap();
             let results = lanes::levels().into_iter().map(|(_, level)| {
                 decoder.level = level;
                 let mut decisions = Decisions::new(&code, FRAMES, true);

@@ -1,0 +1,41 @@
+use super::*;
+use crate::decode::Samples;
+use crate::{Error, Graph};
+
+/// Many checks of high degree make an iteration long, while a frame stays too short for the
+/// interrupt to be seen as it enters.
+const BITS: u32 = 20_000;
+const DEGREE: u32 = 40;
+
+#[test]
+fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
+    let row = |check| (0..DEGREE).map(move |place| (check + place * place) % BITS);
+    let code = Arc::new(Code::plain(Graph::from_rows(BITS as usize, (0..BITS).map(row)).unwrap()));
+    let llrs: Vec<_> = (0..BITS).map(|bit| f64::from(bit % 9) - 0.5).collect();
+    let (quiet, raised) = (Interrupt::default(), Interrupt::default());
+    raised.raise();
+    let halves = [(0..BITS / 2).collect(), (BITS / 2..BITS).collect()];
+    for order in [Order::Layered, Order::Flooding, Order::Grouped(Grouping::Bits(halves.into()))] {
+        let settings = Settings {
+            order,
+            rule: rule::Kind::SumProduct,
+            precision: Precision::F32,
+            iterations: 2,
+            early_stop: false,
+            // With weights, each row takes a vector of its own, whatever circulants H has.
+            weights: Some(vec![1.0; BITS as usize]),
+        };
+        let decoder = FixedDecoder::new(code.clone(), settings, &quiet).unwrap();
+        let decode = |interrupt| {
+            let mut decisions = Decisions::new(&code, 1, true);
+            let frames = Frames::columns(&code, Samples::F64(&llrs));
+            (decoder.decode(frames, &mut decisions.output(), interrupt), decisions)
+        };
+        let (_, expected) = decode(&quiet);
+        assert_eq!(expected.reports[0].iterations, 2);
+        let (outcome, stopped) = decode(&raised);
+        assert!(matches!(outcome, Err(Error::Interrupted)));
+        assert_eq!(stopped.reports[0].iterations, 0);
+        assert!(decode(&quiet).1 == expected);
+    }
+}
