@@ -51,6 +51,11 @@ impl<'a> Interrupt<'a> {
         if turn % 1024 == 1023 { self.check() } else { Ok(()) }
     }
 
+    /// Serves a loop whose turns differ in their cost.
+    pub fn meter(&self) -> Meter<'_> {
+        Meter { interrupt: self, unchecked: 0 }
+    }
+
     /// As `vec![value; length]`. New pages come slowly: those of a long code can take seconds.
     pub fn filled<T: Clone>(&self, value: T, length: usize) -> Result<Vec<T>> {
         let mut values = Vec::with_capacity(length);
@@ -84,6 +89,35 @@ impl<'a> Interrupt<'a> {
     pub fn raise(&self) {
         self.raised.store(true, Relaxed);
     }
+}
+
+/// Adds up steps of work, and checks whenever enough have passed.
+pub struct Meter<'a> {
+    interrupt: &'a Interrupt<'a>,
+    unchecked: usize,
+}
+
+impl Meter<'_> {
+    #[inline]
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        self.unchecked += steps;
+        if self.unchecked < STEPS_BETWEEN_CHECKS {
+            return Ok(());
+        }
+        self.unchecked = 0;
+        self.interrupt.check()
+    }
+}
+
+/// The value in a cell, made now if there is none. Threads that come at once each make it: one
+/// that waited on a lock could not be interrupted, and a fork would inherit the lock.
+#[inline]
+pub fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> Result<&T> {
+    if let Some(value) = cell.get() {
+        return Ok(value);
+    }
+    let value = make()?;
+    Ok(cell.get_or_init(|| value))
 }
 
 #[cfg(test)]

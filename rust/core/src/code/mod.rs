@@ -8,6 +8,7 @@ pub(crate) use working::Run;
 pub use working::Working;
 
 use crate::encode::Encoder;
+use crate::interrupt::get_or_make;
 use crate::{Graph, Interrupt, Result, require};
 
 pub struct Code {
@@ -92,21 +93,12 @@ impl Code {
 
     /// Makes that part now, so that the wait for a long code's can be interrupted.
     pub fn prepare(&self, interrupt: &Interrupt) -> Result<&Working> {
-        if let Some(working) = self.working.get() {
-            return Ok(working);
-        }
-        let working = Working::new(self, interrupt)?;
-        Ok(self.working.get_or_init(|| working))
+        get_or_make(&self.working, || Working::new(self, interrupt))
     }
 
-    /// The encoder, prepared on first use. Threads that come at once each prepare it: one that
-    /// waited on a lock could not be interrupted, and a fork would inherit the lock.
+    /// The encoder, prepared on first use.
     pub fn encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
-        if let Some(encoder) = self.encoder.get() {
-            return Ok(encoder);
-        }
-        let encoder = Encoder::new(&self.encoded, &self.shortened, interrupt)?;
-        Ok(self.encoder.get_or_init(|| encoder))
+        get_or_make(&self.encoder, || Encoder::new(&self.encoded, &self.shortened, interrupt))
     }
 
     /// The encoder, if asking for it would take no time.

@@ -28,9 +28,7 @@ pub fn regular(
     }
     let mut draws = Draws::new(seed);
     for step in 0..MIXING * edges.len() {
-        if step.is_multiple_of(1 << 10) {
-            interrupt.check()?;
-        }
+        interrupt.check_at(step)?;
         let pair = [draws.below(edges.len()), draws.below(edges.len())];
         exchange(&mut graph, &mut edges, pair);
     }

@@ -11,7 +11,6 @@ use weighted::Weighted;
 use crate::decode::{Decode, Frames, Output, Report};
 use crate::erasure::Peeler;
 use crate::gf2::pack;
-use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::{Code, Graph, Interrupt, Result, require};
 
 /// An infinite LLR counts as this, which is above every finite one.
@@ -121,18 +120,16 @@ impl BitFlipDecoder {
             }
             word.violations = word.violated.iter().filter(|&&violated| violated).count();
 
-            let (mut report, mut next_check) = (Report::default(), STEPS_BETWEEN_CHECKS);
+            let (mut report, mut meter) = (Report::default(), interrupt.meter());
             if word.violations > 0 {
                 rule.start(&word, interrupt)?;
             }
             while word.violations > 0 && (report.iterations as usize) < self.iterations {
-                let effort = (report.work + report.iterations) as usize;
-                if effort >= next_check {
-                    next_check = effort + STEPS_BETWEEN_CHECKS;
-                    interrupt.check()?;
-                }
-                report.work += rule.step(&mut word) as i64;
+                let messages = rule.step(&mut word);
+                report.work += messages as i64;
                 report.iterations += 1;
+                // An iteration that finds no bit to flip must count too.
+                meter.spend(messages + 1)?;
             }
             let decided = |bit| word.llrs[bit] != 0.0 || working.is_filled(bit);
             report.converged = (word.violations == 0 && (0..graph.bits()).all(decided)).into();

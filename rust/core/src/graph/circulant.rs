@@ -71,6 +71,7 @@ impl Circulants {
 
     /// For each diagonal of a block row, whether it is the only one in its block.
     pub fn lone_diagonals(&self, block_row: usize) -> Vec<bool> {
+        // Blocks of size 1 hold one diagonal, so their many rows need no sorting.
         if self.size == 1 {
             return vec![true; self.rows[block_row].len()];
         }

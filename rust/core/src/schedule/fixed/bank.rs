@@ -12,7 +12,6 @@ use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
-use crate::interrupt::STEPS_BETWEEN_CHECKS;
 use crate::lanes::{Aligned, Staging, dispatch, load, store};
 use crate::{Code, Interrupt, Result};
 
@@ -199,14 +198,10 @@ impl<A: Arithmetic> Bank for Lanes<A> {
             return Ok(());
         };
         // A check is updated in every step that holds one of its bits, so a pass can be long.
-        let mut unchecked = 0;
+        let mut meter = interrupt.meter();
         for step in pass.steps() {
             self.kernel.run(self.level, &mut self.state, Some(step), interrupt)?;
-            unchecked += step.cost(self.state.largest_degree());
-            if unchecked >= STEPS_BETWEEN_CHECKS {
-                unchecked = 0;
-                interrupt.check()?;
-            }
+            meter.spend(step.cost(self.state.largest_degree()))?;
         }
         self.state.fresh = 0;
         Ok(())

@@ -7,7 +7,7 @@ use super::bank::Bank;
 use super::watch::{Observation, Verdict, Watcher};
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::members;
-use crate::interrupt::STEPS_BETWEEN_CHECKS;
+use crate::interrupt::Meter;
 use crate::lanes::{Cache, Line, prefetch};
 use crate::{Interrupt, Result};
 
@@ -42,9 +42,8 @@ pub fn run(
         frames,
         output,
         watcher,
-        interrupt,
+        meter: interrupt.meter(),
         frame_cost,
-        unchecked: 0,
         occupants,
         next: 0,
         live: 0,
@@ -80,7 +79,7 @@ pub fn run(
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
         }
-        run.spend(round_cost)?;
+        run.meter.spend(round_cost)?;
     }
 }
 
@@ -90,11 +89,9 @@ struct Run<'a, 'output> {
     frames: Frames<'a>,
     output: &'a mut Output<'output>,
     watcher: Option<&'a mut dyn Watcher>,
-    interrupt: &'a Interrupt<'a>,
+    meter: Meter<'a>,
     /// The vectors that one frame fills.
     frame_cost: usize,
-    /// The vectors of work since the last look at the interrupt.
-    unchecked: usize,
     /// The frame in each slot.
     occupants: [usize; 64],
     /// The first frame that has not started.
@@ -107,21 +104,12 @@ struct Run<'a, 'output> {
 }
 
 impl Run<'_, '_> {
-    fn spend(&mut self, vectors: usize) -> Result<()> {
-        self.unchecked += vectors;
-        if self.unchecked < STEPS_BETWEEN_CHECKS {
-            return Ok(());
-        }
-        self.unchecked = 0;
-        self.interrupt.check()
-    }
-
     fn write_done(&mut self) -> Result<()> {
         if self.done != 0 {
             self.bank.release();
         }
         for slot in members(std::mem::take(&mut self.done)) {
-            self.spend(self.frame_cost)?;
+            self.meter.spend(self.frame_cost)?;
             self.bank.write(slot, self.output, self.occupants[slot]);
         }
         Ok(())
@@ -132,7 +120,7 @@ impl Run<'_, '_> {
         let mut fresh = 0;
         for (slot, frame) in members(idle).zip(self.next..self.frames.count()) {
             self.bank.stage(code, &self.frames, frame, slot)?;
-            self.spend(self.frame_cost)?;
+            self.meter.spend(self.frame_cost)?;
             let hopeless =
                 self.frames.syndrome(frame).is_some_and(|bits| code.working().cannot_match(bits));
             self.hopeless = self.hopeless & !(1 << slot) | u64::from(hopeless) << slot;

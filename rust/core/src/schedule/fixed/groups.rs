@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Order;
-use crate::interrupt::STEPS_BETWEEN_CHECKS;
+use crate::interrupt::get_or_make;
 use crate::{Graph, Interrupt, Result, require};
 
 /// The most nodes to keep in the passes of a schedule that draws a new one for each iteration.
@@ -75,7 +75,7 @@ impl Pass {
     ) -> Result<Self> {
         let mut pass = Self { vertical, ..Self::default() };
         let mut last_seen = vec![usize::MAX; if vertical { graph.checks() } else { graph.bits() }];
-        let mut next_check = STEPS_BETWEEN_CHECKS;
+        let mut meter = interrupt.meter();
         for (number, group) in groups.enumerate() {
             let mut touched = Vec::new();
             for node in group.iter().map(|&node| node as usize) {
@@ -86,10 +86,7 @@ impl Pass {
                     std::mem::replace(&mut last_seen[other as usize], number) != number
                 };
                 touched.extend(neighbours.iter().filter(is_new));
-                if pass.work >= next_check {
-                    next_check += STEPS_BETWEEN_CHECKS;
-                    interrupt.check()?;
-                }
+                meter.spend(neighbours.len())?;
             }
             let (checks, bits) =
                 if vertical { (&touched[..], group) } else { (group, &touched[..]) };
@@ -152,14 +149,10 @@ impl Program {
     ) -> Result<Option<Cow<'_, Pass>>> {
         let Some(grouping) = &self.grouping else { return Ok(None) };
         let number = self.period.map_or(rounds, |period| rounds % period);
-        let kept = self.kept.get(number);
-        if let Some(pass) = kept.and_then(OnceLock::get) {
-            return Ok(Some(Cow::Borrowed(pass)));
-        }
-        let pass = draw(graph, grouping, number, interrupt)?;
-        Ok(Some(match kept {
-            Some(kept) => Cow::Borrowed(kept.get_or_init(|| pass)),
-            None => Cow::Owned(pass),
+        let make = || draw(graph, grouping, number, interrupt);
+        Ok(Some(match self.kept.get(number) {
+            Some(kept) => Cow::Borrowed(get_or_make(kept, make)?),
+            None => Cow::Owned(make()?),
         }))
     }
 }

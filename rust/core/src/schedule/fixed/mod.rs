@@ -44,6 +44,7 @@ use self::plan::Plan;
 use self::recipe::Recipe;
 use crate::arithmetic::Widths;
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::interrupt::get_or_make;
 use crate::{Code, Interrupt, Result, ensure_memory, lanes, require, rule};
 
 /// The most edges that a graph may have here: offsets are 32 bits, with up to 64 lanes for an edge.
@@ -96,14 +97,9 @@ struct Engine {
 }
 
 impl Engine {
-    /// Threads that come at once each make the plan, since a wait could not be interrupted.
     fn plan(&self, frames: usize, interrupt: &Interrupt) -> Result<Arc<Plan>> {
-        let kept = &self.plans[frames.ilog2() as usize];
-        if let Some(plan) = kept.get() {
-            return Ok(plan.clone());
-        }
-        let plan = Plan::new(&self.code, &self.layout, frames, interrupt)?;
-        Ok(kept.get_or_init(|| Arc::new(plan)).clone())
+        let make = || Plan::new(&self.code, &self.layout, frames, interrupt).map(Arc::new);
+        get_or_make(&self.plans[frames.ilog2() as usize], make).cloned()
     }
 }
 

@@ -28,7 +28,7 @@ pub struct State<T> {
     pub receivers: Vec<bool>,
 }
 
-impl<T: Pod> State<T> {
+impl<T: Pod + Default> State<T> {
     pub fn new(
         plan: Arc<Plan>,
         neutral: T,
@@ -63,7 +63,7 @@ impl<T: Pod> State<T> {
             messages: room(true, plan.message_room + degree * layout.lanes)?,
             inputs: room(!layout.layered, plan.posterior_room)?,
             memory: room(remembers, plan.message_room)?,
-            flips: room(false, 0)?,
+            flips: Aligned::default(),
             fresh: 0,
             held: vec![[Line::EMPTY; 2]; degree],
             notes: vec![[Line::EMPTY; 4]; degree],
