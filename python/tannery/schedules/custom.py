@@ -23,10 +23,9 @@ class _Edges:
     """The edges of a code's graph, by check and by bit."""
 
     def __init__(self, code: "Code") -> None:
-        self.checks, self.bits = _core_residual.edges(code._native)
+        self.checks, self.bits, self.by_bit = _core_residual.edges(code._native)
         self.by_check = np.arange(len(self.checks))
         self.check_starts = np.searchsorted(self.checks, np.arange(code.checks + 1))
-        self.by_bit = np.argsort(self.bits, kind="stable")
         self.bit_starts = np.searchsorted(self.bits[self.by_bit], np.arange(code.columns + 1))
         for array in (self.checks, self.bits, self.by_check, self.by_bit):
             array.setflags(write=False)

@@ -27,10 +27,12 @@ impl Code {
         constraints: Vec<Vec<u32>>,
     ) -> PyResult<Self> {
         let (starts, ones) = (row_starts.to_vec()?, row_columns.to_vec()?);
-        let graph =
-            Arc::new(detached(py, |interrupt| Graph::new(columns, starts, ones, interrupt))?);
-        let code = tannery_core::Code::new(graph, sent.to_vec()?, shortened.to_vec()?);
-        Ok(Self(Arc::new(code.and_then(|code| code.constrained(constraints)).map_err(raise)?)))
+        let (sent, shortened) = (sent.to_vec()?, shortened.to_vec()?);
+        let code = detached(py, |interrupt| {
+            let graph = Arc::new(Graph::new(columns, starts, ones, interrupt)?);
+            tannery_core::Code::new(graph, sent, shortened)?.constrained(constraints, interrupt)
+        })?;
+        Ok(Self(Arc::new(code)))
     }
 
     fn variant(

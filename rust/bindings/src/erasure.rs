@@ -54,7 +54,9 @@ fn transform_rows<'py>(
 ) -> PyResult<Matrix<'py>> {
     let rows: Vec<_> = rows.to_vec()?.into_iter().map(|row| row as usize).collect();
     let columns = columns.to_vec()?;
-    let graph = detached(py, |_| erasure::transform_rows(code.0.graph(), &rows, &columns))?;
+    let graph = detached(py, |interrupt| {
+        erasure::transform_rows(code.0.graph(), &rows, &columns, interrupt)
+    })?;
     Ok(matrix(py, &graph))
 }
 

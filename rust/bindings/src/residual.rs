@@ -91,13 +91,21 @@ fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {
 
 type Indices<'py> = Bound<'py, PyArray1<isize>>;
 
-/// The check and the bit of each edge that decoders work on.
+/// The check and the bit of each edge that decoders work on, then the edges sorted by bit.
 #[pyfunction]
-fn edges<'py>(py: Python<'py>, code: &Code) -> (Indices<'py>, Indices<'py>) {
-    let graph = code.0.working().graph();
+fn edges<'py>(
+    py: Python<'py>,
+    code: &Code,
+) -> PyResult<(Indices<'py>, Indices<'py>, Indices<'py>)> {
+    let graph = detached(py, |interrupt| code.0.prepare(interrupt))?.graph();
     let checks = (0..graph.edges()).map(|edge| graph.edge_check(edge) as isize);
     let bits = (0..graph.edges()).map(|edge| graph.edge_bit(edge) as isize);
-    (PyArray1::from_iter(py, checks), PyArray1::from_iter(py, bits))
+    let by_bit = (0..graph.bits()).flat_map(|bit| graph.bit_edges(bit)).map(|&edge| edge as isize);
+    Ok((
+        PyArray1::from_iter(py, checks),
+        PyArray1::from_iter(py, bits),
+        PyArray1::from_iter(py, by_bit),
+    ))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -21,7 +21,7 @@ pub fn count(graph: &Graph, lengths: &[usize], interrupt: &Interrupt) -> Result<
     }
     // One more edge makes the graph symmetric. Count there, and take back that edge's cycles.
     let row = |row| graph.check_bits(row).iter().copied().chain((row == check).then_some(bit));
-    let closed = Graph::from_rows(graph.bits(), (0..graph.checks()).map(row))?;
+    let closed = Graph::from_rows(graph.bits(), (0..graph.checks()).map(row), interrupt)?;
     let mut counts = count_in_blocks(&closed, &view, lengths, interrupt)?;
     let mut paths = Paths::new(&closed, interrupt);
     let ends = [bit as usize, graph.bits() + check];

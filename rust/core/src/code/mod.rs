@@ -53,12 +53,13 @@ impl Code {
     }
 
     /// The subcode whose words also satisfy these checks. Only the encoder knows of them.
-    pub fn constrained(self, constraints: Vec<Vec<u32>>) -> Result<Self> {
+    pub fn constrained(self, constraints: Vec<Vec<u32>>, interrupt: &Interrupt) -> Result<Self> {
         if constraints.is_empty() {
             return Ok(self);
         }
         let rows = (0..self.encoded.checks()).map(|check| self.encoded.check_bits(check).to_vec());
-        let encoded = Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints))?);
+        let encoded =
+            Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints), interrupt)?);
         Ok(Self { encoded, encoder: Arc::default(), sent_encoder: OnceLock::new(), ..self })
     }
 
@@ -109,7 +110,7 @@ impl Code {
     /// The encoder without the work for columns that are not sent, which it may leave wrong.
     pub fn sent_encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
         let encoder = self.encoder(interrupt)?;
-        Ok(self.sent_encoder.get_or_init(|| encoder.restricted(&self.sent)))
+        get_or_make(&self.sent_encoder, || encoder.restricted(&self.sent, interrupt))
     }
 
     /// The column that carries each of the k message bits, ascending.

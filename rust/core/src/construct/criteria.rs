@@ -111,7 +111,7 @@ mod tests {
     /// Bit 0 reaches check 10 through bit 1, of degree 4, or through bit 2, of degree 3.
     #[test]
     fn two_new_cycles_are_measured_as_by_hand() {
-        let mut graph = Growing::new(4, 7, 0).unwrap();
+        let mut graph = Growing::new(4, 7, 0, &Interrupt::default()).unwrap();
         let checks: [&[usize]; 4] = [&[4, 5], &[4, 10, 6, 7], &[5, 10, 7], &[4, 9]];
         for (bit, checks) in checks.into_iter().enumerate() {
             for &check in checks {

@@ -38,7 +38,7 @@ pub fn lift(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Graph>> {
         if search.attempt(&order)? {
             let (lifted, bits) = (&search.lifted, columns.len() * size);
             let row = |check| lifted.around(check).map(|bit| bit as u32);
-            return Graph::from_rows(bits, (bits..lifted.nodes()).map(row)).map(Some);
+            return Graph::from_rows(bits, (bits..lifted.nodes()).map(row), interrupt).map(Some);
         }
     }
     Ok(None)

@@ -70,7 +70,7 @@ pub fn grow(
         CheckDegrees::Preferred(_) => _ = growth.level(nearest, PATIENCE)?,
         CheckDegrees::Required(_) => growth.level_at_any_cost(nearest)?,
     }
-    Ok(Grown { graph: growth.graph.finish(growth.open.start)?, settled })
+    Ok(Grown { graph: growth.graph.finish(growth.open.start, interrupt)?, settled })
 }
 
 struct Growth<'a> {
@@ -100,13 +100,14 @@ impl<'a> Growth<'a> {
         );
         let standing = plan.standing.map_or(0, Graph::checks);
         let edges = plan.bit_degrees.iter().map(|&degree| degree as usize).sum();
-        let mut graph = Growing::new(bits, standing + targets.len(), edges)?;
+        let mut graph = Growing::new(bits, standing + targets.len(), edges, interrupt)?;
         if let Some(standing) = plan.standing {
             require!(
                 standing.bits() == bits,
                 "the standing checks must be on the same {bits} bits"
             );
             for edge in 0..standing.edges() {
+                interrupt.check_at(edge)?;
                 graph.join(standing.edge_bit(edge), bits + standing.edge_check(edge));
             }
         }

@@ -20,11 +20,13 @@ pub fn regular(
     interrupt: &Interrupt,
 ) -> Result<Graph> {
     require!((1..=checks).contains(&degree), "a bit can have from 1 to {checks} edges");
-    let mut graph = Growing::new(bits, checks, bits * degree)?;
-    let edges = (0..bits * degree).map(|edge| (edge / degree, bits + edge % checks));
-    let mut edges: Vec<_> = edges.collect();
-    for &(bit, check) in &edges {
+    let mut graph = Growing::new(bits, checks, bits * degree, interrupt)?;
+    let mut edges = Vec::with_capacity(bits * degree);
+    for edge in 0..bits * degree {
+        interrupt.check_at(edge)?;
+        let (bit, check) = (edge / degree, bits + edge % checks);
         graph.join(bit, check);
+        edges.push((bit, check));
     }
     let mut draws = Draws::new(seed);
     for step in 0..MIXING * edges.len() {
@@ -61,7 +63,7 @@ pub fn regular(
             }
         }
     }
-    graph.finish(bits)
+    graph.finish(bits, interrupt)
 }
 
 /// Lets two edges trade checks, unless that would double an edge. A second call undoes the first.

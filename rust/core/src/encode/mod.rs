@@ -59,18 +59,17 @@ impl Encoder {
         for step in early.iter().chain(late) {
             roles[step.column as usize] = Role::Solved;
         }
-        Ok(Self::compile(graph, &system, &roles))
+        Self::compile(graph, &system, &roles, interrupt)
     }
 
     /// An encoder that gets only these columns and the message right, and skips what they do not
     /// need: in 5G, the parity blocks that are never sent.
-    #[must_use]
-    pub fn restricted(&self, columns: &[u32]) -> Self {
+    pub fn restricted(&self, columns: &[u32], interrupt: &Interrupt) -> Result<Self> {
         let mut needed = vec![false; self.slots];
         for &column in columns {
             needed[column as usize] = true;
         }
-        Self { finish: self.finish.pruned(needed), ..self.clone() }
+        Ok(Self { finish: self.finish.pruned(needed, interrupt)?, ..self.clone() })
     }
 
     /// The column that carries each message bit, ascending.
@@ -95,7 +94,12 @@ impl Encoder {
         &work[..self.columns]
     }
 
-    fn compile(graph: &Graph, system: &System, roles: &[Role]) -> Self {
+    fn compile(
+        graph: &Graph,
+        system: &System,
+        roles: &[Role],
+        interrupt: &Interrupt,
+    ) -> Result<Self> {
         let Triangle { gap, early, late, .. } = &system.triangle;
         let columns = graph.bits();
         let failure = |index: usize| (columns + index) as u32;
@@ -114,7 +118,9 @@ impl Encoder {
             }
         }
         let slots = columns + gap.len() + early.len();
-        for (&step, share) in early.iter().zip(failure(gap.len())..) {
+        for (turn, &step) in early.iter().enumerate() {
+            interrupt.check_at(turn)?;
+            let share = failure(gap.len() + turn);
             trial.push(share, others(step, &[Role::Message]));
             trial.push(step.column, once(share).chain(others(step, &[Role::Solved])));
             finish.push(step.column, once(share).chain(others(step, &[Role::Solved, Role::Gap])));
@@ -123,18 +129,19 @@ impl Encoder {
             let step = Step { check, column: failure(index) };
             trial.push(step.column, others(step, &[Role::Message, Role::Solved]));
         }
-        for &step in late {
+        for (turn, &step) in late.iter().enumerate() {
+            interrupt.check_at(turn)?;
             finish.push(step.column, others(step, &[Role::Message, Role::Solved, Role::Gap]));
         }
-        Self {
+        Ok(Self {
             columns,
             slots,
             message_columns: columns_with(roles, Role::Message),
             gap: gap.clone(),
-            trial: trial.regrouped(slots),
+            trial: trial.regrouped(slots, interrupt)?,
             inverse: (!sparse).then(|| Arc::new(inverse)),
-            finish: finish.regrouped(slots),
-        }
+            finish: finish.regrouped(slots, interrupt)?,
+        })
     }
 }
 
@@ -191,6 +198,7 @@ fn map_bytes(
         interrupt.check()?;
         gf2::slice_bytes(from, &mut input);
         map(&input, &mut output);
+        interrupt.check()?;
         gf2::unslice_bytes(&output, to);
     }
     Ok(())

@@ -34,7 +34,7 @@ impl Triangle {
         }
         let unused = (0..graph.checks()).map(|check| !graph.check_bits(check).is_empty()).collect();
         let mut search = Search { graph, open, unused, triangle: Self::default() };
-        search.peel_columns(unknown);
+        search.peel_columns(unknown, interrupt)?;
         search.peel_checks(interrupt)?;
         let Search { open, unused, mut triangle, .. } = search;
         triangle.gap.extend(unknown.iter().filter(|&&column| open[column as usize]));
@@ -63,7 +63,7 @@ impl Search<'_> {
     }
 
     /// A column in one check only can be solved last, whatever else that check holds.
-    fn peel_columns(&mut self, unknown: &[u32]) {
+    fn peel_columns(&mut self, unknown: &[u32], interrupt: &Interrupt) -> Result<()> {
         let degree = |column| self.graph.bit_checks(column).len() as u32;
         let mut degrees: Vec<u32> = (0..self.graph.bits()).map(degree).collect();
         let mut single = unknown.to_vec();
@@ -71,6 +71,7 @@ impl Search<'_> {
         while let Some(column) = single.pop() {
             let Some(check) = self.unused_checks(column).next() else { continue };
             (self.open[column as usize], self.unused[check as usize]) = (false, false);
+            interrupt.check_at(self.triangle.late.len())?;
             self.triangle.late.push(Step { check, column });
             for other in self.open_columns(check) {
                 degrees[other as usize] -= 1;
@@ -80,6 +81,7 @@ impl Search<'_> {
             }
         }
         self.triangle.late.reverse();
+        Ok(())
     }
 
     /// Solves each check that has one unknown. When there is none, the check with the fewest gives
@@ -102,6 +104,7 @@ impl Search<'_> {
             if degree == 1 {
                 self.unused[check as usize] = false;
                 self.triangle.early.push(Step { check, column });
+                interrupt.check_at(self.triangle.early.len())?;
             } else {
                 self.triangle.gap.push(column);
                 interrupt.check()?;

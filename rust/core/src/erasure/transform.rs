@@ -46,12 +46,17 @@ pub fn transform(graph: &Graph, choice: Choice, interrupt: &Interrupt) -> Result
             }
         }
     }
-    Graph::from_rows(matrix.columns, matrix.rows)
+    Graph::from_rows(matrix.columns, matrix.rows, interrupt)
 }
 
 /// Transforms rows that sum to zero on the given columns. Both lists must be distinct and within
 /// the graph.
-pub fn transform_rows(graph: &Graph, rows: &[usize], columns: &[u32]) -> Result<Graph> {
+pub fn transform_rows(
+    graph: &Graph,
+    rows: &[usize],
+    columns: &[u32],
+    interrupt: &Interrupt,
+) -> Result<Graph> {
     require!(
         rows.iter().all(|&row| row < graph.checks())
             && columns.iter().all(|&column| (column as usize) < graph.bits()),
@@ -68,7 +73,7 @@ pub fn transform_rows(graph: &Graph, rows: &[usize], columns: &[u32]) -> Result<
     let (mut matrix, mut columns) = (Matrix::new(graph), columns.to_vec());
     columns.sort_unstable();
     matrix.split(rows, &columns)?;
-    Graph::from_rows(matrix.columns, matrix.rows)
+    Graph::from_rows(matrix.columns, matrix.rows, interrupt)
 }
 
 /// The rows after `row` that share at least `least` columns with it, ascending.

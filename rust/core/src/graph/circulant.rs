@@ -167,7 +167,7 @@ mod tests {
                 rows[check as usize].push(view.bits[column as usize * view.size + within]);
             }
         }
-        Graph::from_rows(view.bits.len(), rows).unwrap()
+        Graph::from_rows(view.bits.len(), rows, &Interrupt::default()).unwrap()
     }
 
     fn lifted(rows: Vec<Vec<(u32, u32)>>) -> Circulants {
@@ -192,7 +192,7 @@ mod tests {
             let data = (check / 3 + 2 * (check % 3)) % 5;
             [Some(data), (check > 0).then(|| 4 + check), Some(5 + check)].into_iter().flatten()
         };
-        let graph = Graph::from_rows(20, (0..15).map(row)).unwrap();
+        let graph = Graph::from_rows(20, (0..15).map(row), &Interrupt::default()).unwrap();
         let interrupt = &Interrupt::default();
         let view = Circulants::reordered(&graph, interrupt).unwrap();
         assert_eq!((Circulants::in_order(&graph, interrupt).unwrap().size, view.size), (1, 5));

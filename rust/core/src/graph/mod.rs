@@ -82,15 +82,17 @@ impl Graph {
     pub fn from_rows<Row: IntoIterator<Item = u32>>(
         bits: usize,
         rows: impl IntoIterator<Item = Row>,
+        interrupt: &Interrupt,
     ) -> Result<Self> {
         let (mut check_starts, mut edge_bits) = (vec![0], Vec::new());
-        for row in rows {
+        for (check, row) in rows.into_iter().enumerate() {
+            interrupt.check_at(check)?;
             let start = edge_bits.len();
             edge_bits.extend(row);
             edge_bits[start..].sort_unstable();
             check_starts.push(edge_bits.len() as u32);
         }
-        Self::new(bits, check_starts, edge_bits, &Interrupt::default())
+        Self::new(bits, check_starts, edge_bits, interrupt)
     }
 
     /// The same nodes, with only the edges whose check and bit pass the test.
@@ -181,7 +183,8 @@ mod tests {
 
     #[test]
     fn both_sides_see_the_same_edges() {
-        let graph = Graph::from_rows(4, [vec![2, 0], vec![], vec![1, 2]]).unwrap();
+        let graph =
+            Graph::from_rows(4, [vec![2, 0], vec![], vec![1, 2]], &Interrupt::default()).unwrap();
         assert_eq!(graph.check_bits(0), [0, 2]);
         assert_eq!(graph.bit_edges(2), [1, 3]);
         assert_eq!(graph.bit_checks(2), [0, 2]);
@@ -191,7 +194,7 @@ mod tests {
 
     #[test]
     fn repeated_and_missing_columns_are_refused() {
-        assert!(Graph::from_rows(4, [[1, 1]]).is_err());
-        assert!(Graph::from_rows(4, [[1, 4]]).is_err());
+        assert!(Graph::from_rows(4, [[1, 1]], &Interrupt::default()).is_err());
+        assert!(Graph::from_rows(4, [[1, 4]], &Interrupt::default()).is_err());
     }
 }

@@ -54,14 +54,17 @@ pub fn on_six_cycles(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<Vec<u32
     let triples = six_cycle_triples(graph, interrupt)?;
     let pairs = |&[a, b, c]: &[u32; 3]| [(a, b), (a, c), (b, c)];
     let mut sharers = HashMap::<_, u32>::new();
-    for pair in triples.iter().flat_map(pairs) {
+    for (turn, pair) in triples.iter().flat_map(pairs).enumerate() {
+        interrupt.check_at(turn)?;
         *sharers.entry(pair).or_default() += 1;
     }
     let (mut clusters, mut used) = (Vec::new(), vec![false; graph.bits()]);
     let mut touching = vec![Vec::new(); graph.checks()];
-    for triple in
-        triples.iter().filter(|triple| pairs(triple).iter().all(|pair| sharers[pair] == 1))
-    {
+    for (turn, triple) in triples.iter().enumerate() {
+        interrupt.check_at(turn)?;
+        if pairs(triple).iter().any(|pair| sharers[pair] > 1) {
+            continue;
+        }
         let checks: BTreeSet<_> =
             triple.iter().flat_map(|&bit| graph.bit_checks(bit as usize)).collect();
         let mut met = BTreeSet::<usize>::new();

@@ -6,7 +6,7 @@
 
 mod choice;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 pub use choice::{on_four_cycles, on_six_cycles};
@@ -35,11 +35,12 @@ impl ClusteredDecoder {
         interrupt: &Interrupt,
     ) -> Result<Self> {
         let graph = code.prepare(interrupt)?.graph();
-        let mut rows: Vec<_> =
-            (0..graph.checks()).map(|check| graph.check_bits(check).to_vec()).collect();
+        let row = |check| graph.check_bits(check).to_vec();
+        let mut changed_rows = HashMap::new();
         let (mut clusters, mut columns, mut used) =
             (Vec::new(), graph.bits(), vec![false; graph.bits()]);
-        for group in groups {
+        for (number, group) in groups.iter().enumerate() {
+            interrupt.check_at(number)?;
             require!(
                 group.len() <= MAX_CLUSTER,
                 "a cluster has {} bits; the most is {MAX_CLUSTER}",
@@ -66,8 +67,9 @@ impl ClusteredDecoder {
             }
             let mut parities = Vec::new();
             for (check, set) in sets.into_iter().filter(|(_, set)| set.count_ones() > 1) {
-                rows[check as usize].retain(|bit| !bits.contains(bit));
-                rows[check as usize].push(columns as u32);
+                let changed = changed_rows.entry(check as usize).or_insert_with_key(|&at| row(at));
+                changed.retain(|bit| !bits.contains(bit));
+                changed.push(columns as u32);
                 parities.push((columns as u32, set));
                 columns += 1;
             }
@@ -78,7 +80,9 @@ impl ClusteredDecoder {
         }
         let (order, rule) = (Order::Clustered(clusters.clone()), rule::Kind::SumProduct);
         let settings = Settings { order, rule, precision, iterations, early_stop, weights: None };
-        let extended = Arc::new(Code::plain(Graph::from_rows(columns, rows)?));
+        let rows =
+            (0..graph.checks()).map(|at| changed_rows.remove(&at).unwrap_or_else(|| row(at)));
+        let extended = Arc::new(Code::plain(Graph::from_rows(columns, rows, interrupt)?));
         let inner = FixedDecoder::new(extended, settings, interrupt)?;
         Ok(Self { code, clusters, inner })
     }

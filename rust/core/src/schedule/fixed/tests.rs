@@ -10,7 +10,8 @@ const DEGREE: u32 = 40;
 #[test]
 fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
     let row = |check| (0..DEGREE).map(move |place| (check + place * place) % BITS);
-    let code = Arc::new(Code::plain(Graph::from_rows(BITS as usize, (0..BITS).map(row)).unwrap()));
+    let graph = Graph::from_rows(BITS as usize, (0..BITS).map(row), &Interrupt::default()).unwrap();
+    let code = Arc::new(Code::plain(graph));
     let llrs: Vec<_> = (0..BITS).map(|bit| f64::from(bit % 9) - 0.5).collect();
     let (quiet, raised) = (Interrupt::default(), Interrupt::default());
     raised.raise();

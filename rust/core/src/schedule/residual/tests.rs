@@ -17,7 +17,7 @@ fn noisy_frames() -> (Arc<Code>, Vec<f64>) {
         let density = [0.05, 0.12, 0.5][check % 3];
         (0..40).filter(|&bit| bit == 0 || random.random_bool(density)).collect::<Vec<_>>()
     });
-    let code = Code::plain(Graph::from_rows(40, rows).unwrap());
+    let code = Code::plain(Graph::from_rows(40, rows, &Interrupt::default()).unwrap());
     let llr = |index| if index % 2 == 0 { 2.0 } else { random.random_range(-2.0..6.0) };
     (Arc::new(code), (0..40 * FRAMES).map(llr).collect())
 }
