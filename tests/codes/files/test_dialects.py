@@ -7,6 +7,7 @@ import pytest
 
 import tannery as tn
 from tannery.codes import files
+from tannery.codes.files.stored import PIECE
 
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n"
@@ -32,6 +33,7 @@ CHANGES = {
     "blank lines": lambda text: "\n\n" + text.replace("\n", "\n \n"),
     "no last line end": str.rstrip,
     "comments": each_line(lambda line: f"# 1 2 3\n{line} // 4 µ\n% 5"),
+    "comments across pieces": each_line(lambda line: f"{line} #{' 1' * (PIECE // 3)}\n% 5"),
     "title": lambda text: "802.16e code, rate 1/2\nSize: 4 2\n\n" + text,
     "spreadsheet": lambda text: "sep=;\n;;;\n" + each_number(str, ";")(text).replace("\n", ";;\n"),
     "quoted": each_number('"{}"'.format, ","),

@@ -13,6 +13,7 @@ from hypothesis.extra.numpy import arrays
 
 import tannery as tn
 from tannery.codes import files
+from tannery.codes.files.stored import PIECE
 
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 WRITTEN = {
@@ -42,6 +43,16 @@ def test_the_bytes_of_each_format(tmp_path, format):
 def test_any_matrix_comes_back_by_content_alone(format, matrix):
     content = files.to_bytes(files.StoredCode(scipy.sparse.csr_array(matrix)), "h", format)
     assert np.array_equal(files.read_from(io.BytesIO(content), "h").H.toarray(), matrix)
+
+
+@pytest.mark.parametrize(("format", "read"), [("npz", scipy.sparse.load_npz), ("mat", scipy.io.loadmat)])
+def test_scipy_opens_a_file_that_was_compressed_in_many_pieces(tmp_path, format, read):
+    code, path = tn.Code.from_base([[0, 1, 2], [3, 5, 8]], PIECE // 10), tmp_path / f"h.{format}"
+    code.save(path)
+    saved = read(path)
+    assert ((saved["H"] if format == "mat" else saved) != code.H).nnz == 0
+    assert path.stat().st_size < 4 * code.H.nnz
+    assert tn.Code.load(path) == code
 
 
 def test_an_alist_has_more_columns_unless_the_format_says_otherwise(tmp_path):

@@ -9,7 +9,7 @@ from typing import IO
 from tannery import _options
 from tannery.codes.files import alist, atomic, dense, mat, mtx, npz, pchk, qc, text
 from tannery.codes.files import table as tables
-from tannery.codes.files.stored import MAX_BYTES, ContentError, StoredCode
+from tannery.codes.files.stored import MAX_BYTES, PIECE, ContentError, StoredCode
 
 _WRITERS: dict[str, Callable[[StoredCode], bytes]] = {
     "alist": alist.write,
@@ -25,7 +25,7 @@ _WRITERS: dict[str, Callable[[StoredCode], bytes]] = {
 FORMATS = tuple(_WRITERS)
 _BINARY_READERS = {"pchk": pchk.read, "npz": npz.read, "mat": mat.read}
 _ARCHIVES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
-_START, _PIECE = 4096, 1 << 20
+_START = 4096
 
 
 def read(path: str | os.PathLike[str], format: str | None = None) -> StoredCode:
@@ -54,7 +54,7 @@ def read_from(file: IO[bytes], name: str, format: str | None = None) -> StoredCo
 
 def _whole(file: IO[bytes], start: bytes) -> bytes:
     pieces, size = [start], len(start)
-    while piece := file.read(_PIECE):
+    while piece := file.read(PIECE):
         pieces.append(piece)
         if (size := size + len(piece)) > MAX_BYTES:
             raise ContentError(f"the file is past the limit of {MAX_BYTES} bytes")

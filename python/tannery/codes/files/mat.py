@@ -20,6 +20,7 @@ from tannery.codes.files.stored import (
     check_size,
     choose_matrix,
     from_array,
+    in_pieces,
     library_faults,
     lists_of,
     with_lists,
@@ -134,5 +135,16 @@ def write(code: StoredCode) -> bytes:
     # MATLAB's sparse matrices are of doubles.
     variables = {"H": code.H.astype(np.float64).tocsc(), **lists_of(code, origin=1)}
     file = _file(b"")
-    savemat(file, variables, do_compression=True)
-    return bytes(file.getvalue())
+    savemat(file, variables)
+    plain = memoryview(file.getvalue())
+    packed = (_pack(body) for _, body in _elements(plain[_HEADER:], "="))
+    return b"".join([plain[:_HEADER], *packed])
+
+
+def _pack(body: memoryview) -> bytes:
+    """A variable as a compressed element. SciPy would do it in one call, which Ctrl-C cannot end."""
+    stream = zlib.compressobj()
+    pieces = [stream.compress(struct.pack("=2I", _MATRIX, len(body)))]
+    pieces += map(stream.compress, in_pieces(body))
+    pieces.append(stream.flush())
+    return b"".join([struct.pack("=2I", _COMPRESSED, sum(map(len, pieces))), *pieces])

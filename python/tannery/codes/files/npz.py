@@ -21,6 +21,7 @@ from tannery.codes.files.stored import (
     check_size,
     choose_matrix,
     from_array,
+    in_pieces,
     library_faults,
     lists_of,
     with_lists,
@@ -101,8 +102,16 @@ def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
 
 
 def write(code: StoredCode) -> bytes:
-    arrays: dict[str, Any] = {name: getattr(code.H, name) for name in ("shape", "data", "indices", "indptr")}
+    arrays: dict[str, Any] = {"format": b"csr", "_is_array": True}
+    arrays |= {name: getattr(code.H, name) for name in ("shape", "data", "indices", "indptr")}
     arrays |= lists_of(code, origin=0)
     file = io.BytesIO()
-    np.savez_compressed(file, format=b"csr", _is_array=True, **arrays)
+    # NumPy's savez_compressed takes so much at a time that Ctrl-C would wait over a second.
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, array in arrays.items():
+            plain = io.BytesIO()
+            np.save(plain, array)
+            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                for piece in in_pieces(memoryview(plain.getvalue())):
+                    member.write(piece)
     return file.getvalue()

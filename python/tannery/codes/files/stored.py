@@ -21,6 +21,8 @@ MAX_BYTES = 1 << 31
 """The largest file, and the most that a compressed one may unpack to."""
 MAX_ENTRIES = 1 << 28
 """The most numbers in a format that spells out zeros."""
+PIECE = 1 << 20
+"""About the most bytes to hand to one call of a library, which Ctrl-C cannot end."""
 
 # Saved files hold these names, so they never change.
 SENT, SHORTENED = "sent_columns", "shortened_columns"
@@ -62,6 +64,10 @@ def library_faults(format: str) -> Iterator[None]:
     except Exception as error:
         cause = str(error)[:200] or type(error).__name__
         raise ContentError(f"this is not a sound {format} file ({cause})") from error
+
+
+def in_pieces(content: memoryview) -> Iterator[memoryview]:
+    return (content[start : start + PIECE] for start in range(0, len(content), PIECE))
 
 
 def first(mask: NDArray[np.bool_]) -> int | None:

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery.codes.files import text as texts
-from tannery.codes.files.stored import ContentError, Integers, check_entries, first
+from tannery.codes.files.stored import PIECE, ContentError, Integers, check_entries, first
 
-_PIECE = 1 << 20
 # Ends a row but not a line, for matrices written as [1 0; 0 1] or [[1, 0], [0, 1]].
 _ROW_END = b"\v"
 
@@ -53,7 +52,8 @@ class Table:
 def parse(text: bytes) -> Table:
     """Read ASCII text. Comments, blank lines and titles before the first row are passed over."""
     text = texts.without_comments(text)
-    text = re.sub(rb"(?m)^[ \t]*[A-Za-z_]\w*[ \t]*=[ \t]*(?=[\[{])", b"", text[:4096], count=1) + text[4096:]
+    if assignment := re.search(rb"(?m)^[ \t]*[A-Za-z_]\w*[ \t]*=[ \t]*(?=[\[{])", text[:4096]):
+        text = text[: assignment.start()] + text[assignment.end() :]
     start, titles = texts.skip_titles(text)
     body, line = text[start:], 1 + text.count(b"\n", 0, start)
     if not body:
@@ -63,7 +63,7 @@ def parse(text: bytes) -> Table:
         word = next(word for word in words if not texts.is_number(word))
         raise ContentError(f"found {word[:30].decode()!r}, and no line that holds only numbers", line)
     opening = re.search(rb"[\[{]\s*([\[{])?\s*[-+]?\d", text[max(start - 64, 0) : start + 64])
-    rows_on_a_line = re.search(rb"\d[ ,]+\d+ *; *\d", body[:_PIECE]) and not texts.has_decimal_commas(body)
+    rows_on_a_line = re.search(rb"\d[ ,]+\d+ *; *\d", body[:PIECE]) and not texts.has_decimal_commas(body)
     plain = _plain(_literal(body, nested=bool(opening and opening[1])) if opening or rows_on_a_line else body)
     pieces, offsets = [], []
     letters = np.frombuffer(plain, np.uint8)
@@ -71,7 +71,7 @@ def parse(text: bytes) -> Table:
     lines = line + np.append(0, np.cumsum(letters[ends[:-1]] == ord("\n")))
     offset = count = done = 0
     while offset < len(plain):
-        gap = re.compile(rb"\s").search(plain, offset + _PIECE)
+        gap = re.compile(rb"\s").search(plain, offset + PIECE)
         piece = plain[offset : gap.end() if gap else None]
         pieces.append(_whole_numbers(piece, int(lines[done])))
         reached = int(np.searchsorted(ends, offset + len(piece)))
@@ -121,6 +121,6 @@ def _whole_numbers(piece: bytes, line: int) -> NDArray[np.signedinteger[Any]]:
 def format_rows(rows: NDArray[Any], separator: str = " ") -> bytes:
     """A matrix of whole numbers as lines of text."""
     line = (separator.join(["%d"] * rows.shape[1]) + "\n").encode()
-    step = max(1, _PIECE // len(line))
+    step = max(1, PIECE // len(line))
     parts = (rows[start : start + step] for start in range(0, len(rows), step))
     return b"".join((line * len(part)) % tuple(part.ravel().tolist()) for part in parts)

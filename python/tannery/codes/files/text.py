@@ -7,7 +7,7 @@ import unicodedata
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery.codes.files.stored import ContentError
+from tannery.codes.files.stored import PIECE, ContentError
 
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _WIDE_ENCODINGS = {"utf-32-le": rb"(?:[^\0]\0\0\0)", "utf-32-be": rb"(?:\0\0\0[^\0])"}
@@ -74,7 +74,19 @@ def is_text(start: bytes) -> bool:
 
 def without_comments(text: bytes) -> bytes:
     """Drop what follows ``#``, ``%`` or ``//`` on each line."""
-    return _COMMENT.sub(b"", text) if any(mark in text for mark in (b"#", b"%", b"/")) else text
+    if not _has_comment_mark(text):
+        return text
+    # The search is slow, and Ctrl-C cannot end it, so it gets only the pieces that need it.
+    pieces, start = [], 0
+    while start < len(text):
+        end = text.find(b"\n", start + PIECE) + 1 or len(text)
+        piece, start = text[start:end], end
+        pieces.append(_COMMENT.sub(b"", piece) if _has_comment_mark(piece) else piece)
+    return b"".join(pieces)
+
+
+def _has_comment_mark(text: bytes) -> bool:
+    return any(mark in text for mark in (b"#", b"%", b"/"))
 
 
 def spaced(text: bytes, *, decimal_comma: bool = False) -> bytes:
