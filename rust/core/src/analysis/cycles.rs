@@ -167,9 +167,7 @@ impl<'a> Paths<'a> {
         visit: &mut impl FnMut(&[usize]) -> Result<()>,
     ) -> Result<()> {
         self.steps += 1;
-        if self.steps.is_multiple_of(1 << 12) {
-            self.interrupt.check()?;
-        }
+        self.interrupt.check_at(self.steps)?;
         let distance = std::mem::replace(&mut self.distances[node], FAR);
         self.path.push(node);
         let (graph, reach) = (self.graph, left.min(usize::from(FAR - 1)) as u8);

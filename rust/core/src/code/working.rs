@@ -77,7 +77,11 @@ impl Working {
         let graph = if fills.is_empty() && code.shortened().is_empty() {
             Arc::clone(&code.graph)
         } else {
-            Arc::new(full.keeping(|check, bit| !dropped[check] && !shortened[bit], interrupt)?)
+            let row = |check: usize| {
+                let bits = if dropped[check] { &[] } else { full.check_bits(check) };
+                bits.iter().copied().filter(|&bit| !shortened[bit as usize])
+            };
+            Arc::new(Graph::from_rows(full.bits(), (0..full.checks()).map(row), interrupt)?)
         };
         let is_empty =
             |&check: &u32| !dropped[check as usize] && graph.check_bits(check as usize).is_empty();

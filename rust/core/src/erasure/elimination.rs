@@ -143,9 +143,7 @@ impl<'a> Sums<'a> {
     fn propagate(&mut self, interrupt: &Interrupt) -> Result<()> {
         let mut total = vec![0; self.table.columns().div_ceil(64)];
         for (done, &(bit, check)) in self.steps.iter().enumerate() {
-            if done % 4096 == 4095 {
-                interrupt.check()?;
-            }
+            interrupt.check_at(done)?;
             total.fill(0);
             self.add_check(&mut total, check as usize);
             // The total includes the bit's own old row, which this cancels.

@@ -95,23 +95,6 @@ impl Graph {
         Self::new(bits, check_starts, edge_bits, interrupt)
     }
 
-    /// The same nodes, with only the edges whose check and bit pass the test.
-    pub fn keeping(
-        &self,
-        test: impl Fn(usize, usize) -> bool,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
-        let (mut check_starts, mut edge_bits) = (vec![0], Vec::new());
-        interrupt.in_stretches(self.checks(), self.edges(), |span| {
-            for check in span {
-                let bits = self.check_bits(check).iter();
-                edge_bits.extend(bits.filter(|&&bit| test(check, bit as usize)));
-                check_starts.push(edge_bits.len() as u32);
-            }
-        })?;
-        Self::new(self.bits(), check_starts, edge_bits, interrupt)
-    }
-
     #[inline]
     pub fn checks(&self) -> usize {
         self.check_starts.len() - 1

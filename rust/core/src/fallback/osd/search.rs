@@ -74,9 +74,7 @@ impl Solutions {
         // In the order of a Gray code, each subset is one flip away from the one before.
         let varied = search.exhaustive.min(Search::MOST_EXHAUSTIVE).min(free);
         for step in 1..1_u64 << varied {
-            if step.is_multiple_of(4096) {
-                interrupt.check()?;
-            }
+            interrupt.check_at(step as usize)?;
             let (subset, effect) = (step ^ step >> 1, self.effect(step.trailing_zeros() as usize));
             let cost = members(subset).map(|one| self.free_costs[one]).sum();
             if self.improves(&mut least, cost, &pattern, effect) {
