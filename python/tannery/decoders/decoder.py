@@ -26,8 +26,9 @@ class Decoder(NativeDecoder):
         code: The code to decode.
         schedule: Who updates when; see ``tn.schedules``. By default ``"layered"``, or
             ``"flooding"`` under a Gallager rule.
-        rule: What a check computes; see ``tn.rules``. By default ``"sum-product"``, or
-            ``"offset-min-sum"`` in integers.
+        rule: What a check computes; see ``tn.rules``. By default ``"sum-product"``. In
+            ``"i8"`` and ``"i16"`` it is min-sum with an offset that suits the code, and under
+            ``tn.Fixed`` it is ``"offset-min-sum"``.
         precision: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a ``tn.Fixed``. Residual schedules
             take it as a minimum.
         iterations: The most for a frame.
@@ -64,7 +65,7 @@ class Decoder(NativeDecoder):
             schedule=schedule, rule=rule, early_stop=early_stop, reweight=reweight, fallback=fallback
         )
         precision = precisions.resolve(precision)
-        rule = _resolve_rule(rule, precision)
+        rule = _resolve_rule(_default_rule(code, precision) if rule is None else rule, precision)
         schedule = _resolve_schedule(schedule, rule, code)
         iterations = _options.integer("iterations", iterations, 0, MAX_ITERATIONS)
         early_stop = _resolve_stop(early_stop)
@@ -109,9 +110,19 @@ def _refuse_classes(**options: object) -> None:
             raise TypeError(f"{name} takes an object, not a class; call it, as in {option.__name__}(...)")
 
 
+def _default_rule(code: Code, precision: str | Fixed) -> rules.Rule:
+    """Min-sum overstates a message less on checks of low degree, and more often on heavy columns."""
+    if precision in ("f64", "f32"):
+        return rules.SumProduct()
+    if not isinstance(precision, Fixed):
+        if np.diff(code._row_starts).max(initial=0) <= 5:
+            return rules.MinSum(offset=0.25)
+        if len(code._row_columns) >= 8 * code.columns:
+            return rules.MinSum(offset=1)
+    return rules.MinSum(offset=0.5)
+
+
 def _resolve_rule(rule: object, precision: str | Fixed) -> rules.Rule:
-    if rule is None:
-        rule = "sum-product" if precision in ("f64", "f32") else "offset-min-sum"
     if isinstance(rule, str):
         rule = _notation.build("rule", rule, rules._NAMES)
     if not isinstance(rule, rules.Rule):

@@ -3,10 +3,11 @@
 use fearless_simd::prelude::*;
 
 use super::Intake;
+use super::scaling::Scaling;
 use super::signed::{Lanes, Stepped, take_steps};
 use crate::decode::Samples;
 use crate::lanes::Integer;
-use crate::{Code, Result};
+use crate::{Code, Interrupt, Result};
 
 /// In doubled steps: above the halved inputs, and so low that freezing takes three messages.
 const COARSE_MESSAGE_LIMIT: i8 = 36;
@@ -15,8 +16,7 @@ const COARSE_MESSAGE_LIMIT: i8 = 36;
 /// lose part of its messages, and taking them out again would then throw it the other way.
 #[derive(Clone, Copy)]
 pub struct Freezing<T> {
-    /// The sum of a frame's magnitudes that the decoder is best at, in units.
-    budget: Option<f32>,
+    scaling: Scaling,
     /// Whether the code has about a message bit for every two columns, or more.
     high_rate: bool,
     /// Whether a frame is decoded in steps of two units.
@@ -31,19 +31,15 @@ impl<T: Integer> Freezing<T> {
     /// Under the largest message, so that one check can overturn a finite input.
     const INPUT_LIMIT: i32 = Self::MESSAGE_LIMIT - Self::MESSAGE_LIMIT / 30;
 
-    /// Large inputs would freeze wrong bits in 8 bits, so frames are scaled down to 32 units for
-    /// each message bit. That number is estimated from the shape of H, whose rank is slow to find.
-    pub fn new(code: &Code) -> Self {
-        let graph = code.working().graph();
+    pub fn new(code: &Code, interrupt: &Interrupt) -> Result<Self> {
+        let (graph, message_bits) = (code.working().graph(), code.dimension(interrupt)?);
         let bits = (0..graph.bits()).filter(|&bit| !graph.bit_checks(bit).is_empty()).count();
-        let checks = (0..graph.checks()).filter(|&c| !graph.check_bits(c).is_empty()).count();
-        let message_bits = bits.saturating_sub(checks).max(bits.div_ceil(5)).max(1);
-        Self {
-            budget: (T::BITS == 8).then_some(32.0 * message_bits as f32),
+        Ok(Self {
+            scaling: Scaling::new(message_bits, code.shortened().len()),
             high_rate: 20 * message_bits >= 9 * bits,
             coarse: false,
             message_limit: T::wrap(Self::MESSAGE_LIMIT),
-        }
+        })
     }
 
     /// Halves the finite inputs. Rounding away from zero loses less than rounding to even, since it
@@ -87,36 +83,6 @@ impl<T: Integer> Freezing<T> {
         }
     }
 
-    /// The sum of the finite magnitudes.
-    #[inline(always)]
-    fn total<S: Simd>(simd: S, row: &[T]) -> f32 {
-        let bytes: &[i8] = bytemuck::cast_slice(row);
-        let (limit, zero) = (Self::INPUT_LIMIT as i8, S::i8s::splat(simd, 0));
-        let mut total = 0;
-        // Each 16-bit lane takes two magnitudes from a vector, so 256 vectors cannot overflow it.
-        for block in bytes.chunks(256 * S::i8s::LEN) {
-            let mut sums = S::u16s::splat(simd, 0);
-            for part in block.chunks_exact(S::i8s::LEN) {
-                let sizes = S::i8s::from_slice(simd, part).abs();
-                let finite = sizes.simd_gt(limit).select(zero, sizes);
-                sums += finite.cast_unsigned().pairwise_widening_add();
-            }
-            total += sums.pairwise_widening_add().reduce_sum();
-        }
-        total as f32
-    }
-
-    /// The sum of the magnitudes that are at the input limit.
-    #[inline(always)]
-    fn clipped<S: Simd>(simd: S, row: &[T]) -> f32 {
-        let mut count = 0;
-        for part in bytemuck::cast_slice::<T, i8>(row).chunks_exact(S::i8s::LEN) {
-            let sizes = S::i8s::from_slice(simd, part).abs();
-            count += sizes.simd_eq(Self::INPUT_LIMIT as i8).to_bitmask().count_ones();
-        }
-        count as f32 * Self::INPUT_LIMIT as f32
-    }
-
     /// Takes samples that need no rearranging straight into the row, if they are all finite.
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
@@ -128,7 +94,7 @@ impl<T: Integer> Freezing<T> {
         }
     }
 
-    /// Rounds a frame to units, or to larger steps if it is too loud, and returns their LLR.
+    /// Rounds a frame to units, or to larger steps if its LLRs are too large, and returns their LLR.
     #[inline(always)]
     fn fit<S: Simd>(self, simd: S, mut intake: Intake, row: &mut [T]) -> Result<f64> {
         let usual = Self::UNIT.recip() as f32;
@@ -136,28 +102,11 @@ impl<T: Integer> Freezing<T> {
         if !taken {
             Self::round(intake.columns(|llr| llr)?, usual, row);
         }
-        let Some(budget) = self.budget else { return Ok(Self::UNIT) };
-        let total = Self::total(simd, row);
-        // A little slack spares ordinary frames a second pass.
-        if total <= 1.125 * budget {
+        if !self.scaling.is_needed(simd, row, Self::UNIT as f32) {
             return Ok(Self::UNIT);
         }
-        let distorted = 9.0 * Self::clipped(simd, row) > total;
         let llrs = if taken { intake.columns(|llr| llr)? } else { intake.last_columns() };
-        let loudness = match distorted.then(|| typical_magnitude(llrs)).flatten() {
-            // Too much was clipped for that sum to mean anything. Measure again on a scale that
-            // clips only outliers, such as known bits, which must not drown the others.
-            Some(typical) => {
-                let probe = Self::INPUT_LIMIT as f32 / 16.0 / typical;
-                Self::round(llrs, probe, row);
-                (Self::total(simd, row) - Self::clipped(simd, row)) / budget / probe
-            }
-            None => total / budget / usual,
-        };
-        // No code has true LLRs this loud where it still makes errors, so their scale is wrong.
-        // True ones add up to about 26 units for each message bit, and the offset suits those.
-        let share = if loudness * usual > 1.5 { 26.0 / 32.0 } else { 1.0 };
-        let gain = (share / loudness).min(usual);
+        let gain = usual * self.scaling.factor(llrs);
         Self::round(llrs, gain, row);
         Ok(f64::from(gain).recip())
     }
@@ -179,14 +128,6 @@ impl Freezing<i8> {
     }
 }
 
-/// The lower quartile of the magnitudes that are neither 0 nor infinite, from a sample of them.
-fn typical_magnitude(llrs: &[f32]) -> Option<f32> {
-    let sample = llrs.iter().step_by((llrs.len() / 64) | 1).map(|llr| llr.abs());
-    let mut sizes: Vec<u32> = sample.filter(|size| size.is_normal()).map(f32::to_bits).collect();
-    let quartile = sizes.len() / 4;
-    (!sizes.is_empty()).then(|| f32::from_bits(*sizes.select_nth_unstable(quartile).1))
-}
-
 impl<T: Integer> Stepped for Freezing<T> {
     type Integer = T;
     const ROUNDS_TO_NEAREST: bool = true;
@@ -196,7 +137,7 @@ impl<T: Integer> Stepped for Freezing<T> {
     }
 
     fn revisions(self) -> u32 {
-        self.coarse.into()
+        2
     }
 
     #[inline(always)]

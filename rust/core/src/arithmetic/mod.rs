@@ -11,6 +11,7 @@ mod clamped;
 mod freezing;
 mod logarithmic;
 mod ratio;
+mod scaling;
 mod signed;
 
 use bytemuck::Pod;

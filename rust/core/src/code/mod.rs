@@ -11,6 +11,9 @@ use crate::encode::Encoder;
 use crate::interrupt::get_or_make;
 use crate::{Graph, Interrupt, Result, require};
 
+/// Up to this many checks, the rank takes at most about a second.
+const MOST_RANKED_CHECKS: usize = 20_000;
+
 pub struct Code {
     graph: Arc<Graph>,
     /// The checks that the encoder satisfies: those of `graph`, and more in a subcode.
@@ -111,6 +114,16 @@ impl Code {
     pub fn sent_encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
         let encoder = self.encoder(interrupt)?;
         get_or_make(&self.sent_encoder, || encoder.restricted(&self.sent, interrupt))
+    }
+
+    /// The number of message bits, as far as it is quick to find. The checks of a very long code are
+    /// taken to be independent, and to leave it a tenth of its columns at least.
+    pub fn dimension(&self, interrupt: &Interrupt) -> Result<usize> {
+        let (checks, columns) = (self.graph.checks(), self.graph.bits() - self.shortened.len());
+        if checks <= MOST_RANKED_CHECKS {
+            return Ok(self.message_columns(interrupt)?.len());
+        }
+        Ok(columns.saturating_sub(checks).max(columns / 10))
     }
 
     /// The column that carries each of the k message bits, ascending.

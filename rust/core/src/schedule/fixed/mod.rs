@@ -118,7 +118,7 @@ impl FixedDecoder {
         let (checks, bits) = (code.graph().checks(), code.graph().bits());
         ensure_memory(8 * edges + 48 * checks + 8 * bits, "this decoder")?;
         code.prepare(interrupt)?;
-        let recipe = recipe::choose(&code, &settings, level)?;
+        let recipe = recipe::choose(&code, &settings, level, interrupt)?;
         let element_bytes = lanes::vector_bytes(level) / recipe.lanes();
         let layout =
             Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes, interrupt)?);

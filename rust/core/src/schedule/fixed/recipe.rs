@@ -24,7 +24,12 @@ pub trait Recipe: Send + Sync {
     fn bank(&self, plan: Arc<Plan>, interrupt: &Interrupt) -> Result<Box<dyn Bank>>;
 }
 
-pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn Recipe>> {
+pub fn choose(
+    code: &Code,
+    settings: &Settings,
+    level: Level,
+    interrupt: &Interrupt,
+) -> Result<Box<dyn Recipe>> {
     let choice = Choice { settings, level };
     if let Some(weights) = &settings.weights {
         let checks = code.graph().checks();
@@ -46,9 +51,9 @@ pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn 
         }
         (_, Precision::F64) => Ok(choice.float::<f64>()),
         (_, Precision::F32) => Ok(choice.float::<f32>()),
-        (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code), Vec::new()),
+        (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code, interrupt)?, Vec::new()),
         (Kind::MinSum { scale: 1.0, offset, self_corrected: false }, Precision::I8) => {
-            let plain = Freezing::<i8>::new(code);
+            let plain = Freezing::<i8>::new(code, interrupt)?;
             let arithmetic = if choice.is_layered() { plain.for_layers(offset) } else { plain };
             Ok(choice.additive(
                 arithmetic,
@@ -56,7 +61,7 @@ pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn 
                 Vec::new(),
             ))
         }
-        (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code), Vec::new()),
+        (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code, interrupt)?, Vec::new()),
         (_, Precision::BitTrue(widths)) if fits_in_bytes(code, widths) => {
             choice.min_sum(Clamped::<i8>::bit_true(widths), Vec::new())
         }
