@@ -6,7 +6,7 @@ SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust python/tannery
 # Cargo and pip then agree on the interpreter, and do not undo each other's builds.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint bench peers clean
+.PHONY: demo test checked lint bench peers clean
 
 demo: .venv/installed
 	$(BIN)/tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp --iterations 8 \
@@ -15,6 +15,11 @@ demo: .venv/installed
 test: .venv/installed .venv/extra-test
 	cargo test --quiet --release --package tannery-core --lib
 	$(BIN)/pytest -q
+
+# The kernels skip their bounds checks in a release build. This one keeps them.
+checked: .venv/extra-test
+	$(BIN)/pip install --quiet --upgrade --target target/checked --config-settings build-args="--profile dev" .
+	PYTHONPATH=target/checked $(BIN)/pytest -q tests/decoders tests/fallbacks tests/compat
 
 lint: .venv/installed .venv/extra-lint .venv/extra-test
 	cargo fmt --check
