@@ -14,7 +14,7 @@ demo: .venv/installed
 
 test: .venv/installed .venv/extra-test
 	cargo test --quiet --release --package tannery-core --lib
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses auto
 
 # The kernels skip their bounds checks in a release build. This one keeps them.
 checked: .venv/extra-test

@@ -3,7 +3,7 @@
 import numpy as np
 
 import tannery as tn
-from tannery.experiment.links import as_link
+from tannery.links._decoding import as_link
 
 from ._timing import best
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 import tannery as tn
-from tannery.experiment.links import as_link
+from tannery.links._decoding import as_link
 
 from ._timing import best_in_turn, seconds
 

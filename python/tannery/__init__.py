@@ -3,7 +3,10 @@
 import typing as _typing
 from importlib import import_module as _import_module
 
+from tannery._base import compat as _compat
 from tannery._core import __version__, simd_level, simd_levels
+
+_compat.install()
 
 # Names are imported on first use, so that the command line starts quickly. `__init__.pyi` lists
 # them for editors and type checkers.
@@ -11,19 +14,14 @@ _HOMES = {
     "analysis": ["Ensemble"],
     "channels": ["AWGN", "BEC", "BSC", "Rayleigh"],
     "codes": ["Code"],
-    "decoders.bit_flip": ["BitFlipDecoder"],
-    "decoders.clustered": ["ClusteredDecoder"],
-    "decoders.decoder": ["Decoder"],
-    "decoders.precision": ["Fixed"],
-    "decoders.result": ["DecodeResult"],
-    "decoders.reweight": ["VFAP"],
-    "decoders.trace": ["Trace"],
+    "decoders": ["BitFlipDecoder", "ClusteredDecoder", "DecodeResult", "Decoder", "Trace", "VFAP"],
+    "_settings": ["Fixed"],
     "erasure": ["ErasureDecoder"],
     "experiment": ["Point", "Results", "simulate"],
     "fallbacks": ["Backtracking", "MultiStageErasure", "OSD", "TwoStage"],
 }
-_MODULES = ["analysis", "channels", "codes", "construct", "erasure", "experiment", "fallbacks"]
-_MODULES += ["rules", "schedules", "stopping", "turbo"]
+_MODULES = ["analysis", "channels", "codes", "construct", "decoders", "erasure", "experiment"]
+_MODULES += ["fallbacks", "links", "rules", "schedules", "stopping", "turbo"]
 
 __all__ = ["__version__", "simd_level", "simd_levels"]
 __all__ += _MODULES + [name for names in _HOMES.values() for name in names]

@@ -1,27 +1,26 @@
 """Criteria that give up a frame before the iteration limit: values of ``tn.Decoder(early_stop=...)``.
 
 Under each of them a zero syndrome still ends a frame. A frame that is given up has not converged, and
-is flagged in ``result.counters["stopped"]``. They follow any fixed schedule, rule and precision.
+is flagged in ``result.counters["stopped"]``. They follow any schedule, rule and precision.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar
 
-from tannery import _options
+from tannery._base import checks as checked
+from tannery._base import registry
+from tannery._base.identity import Option
 from tannery._core import fallback as _native
 from tannery._core.decoder import Decoder
-from tannery.decoders.base import MAX_ITERATIONS, Settings
+from tannery._settings import MAX_ITERATIONS, Settings
 
 __all__ = ["CMM", "FirstStop", "UnchangedCount"]
 
 
-class Criterion(ABC):
+class Criterion(Option, ABC):
     """A rule for giving up a frame."""
 
-    _ARITHMETIC: ClassVar[int] = 1
-    """Raised whenever the results of this kind of criterion change."""
+    _kind = "stopping criterion"
 
     @abstractmethod
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
@@ -29,7 +28,7 @@ class Criterion(ABC):
 
 
 @dataclass(frozen=True, kw_only=True)
-class FirstStop(Criterion):
+class FirstStop(Criterion, tag="FirstStop", omitted={"gamma": 10, "tau": 3}):
     """Give up when the number of unsatisfied checks is small and has stopped falling (Yang 2017).
 
     With ``n[t]`` checks unsatisfied after iteration t, it fires when ``n[i] <= gamma`` and
@@ -44,27 +43,27 @@ class FirstStop(Criterion):
     tau: int = 3
 
     def __post_init__(self) -> None:
-        _options.settle(self, gamma=_options.integer("gamma", self.gamma), tau=_window(self.tau))
+        checked.settle(self, gamma=checked.integer("gamma", self.gamma), tau=_window(self.tau))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
         return _native.stop_not_falling(first, self.gamma, self.tau)
 
 
 @dataclass(frozen=True, kw_only=True)
-class UnchangedCount(Criterion):
+class UnchangedCount(Criterion, tag="UnchangedCount", omitted={"tau": 3}):
     """Give up when ``tau`` iterations in a row leave equally many checks unsatisfied (Zhang 2015)."""
 
     tau: int = 3
 
     def __post_init__(self) -> None:
-        _options.settle(self, tau=_window(self.tau))
+        checked.settle(self, tau=_window(self.tau))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
         return _native.stop_unchanged(first, self.tau)
 
 
 @dataclass(frozen=True, kw_only=True)
-class CMM(Criterion):
+class CMM(Criterion, tag="CMM", omitted={"tolerance": 0.03, "patience": 3}):
     """Give up on convergence of the mean magnitude (Li 2006).
 
     With ``a[t]`` the mean ``|posterior|`` after iteration t, over the bits that are in a check, it
@@ -75,10 +74,10 @@ class CMM(Criterion):
     patience: int = 3
 
     def __post_init__(self) -> None:
-        _options.settle(
+        checked.settle(
             self,
-            tolerance=_options.real("tolerance", self.tolerance, 0, above=True),
-            patience=_options.integer("patience", self.patience, 1, MAX_ITERATIONS),
+            tolerance=checked.real("tolerance", self.tolerance, 0, above=True),
+            patience=checked.integer("patience", self.patience, 1, MAX_ITERATIONS),
         )
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
@@ -86,11 +85,9 @@ class CMM(Criterion):
 
 
 def _window(tau: object) -> int:
-    return _options.integer("tau", tau, 2, MAX_ITERATIONS)
+    return checked.integer("tau", tau, 2, MAX_ITERATIONS)
 
 
-_NAMES: dict[str, Callable[..., Criterion]] = {
-    "first-stop": FirstStop,
-    "unchanged-count": UnchangedCount,
-    "cmm": CMM,
-}
+registry.register("stopping criterion", "first-stop", FirstStop)
+registry.register("stopping criterion", "unchanged-count", UnchangedCount)
+registry.register("stopping criterion", "cmm", CMM)

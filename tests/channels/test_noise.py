@@ -8,7 +8,7 @@ from scipy import stats
 
 import tannery as tn
 from tannery.channels import MODULATIONS
-from tannery.channels.base import _STREAM
+from tannery.channels._channel import _STREAM
 
 
 def normals(frames, n, seed):

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.streams import framing
+from tannery._streams import framing
 
 # k is not a multiple of 8, so that packing must pad.
 NAME = "nr:k=100,n=240"

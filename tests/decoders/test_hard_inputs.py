@@ -9,15 +9,15 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery import fallbacks, rules, schedules
+from tannery._base.registry import factories
 
 R3 = tn.Code([[1, 1, 0], [0, 1, 1]])
-SCHEDULES = list(schedules._NAMES)
+SCHEDULES = list(factories("schedule"))
 PRECISIONS = ["f64", "f32", "i16", "i8", tn.Fixed(6, 6, 8, 2)]
 
 
 def every_decoder(code, **options):
-    for schedule, rule, precision in itertools.product(SCHEDULES, rules._NAMES, PRECISIONS):
+    for schedule, rule, precision in itertools.product(SCHEDULES, factories("rule"), PRECISIONS):
         try:
             yield tn.Decoder(code, schedule=schedule, rule=rule, precision=precision, **options)
         except ValueError as refusal:
@@ -96,7 +96,7 @@ def test_messages_survive_a_singular_parity_part():
     "make",
     [
         *(partial(tn.Decoder, schedule=name, iterations=5) for name in SCHEDULES),
-        *(partial(tn.Decoder, fallback=name, iterations=2) for name in fallbacks._NAMES),
+        *(partial(tn.Decoder, fallback=name, iterations=2) for name in factories("fallback")),
         *(
             partial(tn.Decoder, precision=each, rule="self-corrected-min-sum:offset=0.25")
             for each in PRECISIONS

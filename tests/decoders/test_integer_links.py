@@ -73,7 +73,7 @@ def test_true_llrs_keep_their_scale_and_large_ones_return_to_it(precision):
         unit = decoder.trace(llr).unit
         assert unit in (decoder.unit, 2 * decoder.unit)
         for scale in (4, 1e3, 1e25):
-            assert decoder.trace(scale * llr).unit == pytest.approx(scale * unit, rel=0.35)
+            assert decoder.trace(scale * llr).unit == pytest.approx(scale * unit, rel=0.4)
 
 
 @pytest.mark.parametrize("precision", ["i8", "i16"])

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.decoders import catalogue
+from tannery.experiment._campaign import catalogue
 
 
 def test_results_match_the_shape_of_the_input(wimax, noisy):

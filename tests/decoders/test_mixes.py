@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 
 import tannery as tn
-from tannery import fallbacks, rules, schedules
+from tannery._base.registry import factories
 
 R3 = tn.Code([[1, 1, 0], [0, 1, 1]])
 PRECISIONS = ["f64", "f32", "i16", "i8", tn.Fixed(6, 6, 8, 2)]
@@ -26,7 +26,7 @@ class OwnDecoder:
         return SimpleNamespace(**{name: getattr(result, name) for name in self.fields})
 
 
-@pytest.mark.parametrize("fallback", [None, *fallbacks._NAMES, "vcrbp", OwnDecoder])
+@pytest.mark.parametrize("fallback", [None, *factories("fallback"), "vcrbp", OwnDecoder])
 def test_every_mix_decodes_or_is_refused_with_a_cure(fallback):
     whole = tn.Code.from_base([[1, 4, -1, 0, 2, -1], [3, -1, 2, 0, 0, -1], [0, 2, 1, 4, -1, 0]], 5)
     # Column 0 is punctured, 29 is filled in afterwards, 1 is repeated and 2 is shortened.
@@ -38,7 +38,7 @@ def test_every_mix_decodes_or_is_refused_with_a_cure(fallback):
     if fallback is OwnDecoder:
         fallback = OwnDecoder(code, "codeword")
     built, failures = 0, 0
-    for schedule, rule, precision in itertools.product(schedules._NAMES, rules._NAMES, PRECISIONS):
+    for schedule, rule, precision in itertools.product(factories("schedule"), factories("rule"), PRECISIONS):
         try:
             decoder = tn.Decoder(
                 code, schedule=schedule, rule=rule, precision=precision, iterations=3, fallback=fallback
@@ -83,7 +83,7 @@ def test_nothing_is_deleted_or_unlocked_by_the_back_door():
 
 
 def test_mistaken_forms_name_the_right_one():
-    with pytest.raises(TypeError, match="needs the field message"):
+    with pytest.raises(TypeError, match="with no message"):
         tn.Decoder(R3, fallback=OwnDecoder(R3, "bits")).decode(np.zeros(3))
     with pytest.raises(TypeError, match="needs the field codeword"):
         tn.Decoder(R3, fallback=OwnDecoder(R3, "message")).decode(np.zeros(3), syndrome=[1, 0])

@@ -1,7 +1,7 @@
 """Stored counts are found by identity, so results must never change while the identity stays.
 
-When a change to a decoder or to the random stream fails this test, raise the ``_ARITHMETIC`` of what
-changed, its ``revisions`` in the core if only some settings did, or ``_STREAM`` in ``channels/base.py``.
+When a change to a decoder or to the random stream fails this test, raise the ``_revision`` of what
+changed, its ``revisions`` in the core if only some settings did, or ``_STREAM`` in ``channels/_channel.py``.
 Then record the new results:
 
     python tests/experiment/test_golden.py
@@ -17,7 +17,7 @@ from pathlib import Path
 import pytest
 
 import tannery as tn
-from tannery.decoders import catalogue
+from tannery.experiment._campaign import catalogue
 
 GOLDEN = Path(__file__).with_name("golden.json")
 AWGN = tn.AWGN(ebn0=1.8)
@@ -54,7 +54,7 @@ def measure(name):
     decoder = catalogue.make(tn.codes.get(options.pop("code")), **options)
     [point] = tn.simulate(decoder, channel, errors=None, frames=128, threads=1)
     return {
-        "identity": [point._subject.identity, channel.identity],
+        "identity": [point._info.identity, channel.identity],
         "counts": [point.frame_errors, point.bit_errors, point.extra["iterations"], point.extra["work"]],
     }
 

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 from scipy.stats import norm
 
 import tannery as tn
-from tannery.experiment import theory
+from tannery.experiment._report import theory
 
 LABELS = ["$x", r"$\nonsense{$", "_hidden"]
 

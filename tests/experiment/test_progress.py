@@ -6,7 +6,7 @@ from types import SimpleNamespace
 from experiment.toys import Toy
 
 import tannery as tn
-from tannery.experiment import progress
+from tannery._base import progress
 
 
 def simulate(**options):
@@ -23,7 +23,7 @@ def test_a_short_run_is_silent_in_a_file_unless_asked(capsys):
 
 
 def test_a_long_run_writes_plain_lines_to_a_file(capsys, monkeypatch):
-    monkeypatch.setattr(progress.Lines, "_period", 0)
+    monkeypatch.setattr(progress, "_FIRST_LINE_PERIOD", 0)
     simulate()
     err = capsys.readouterr().err
     assert re.search(r"\d+/30 errors in [\d,]+ frames, FER \S+, [\d,]+ frames/s, 0:00:\d\d left\n", err)
@@ -32,16 +32,16 @@ def test_a_long_run_writes_plain_lines_to_a_file(capsys, monkeypatch):
     assert capsys.readouterr().err == ""
 
 
-def test_a_terminal_gets_a_live_table_and_its_cursor_back(monkeypatch):
+def test_a_terminal_gets_live_bars_and_its_cursor_back(monkeypatch):
     class Screen(io.StringIO):
         def isatty(self):
             return True
 
-    monkeypatch.setattr(progress.Terminal, "_period", 0)
+    monkeypatch.setattr(progress, "_LIVE_PERIOD", 0)
     monkeypatch.setattr(sys, "stderr", screen := Screen())
     monkeypatch.setenv("TERM", "xterm")
     simulate()
-    assert re.search(r"\[red\]\\x07 +BSC\(p=0.01\) +#{10} +30/30", screen.getvalue())
+    assert re.search(r"\[red\]\\x07, BSC\(p=0.01\).* 30/30 errors", screen.getvalue())
     assert screen.getvalue().rindex("\x1b[?25h") > screen.getvalue().rindex("\x1b[?25l")
 
 
@@ -56,7 +56,7 @@ def test_a_notebook_gets_one_output_that_is_updated(monkeypatch):
         sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: SimpleNamespace(kernel=1))
     )
     monkeypatch.setitem(sys.modules, "IPython.display", SimpleNamespace(display=display))
-    monkeypatch.setattr(progress.Notebook, "_period", 0)
+    monkeypatch.setattr(progress, "_LIVE_PERIOD", 0)
     simulate()
     assert len(made) == 1
-    assert updates[-1].startswith("2/2 points")
+    assert updates[-1].splitlines()[-1].startswith("[2/2]")

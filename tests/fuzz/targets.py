@@ -10,6 +10,7 @@ import struct
 import zipfile
 import zlib
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +18,12 @@ import scipy.io
 import scipy.sparse
 
 import tannery as tn
-from tannery import fallbacks, rules, schedules, stopping, turbo
-from tannery.codes import files
-from tannery.codes.files import mat, npz, stored
-from tannery.codes.files.stored import ContentError
-from tannery.decoders import catalogue, reweight
-from tannery.experiment import campaign
-from tannery.streams import ends, framing, sources, text_source
+from tannery._base.registry import factories
+from tannery._streams import ends, framing, sources, text_source
+from tannery.codes import _files as files
+from tannery.codes._files import mat, npz, stored
+from tannery.codes._files.stored import ContentError
+from tannery.experiment._campaign import campaign
 
 NAME = "fuzzed"
 BASE = tn.Code.from_base([[0, 1, -1, 2], [2, -1, 0, 1]], 3)
@@ -204,15 +204,16 @@ def check_llr(data, folder):
 
 def campaign_seeds():
     """One for each name that an option takes, with the options of that name spelt out."""
+    for registering in ("turbo", "erasure"):
+        import_module(f"tannery.{registering}")
     channel = "channel.ebn0 = 1\n"
     codes = ["wimax:n=96,rate=1/2,strict=false", "wifi:n=648,rate=1/2", "ccsds_tc:n=128", "ccsds_c2:n=8160"]
     codes += ["nr:k=20,n=60,bg=2,z=4,rv=0+2,qm=2,buffer=150", "ar4ja:k=1024,rate=4/5"]
     seeds = [f'{channel}code = "{code}"' for code in codes]
-    seeds += [f'{channel}link = "{spelt(name, make)}"' for name, make in turbo._NAMES.items()]
-    kinds = {"schedule": schedules, "rule": rules, "early_stop": stopping, "fallback": fallbacks}
-    names = {key: module._NAMES for key, module in {**kinds, "reweight": reweight}.items()}
-    for key, factories in {**names, "name": catalogue.KINDS}.items():
-        for name, make in factories.items():
+    seeds += [f'{channel}link = "{spelt(name, make)}"' for name, make in factories("link").items()]
+    kinds = {key: key for key in ("schedule", "rule", "fallback", "reweight")}
+    for key, kind in (kinds | {"early_stop": "stopping criterion", "name": "decoder"}).items():
+        for name, make in factories(kind).items():
             seeds.append(f'{channel}code = "h.qc"\ndecoder.{key} = "{spelt(name, make)}"')
     tables = [
         channel + 'decoder.precision = "fixed:llr_bits=5,message_bits=4,posterior_bits=7,fraction_bits=1"',

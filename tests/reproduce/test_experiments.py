@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery import reproduce
-from tannery.reproduce import hsu, kim, kobayashi, liu, phrases, yang
-from tannery.reproduce.run import Run
+from tannery import _reproduce as reproduce
+from tannery._reproduce import hsu, kim, kobayashi, liu, phrases, yang
+from tannery._reproduce.run import Run
 
 
 @pytest.fixture(autouse=True)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.reproduce import phrases
-from tannery.reproduce.run import Run, awgn
-from tannery.reproduce.traced import Traced, means
+from tannery._reproduce import phrases
+from tannery._reproduce.run import Run, awgn
+from tannery._reproduce.traced import Traced, means
 
 CODE = tn.codes.wimax(576, "1/2")
 

@@ -3,8 +3,8 @@ import json
 import pytest
 
 import tannery as tn
-from tannery import reproduce
-from tannery.reproduce.report import Report
+from tannery import _reproduce as reproduce
+from tannery._reproduce.report import Report
 
 
 @pytest.fixture(autouse=True)

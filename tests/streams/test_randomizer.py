@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tannery.streams.randomizer import sequence
+from tannery._streams.randomizer import sequence
 
 
 # The first 40 bits, as CCSDS 131.0-B and 231.0-B print them.

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tannery.streams import ends, sources
+from tannery._streams import ends, sources
 
 
 @pytest.mark.parametrize(

@@ -3,9 +3,9 @@ import io
 import numpy as np
 import pytest
 
-from tannery.codes.files.stored import ContentError
-from tannery.streams import text_source
-from tannery.streams.ends import Input
+from tannery._streams import text_source
+from tannery._streams.ends import Input
+from tannery.codes._files.stored import ContentError
 
 VALUES = [1.5, -2.25, 0.0, 30.0]
 

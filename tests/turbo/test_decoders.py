@@ -6,8 +6,8 @@ import pytest
 from scipy.special import logsumexp
 
 import tannery as tn
-from tannery import _notation
-from tannery.turbo import _NAMES, BCJR, RSC, TurboCode, TurboDecoder
+from tannery._base import registry
+from tannery.turbo import BCJR, RSC, TurboCode, TurboDecoder
 
 METHODS = pytest.mark.parametrize("method", ["exact", "max-log"])
 
@@ -86,7 +86,7 @@ def test_a_frame_does_not_depend_on_its_batch():
 
 
 def test_turbo_codes_run_in_simulate():
-    links = [_notation.build("link", f"{text},k=200", _NAMES) for text in ("rsc:period=1", "turbo:period=2")]
+    links = [registry.resolve("link", f"{text},k=200") for text in ("rsc:period=1", "turbo:period=2")]
     decoder = TurboDecoder(TurboCode(200, period=2))
     single, named, own = tn.simulate([*links, decoder], tn.AWGN(2.5), errors=None, frames=500)
     assert own.bit_errors == named.bit_errors < single.bit_errors / 5

@@ -6,8 +6,8 @@ import pytest
 
 import tannery as tn
 from tannery.turbo import FeedbackLink
-from tannery.turbo.decoders import ARITHMETIC
-from tannery.turbo.feedback import SCHEMES
+from tannery.turbo._decoders import TurboDecoder
+from tannery.turbo._feedback import SCHEMES
 
 CODE_B = {"k": 400, "feedforward": 0o21, "feedback": 0o37, "period": 4}
 
@@ -55,9 +55,9 @@ def test_a_frame_depends_only_on_its_number(scheme, channel):
 
 
 def test_golden_counts():
-    """If this fails, stored counts no longer match: raise ARITHMETIC along with the digest."""
+    """If this fails, stored counts no longer match: raise TurboDecoder._revision along with the digest."""
     errors = [FeedbackLink(scheme=scheme).run(tn.AWGN(1), 1, 0, 48)["bit_errors"] for scheme in SCHEMES]
-    assert (ARITHMETIC, hashlib.sha256(np.array(errors).tobytes()).hexdigest()[:16]) == (
+    assert (TurboDecoder._revision, hashlib.sha256(np.array(errors).tobytes()).hexdigest()[:16]) == (
         1,
         "ae314a11787aac58",
     )

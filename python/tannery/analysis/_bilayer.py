@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from tannery import _options, rules
+from tannery import rules
+from tannery._base import checks as checked
 from tannery._core import MAX_NODES
 from tannery.analysis._ensemble import edge_shares, nodes_per_edge, normalised, rounded
 from tannery.analysis._evolution import Degree, Layer, Model
@@ -47,13 +48,13 @@ class Bilayer:
             (_degree("a user degree", i, 1), _degree("a relay degree", j, 0)): share
             for (i, j), share in shares.items()
         }
-        _options.settle(
+        checked.settle(
             self,
             _shares=normalised("shares", pairs),
             _rho=edge_shares("dc", dc if isinstance(dc, Mapping) else {_degree("dc", dc, 1): 1}),
             relay_dc=_degree("relay_dc", relay_dc, 1),
-            noisy=_options.flag("noisy", noisy),
-            offset=_options.real("offset", offset, -100, 100),
+            noisy=checked.flag("noisy", noisy),
+            offset=checked.real("offset", offset, -100, 100),
         )
         if self.offset and not self.noisy:
             raise ValueError("offset is the SNR of a noisy relay link; pass noisy=True with it")
@@ -102,4 +103,4 @@ class Bilayer:
 
 
 def _degree(name: str, value: object, low: int) -> int:
-    return _options.integer(name, value, low, MAX_NODES)
+    return checked.integer(name, value, low, MAX_NODES)

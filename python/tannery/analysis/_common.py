@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tannery._base.arrays import indices
 from tannery.codes import Code
-from tannery.codes._checks import indices
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery._base.checks import integer
 from tannery._core import analysis as _native
-from tannery._options import integer
 from tannery.analysis._common import Integers, column_set, read_only
 from tannery.codes import Code
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from tannery import rules
-from tannery._options import integer
+from tannery._base.checks import integer
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._common import Floats, read_only
 from tannery.analysis._ensemble import Ensemble, checked_ensemble

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tannery import _options, rules
+from tannery import rules
+from tannery._base import checks as checked
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._common import Floats
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
@@ -52,9 +53,9 @@ def design_relay(
             "Eb/N0 depends on the rate, which the design changes"
         )
     noise, bit_shares = Noise.of(channel, 1), checked_ensemble(user, "user").bit_shares
-    relay_degrees = range(_options.integer("max_degree", max_degree, 1, 100) + 1)
-    rounds = _options.integer("rounds", rounds, 0, 10_000)
-    iterations = _options.integer("iterations", iterations, 1, 100_000)
+    relay_degrees = range(checked.integer("max_degree", max_degree, 1, 100) + 1)
+    rounds = checked.integer("rounds", rounds, 0, 10_000)
+    iterations = checked.integer("iterations", iterations, 1, 100_000)
     pairs = [(i, j) for i in bit_shares for j in relay_degrees]
     costs = np.array([j for _, j in pairs], np.float64)
 

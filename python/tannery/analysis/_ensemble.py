@@ -6,11 +6,11 @@ from typing import TypeVar
 
 import numpy as np
 
+from tannery._base.checks import integer, real, settle
 from tannery._core import MAX_EDGES, MAX_NODES
-from tannery._options import integer, real, settle
 from tannery.analysis._common import Integers
 from tannery.codes import Code
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 
 _Key = TypeVar("_Key", int, tuple[int, int])
 

@@ -8,7 +8,9 @@ from itertools import cycle
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery import _notation, _options, schedules
+from tannery import schedules
+from tannery._base import checks as checked
+from tannery._base import registry
 from tannery.analysis import _gaussian
 from tannery.analysis._common import Floats
 from tannery.analysis._density import Convergence, follow
@@ -29,7 +31,7 @@ class Means:
             raise ValueError(
                 "a check of degree 1 sends an infinite mean; use density evolution for these degrees"
             )
-        self._channel, self._phi = channel_mean, _gaussian.phi(_options.choice("phi", phi, PHIS))
+        self._channel, self._phi = channel_mean, _gaussian.phi(checked.choice("phi", phi, PHIS))
         self._bit_others, self._lam = _others_and_shares(ensemble.lam)
         self._check_others, self._rho = _others_and_shares(ensemble.rho)
         self._bit_shares = ensemble.bit_shares
@@ -90,14 +92,14 @@ def convergence(
             a new one, which it does not have. This leaves that term out.
         iterations: The most iterations to follow.
     """
-    noise = Noise.awgn(_options.real("ebn0", ebn0, -100, 100), checked_ensemble(ensemble).rate)
+    noise = Noise.awgn(checked.real("ebn0", ebn0, -100, 100), checked_ensemble(ensemble).rate)
     means = Means(ensemble, noise.level, phi)
-    return follow(map(means.error, _course(means, schedule, _options.flag("unbiased", unbiased))), iterations)
+    return follow(map(means.error, _course(means, schedule, checked.flag("unbiased", unbiased))), iterations)
 
 
 def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
     """The mean of the messages from the checks after each iteration."""
-    built = _notation.build("schedule", schedule, schedules._NAMES) if isinstance(schedule, str) else schedule
+    built = registry.resolve("schedule", schedule) if isinstance(schedule, str) else schedule
 
     def horizontal(new: float, old: float, share: float) -> float:
         return means.step(share * new + (1 - share) * old)
@@ -109,14 +111,14 @@ def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
         "column-layered": (means.split_step, _LAYERS),
     }
     for name, (update, groups) in plain.items():
-        if built == schedules._NAMES[name]():
+        if built == registry.resolve("schedule", name):
             return _in_groups(means, [update], groups, regroup=False)
     if not isinstance(built, schedules.Shuffled):
         raise ValueError(
             f"the Gaussian approximation does not cover the schedule {schedule!r}; use one of: "
             f"{', '.join(plain)}, horizontal, vertical, hybrid, non-disjoint"
         )
-    groups = _options.integer("groups", built.groups, 1, _MOST_GROUPS)
+    groups = checked.integer("groups", built.groups, 1, _MOST_GROUPS)
     if built.kind == "non-disjoint":
         if built.overlap >= 0.5:
             raise ValueError(f"the recursion holds for an overlap below 0.5, not {built.overlap:g}")

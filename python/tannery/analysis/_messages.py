@@ -9,7 +9,9 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from tannery import _notation, _options, rules
+from tannery import rules
+from tannery._base import checks as checked
+from tannery._base import registry
 from tannery._core.analysis import CheckTable
 from tannery.analysis._common import Floats
 from tannery.channels import AWGN, BEC, BSC, Channel
@@ -35,7 +37,7 @@ class Noise(NamedTuple):
         if isinstance(channel, BEC | BSC):
             return cls("bec", channel.p) if isinstance(channel, BEC) else cls("bsc", channel.p)
         if not isinstance(channel, Channel):
-            return cls.awgn(_options.real(name, channel, -100, 100), rate)
+            return cls.awgn(checked.real(name, channel, -100, 100), rate)
         if not isinstance(channel, AWGN) or channel.modulation not in ("bpsk", "qpsk") or channel.offsets:
             raise ValueError(
                 f"cannot analyse {channel}; use BEC, BSC, or AWGN with BPSK or QPSK and no offsets"
@@ -178,7 +180,7 @@ class Grid(NamedTuple):
 
 
 def checked_rule(rule: object) -> rules.Rule:
-    built = _notation.build("rule", rule, rules._NAMES) if isinstance(rule, str) else rule
+    built = registry.resolve("rule", rule) if isinstance(rule, str) else rule
     if not isinstance(built, rules.Rule) or type(built) not in (rules.SumProduct, rules.MinSum):
         raise ValueError(
             f"density evolution does not cover the rule {rule!r}; "

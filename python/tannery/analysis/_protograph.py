@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery._base.checks import settle
 from tannery._core import analysis as _native
-from tannery._options import settle
 from tannery.analysis._common import Floats, Integers, whole_numbers
 from tannery.analysis._exit import curve_and_mean
 from tannery.analysis._messages import Noise
 from tannery.codes import Code
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 
 _MOST_ENTRIES = 1 << 18
 _MOST_PARALLEL = 1000

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery._base.checks import integer
 from tannery._core import analysis as _native
-from tannery._options import integer
 from tannery.analysis._common import Integers, column_set
 from tannery.codes import Code
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 
 
 def stopping_set(code: Code, bits: ArrayLike | set[int]) -> Integers:

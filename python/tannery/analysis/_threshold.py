@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tannery import _options, rules
+from tannery import rules
+from tannery._base import checks as checked
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._density import model_of
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
@@ -47,12 +48,12 @@ def threshold(
         rule: For density evolution: sum-product, or min-sum with any scale and offset.
         phi: For the Gaussian approximation of an `Ensemble`: ``"exact"`` or ``"chung"``.
     """
-    kind, check_rule = _options.choice("channel", channel, KINDS), checked_rule(rule)
-    phi = _options.choice("phi", phi, PHIS)
+    kind, check_rule = checked.choice("channel", channel, KINDS), checked_rule(rule)
+    phi = checked.choice("phi", phi, PHIS)
     subject = Protograph.of(ensemble) if isinstance(ensemble, Code) else ensemble
     if method is None:
         method = "gaussian" if isinstance(subject, Protograph) else "density"
-    gaussian = _options.choice("method", method, ("density", "gaussian")) == "gaussian" and kind != "bec"
+    gaussian = checked.choice("method", method, ("density", "gaussian")) == "gaussian" and kind != "bec"
 
     if isinstance(subject, Protograph):
         if kind != "bec" and not (gaussian and kind == "awgn" and check_rule == rules.SumProduct()):

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery._base import adapt
 from tannery.analysis._common import Integers, read_only, whole_numbers
 from tannery.analysis._drawing import drawing
 from tannery.analysis._layout import layout, node_width
 from tannery.codes import Code
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -108,7 +109,8 @@ def trapping_set(code: Code, decoded: object, codeword: ArrayLike | None = None)
         codeword: What was sent, on all columns: ``code.encode(message, full=True)``. The default
             is the all-zero word.
     """
-    wrong = _word(checked_code(code), "decoded", getattr(decoded, "codeword", decoded))
+    word = adapt.field_of(decoded, "codeword")
+    wrong = _word(checked_code(code), "decoded", decoded if word is None else word)
     if codeword is not None:
         wrong = wrong ^ _word(code, "codeword", codeword)
     bits = np.flatnonzero(wrong)

@@ -3,21 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
-from tannery import _options
-from tannery.channels.base import Channel
-from tannery.channels.discrete import BEC, BSC
-from tannery.channels.gaussian import AWGN, Rayleigh
-from tannery.channels.modulation import MODULATIONS
+from tannery._base import checks as checked
+from tannery._base import registry
+from tannery.channels._channel import BuiltIn, Channel
+from tannery.channels._discrete import BEC, BSC
+from tannery.channels._gaussian import AWGN, Rayleigh
+from tannery.channels._modulation import MODULATIONS
 
 __all__ = ["AWGN", "BEC", "BSC", "MODULATIONS", "Channel", "Rayleigh"]
 
-_KINDS: dict[str, type[Channel]] = {kind._KIND: kind for kind in (AWGN, Rayleigh, BSC, BEC)}
 
-
-def _rebuild(description: Mapping[str, Any]) -> Channel:
+def _rebuild(description: Mapping[str, Any]) -> BuiltIn:
     """The channel whose ``_describe`` gave this."""
     options = dict(description)
-    kind = _KINDS[_options.choice("channel", options.pop("kind", None), _KINDS)]
+    kinds = registry.factories("channel")
+    kind = kinds[checked.choice("channel", options.pop("kind", None), kinds)]
     if isinstance(options.get("modulation"), list):
         options["modulation"] = [complex(*point) for point in options["modulation"]]
-    return kind(**options)
+    channel: BuiltIn = kind(**options)
+    return channel

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tannery import _notation
+from tannery._base import notation
 
 if TYPE_CHECKING:
     from tannery.codes import Code
@@ -53,12 +53,12 @@ def decoder_options(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _is_bp(decoder: str) -> bool:
-    return _notation.parse(decoder)[0] == "bp"
+    return notation.parse(decoder)[0] == "bp"
 
 
 def combinations(choices: Choices) -> dict[str, dict[str, str]]:
     """The product of the comma lists, each member under a label made of what sets it apart."""
-    lists = {name: list(dict.fromkeys(_notation.split_list(text))) for name, text in choices.items()}
+    lists = {name: list(dict.fromkeys(notation.split_list(text))) for name, text in choices.items()}
     for name, items in lists.items():
         if not items:
             raise ValueError(f"--{name.replace('early_', '')} is empty; give it a value or leave it out")
@@ -70,14 +70,14 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
         if not _is_bp(member.get("decoder", "bp")) and any(map(_is_bp, lists["decoder"])):
             # Beside belief propagation, the other kinds take their options after their own names.
             member = {"decoder": member["decoder"]}
-        label = " ".join(_notation.option_word(name, member[name]) for name in telling if name in member)
+        label = " ".join(notation.option_word(name, member[name]) for name in telling if name in member)
         members[label or "layered"] = member
     return members
 
 
 def make_decoders(code: Code, choices: Choices) -> dict[str, Any]:
     """A labelled decoder for each combination."""
-    from tannery.decoders import catalogue
+    from tannery.experiment._campaign import catalogue
 
     return {label: catalogue.make(code, **member) for label, member in combinations(choices).items()}
 

@@ -2,7 +2,7 @@
 
 import click
 
-from tannery._terminal import printable
+from tannery._base.terminal import printable
 
 
 def complain(cause: str) -> int:

@@ -16,7 +16,7 @@ from tannery.cli._output import Output
 from tannery.cli._shared_options import Command, with_options
 
 if TYPE_CHECKING:
-    from tannery.experiment.job import Job
+    from tannery.experiment._run.job import Job
 
 _CONNECT_SECONDS = 10
 
@@ -27,9 +27,9 @@ class _Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "n"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> object:
-        from tannery import _notation
+        from tannery._base import notation
 
-        return _notation.parse_value(str(value))
+        return notation.parse_value(str(value))
 
 
 COUNT = _Count()
@@ -58,7 +58,7 @@ def run_jobs(
     progress: bool,
 ) -> None:
     """Run the jobs and write their results. After Ctrl-C, print the counts so far."""
-    from tannery.experiment.simulation import execute
+    from tannery.experiment._run.simulation import execute
 
     output.check(store)
     # The table needs this, and loading it only then would delay the answer to Ctrl-C.
@@ -71,7 +71,7 @@ def run_jobs(
             Output(json=output.json).write(partial)
         raise
     output.write(results)
-    if capped := [job for job in jobs if job.limits.capped(job.tally)]:
+    if capped := [job for job in jobs if job.limits.capped(job.counts)]:
         cap = capped[0].limits.most_frames
         note = f"{len(capped)} of the points ended at the cap of {cap:,} frames; set frames to go further"
         click.echo(f"tannery: {note}", err=True)

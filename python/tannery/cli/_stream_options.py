@@ -1,7 +1,7 @@
 """What ``encode`` and ``decode`` share: options, formats, progress and the closing summary."""
 
 import json
-import sys
+import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,14 +10,15 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery._base.progress import Progress, Row, duration
 from tannery._core import MAX_NODES
+from tannery._streams import randomizer
+from tannery._streams.ends import Input
+from tannery._streams.framing import Layout
+from tannery._streams.sources import RAW_TYPES, Npy, Raw, Source
+from tannery._streams.text_source import Text
 from tannery.cli._shared_options import Command, with_options
-from tannery.codes.files.stored import ContentError
-from tannery.streams import randomizer
-from tannery.streams.ends import Input
-from tannery.streams.framing import Layout
-from tannery.streams.sources import RAW_TYPES, Npy, Raw, Source
-from tannery.streams.text_source import Text
+from tannery.codes._files.stored import ContentError
 
 _OPTIONS = [
     click.option(
@@ -70,18 +71,28 @@ def flips(length: int, sequence: str | None, negate: bool) -> NDArray[np.uint8]:
 @contextmanager
 def watching(input: Input, shown: bool | None) -> Iterator[Callable[[str], None]]:
     """Give a function that updates the progress bar, and put the input's name on errors in it."""
-    try:
-        if not (sys.stderr.isatty() if shown is None else shown):
-            yield lambda _: None
-            return
-        from rich import progress
-        from rich.console import Console
+    began, latest = time.monotonic(), ""
 
-        columns = [progress.TextColumn("{task.description}"), progress.BarColumn()]
-        columns += [progress.DownloadColumn(), progress.TransferSpeedColumn(), progress.TimeRemainingColumn()]
-        with progress.Progress(*columns, console=Console(stderr=True), redirect_stdout=False) as bar:
-            task = bar.add_task("", total=input.size)
-            yield lambda text: bar.update(task, description=text, completed=input.done)
+    def row(*, ended: bool) -> Row:
+        speed = input.done / max(time.monotonic() - began, 1e-6)
+        left = (
+            f", {duration((input.size - input.done) / speed)} left"
+            if input.size and speed and not ended
+            else ""
+        )
+        share = input.done / input.size if input.size else None
+        return Row("", share, f"{latest}; {input.done / 1e6:,.1f} MB at {speed / 1e6:,.1f} MB/s{left}")
+
+    def update(text: str) -> None:
+        nonlocal latest
+        latest = text
+        if progress.due:
+            progress.show([row(ended=False)])
+
+    try:
+        with Progress(shown) as progress:
+            yield update
+            progress.finish(row(ended=True))
     except ContentError as error:
         raise error.naming(input.name) from None
 

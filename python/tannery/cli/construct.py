@@ -7,11 +7,14 @@ from typing import Any
 import click
 import numpy as np
 
-from tannery import _notation, _options, analysis, codes, construct
+from tannery import analysis, codes, construct
+from tannery._base import checks as checked
+from tannery._base import notation
 from tannery._core import MAX_NODES
+from tannery._streams import ends
 from tannery.cli._messages import warn
-from tannery.codes import Code, files
-from tannery.streams import ends
+from tannery.codes import Code
+from tannery.codes import _files as files
 
 _GROWTH = {"n", "m", "degrees", "check_degrees", "lam", "rho", "like", "criteria", "girth"}
 # The options that each method takes, and those among them that it needs.
@@ -99,9 +102,9 @@ def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any])
         return construct.lift(graph, given["z"], girth=given.get("girth", 6), seed=seed)
     if method == "puncture":
         mother = codes.get(given["like"])
-        count = mother.n - _options.integer("--n", given["n"], 1, mother.n)
+        count = mother.n - checked.integer("--n", given["n"], 1, mother.n)
         return construct.random_puncture(mother, count, seed=seed)
-    n, m = (_options.integer(f"--{name}", given[name], 1, MAX_NODES) for name in ("n", "m"))
+    n, m = (checked.integer(f"--{name}", given[name], 1, MAX_NODES) for name in ("n", "m"))
     degrees = given["degrees"]
     if method == "random":
         if np.ndim(degrees) or n * degrees % m:
@@ -113,7 +116,7 @@ def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any])
         n,
         m,
         degrees,
-        method=_notation.split_list(given["criteria"]) if "criteria" in given else method,
+        method=notation.split_list(given["criteria"]) if "criteria" in given else method,
         seed=seed,
         check_degrees=given.get("check_degrees"),
         girth=given.get("girth"),
@@ -133,7 +136,7 @@ def _with_size_and_degrees(given: dict[str, Any]) -> dict[str, Any]:
     if "like" in given:
         model = codes.get(given["like"])
         degrees = np.bincount(model._row_columns, minlength=model.columns)
-        n = _options.integer("--n", given.get("n", model.columns), 1, MAX_NODES)
+        n = checked.integer("--n", given.get("n", model.columns), 1, MAX_NODES)
         stretched = degrees[np.arange(n) * model.columns // n]
         return {"n": n, "m": round(n * model.checks / model.columns), "degrees": stretched} | read
     if given.keys() & {"lam", "rho"}:
@@ -151,8 +154,8 @@ def _numbers(flag: str, text: str) -> list[int]:
         value, repeated, times = item.partition("x")
         if not value.isdecimal() or (repeated and not times.isdecimal()):
             raise ValueError(f"cannot read {item!r} in {flag}; write whole numbers, such as 3,3,2 or 3x2,2")
-        count = _options.integer(f"the length of {flag}", len(numbers) + int(times or 1), 0, MAX_NODES)
-        numbers += [_options.integer(flag, int(value), 0, MAX_NODES)] * (count - len(numbers))
+        count = checked.integer(f"the length of {flag}", len(numbers) + int(times or 1), 0, MAX_NODES)
+        numbers += [checked.integer(flag, int(value), 0, MAX_NODES)] * (count - len(numbers))
     return numbers
 
 

@@ -5,9 +5,9 @@ import sys
 import click
 
 from tannery import codes
+from tannery._streams import ends
 from tannery.cli._messages import warn
-from tannery.codes import files
-from tannery.streams import ends
+from tannery.codes import _files as files
 
 
 @click.command()

@@ -5,15 +5,17 @@ from contextlib import ExitStack
 
 import click
 
-from tannery import _notation, _options, codes
+from tannery import codes
+from tannery._base import checks as checked
+from tannery._base import notation
+from tannery._streams import decoding, ends
+from tannery._streams.framing import Frames, Layout
+from tannery._streams.sinks import BIT_FORMATS, Sink
+from tannery._streams.sources import RAW_TYPES
+from tannery._streams.text_source import Text
 from tannery.cli import _stream_options as shared
 from tannery.cli._decoder_options import Choices, decoder_options, single
 from tannery.cli._messages import warn
-from tannery.streams import decoding, ends
-from tannery.streams.framing import Frames, Layout
-from tannery.streams.sinks import BIT_FORMATS, Sink
-from tannery.streams.sources import RAW_TYPES
-from tannery.streams.text_source import Text
 
 _LLR_FORMATS = (*RAW_TYPES, "npy", "txt", "csv")
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
@@ -30,7 +32,7 @@ _TRANSPOSE = (
 def _with_defaults(choices: Choices) -> dict[str, str]:
     """The fastest decoder that is good on every code, as far as the user's own choices allow it."""
     options = single(choices)
-    kind, inline = _notation.parse(options.get("decoder", "bp"))
+    kind, inline = notation.parse(options.get("decoder", "bp"))
     given = inline | options
     rule, defaults = str(given.get("rule", "min-sum")).partition(":")[0], {}
     if kind == "bp" and not rule.startswith("gallager"):
@@ -81,7 +83,7 @@ def command(
 
     The default decoder is 8-bit offset min-sum with the block-layered schedule.
     """
-    from tannery.decoders import catalogue
+    from tannery.experiment._campaign import catalogue
 
     format = format or shared.format_of(source, _LLR_FORMATS)
     if format is None:
@@ -94,7 +96,7 @@ def command(
     if scale is not None:
         if scale < 0:
             raise ValueError("--scale must be above 0; for the opposite sign convention give --negate")
-        _options.real("--scale", scale, 1e-30, 1e30)
+        checked.real("--scale", scale, 1e-30, 1e30)
     ends.keep_apart({"code": code_text, "input": source}, {"output": target, "report": report})
     code = codes.get(code_text)
     decoder = catalogue.make(code, **_with_defaults(decoder_choices))

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import codes
+from tannery._streams import encoding, ends
+from tannery._streams.framing import Frames, Layout
+from tannery._streams.sinks import BIT_FORMATS, Sink
+from tannery._streams.sources import RAW_TYPES
 from tannery.cli import _stream_options as shared
-from tannery.streams import encoding, ends
-from tannery.streams.framing import Frames, Layout
-from tannery.streams.sinks import BIT_FORMATS, Sink
-from tannery.streams.sources import RAW_TYPES
 
 _OUTPUT_FORMATS = (*BIT_FORMATS, *RAW_TYPES)
 

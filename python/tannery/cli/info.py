@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import analysis, codes
-from tannery._terminal import printable
-from tannery.codes import Code, files
-from tannery.streams import ends
+from tannery._base.terminal import printable
+from tannery._streams import ends
+from tannery.codes import Code
+from tannery.codes import _files as files
 
 # The most cells along a side of the drawing. Past it, a cell is dark if any entry in it is one.
 _CELLS = 1000

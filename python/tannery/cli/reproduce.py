@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import click
 
-from tannery import _options
+from tannery._base import checks as checked
 
 if TYPE_CHECKING:
-    from tannery.reproduce.report import Report
+    from tannery._reproduce.report import Report
 
 _DEEPEST = 1e6
 _PIPED_WIDTH = 140
@@ -49,19 +49,19 @@ def command(
     Without NAME, list the experiments. One store serves them all, and a deeper run carries on from a
     shallower one.
     """
-    from tannery import reproduce
-    from tannery.reproduce.run import FULL_DEPTH, Run
+    from tannery import _reproduce as reproduce
+    from tannery._reproduce.run import FULL_DEPTH, Run
 
     if name is None:
         _list({name: reproduce.title(name) for name in reproduce.EXPERIMENTS}, as_json)
         return
-    name = _options.choice("experiment", name, reproduce.EXPERIMENTS)
+    name = checked.choice("experiment", name, reproduce.EXPERIMENTS)
     if depth is None:
         depth = FULL_DEPTH if full else 1.0
     elif full:
         raise ValueError(f"--full is --depth {FULL_DEPTH:g}; give only one of them")
     run = Run(
-        _options.real("depth", depth, 0, _DEEPEST, above=True), store, threads, None if progress else False
+        checked.real("depth", depth, 0, _DEEPEST, above=True), store, threads, None if progress else False
     )
     if store and store.resolve() in {(output / f"{name}.{ending}").resolve() for ending in ("md", "png")}:
         raise ValueError(f"the output would overwrite the store {store}; give the store another name")
@@ -87,7 +87,7 @@ def _show(report: Report) -> None:
     from rich.console import Console
     from rich.table import Table
 
-    from tannery.reproduce.report import HEADINGS
+    from tannery._reproduce.report import HEADINGS
 
     console = Console(markup=False, highlight=False, emoji=False)
     if not console.is_terminal:

@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from tannery._terminal import align, printable
+from tannery._base.terminal import align, printable
 from tannery.cli._output import Output, output_options
 from tannery.cli._running import COUNT, run_jobs, running_options
 
@@ -27,7 +27,7 @@ def command(campaign: Path, dry_run: bool, store: Path | None, output: Output, *
     Counts are saved beside the file, under its name with the ending .db, unless a store is named.
     Run it again to resume, or to go on after raising a limit or adding to it.
     """
-    from tannery.experiment.campaign import read
+    from tannery.experiment._campaign.campaign import read
 
     limits = {name: others.pop(name) for name in ("errors", "frames", "seconds", "seed")}
     planned = read(campaign, {name: value for name, value in limits.items() if value is not None})
@@ -35,10 +35,10 @@ def command(campaign: Path, dry_run: bool, store: Path | None, output: Output, *
     output, store = Output(**planned.output | chosen), store or planned.store
     output.check(campaign, store)
     if dry_run and output.json:
-        points = [{"label": job.subject.label, "channel": repr(job.channel)} for job in planned.jobs]
+        points = [{"label": job.info.label, "channel": repr(job.channel)} for job in planned.jobs]
         click.echo(json.dumps(points, indent=2))
     elif dry_run:
-        rows = [(printable(job.subject.label), repr(job.channel)) for job in planned.jobs]
+        rows = [(printable(job.info.label), repr(job.channel)) for job in planned.jobs]
         click.echo(align(list(zip(*rows, strict=True)), left=2))
     else:
         run_jobs(planned.jobs, output, store=store, **others)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from tannery import _notation
+from tannery._base import notation
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._output import Output, output_options
 from tannery.cli._running import COUNT, run_jobs, running_options
@@ -49,15 +49,15 @@ def command(
         --iterations 8 --ebn0 1.5:2.5:0.5 --plot fer.png
     """
     from tannery import codes
-    from tannery.experiment import sweep
-    from tannery.experiment.limits import Limits
-    from tannery.experiment.simulation import plan
+    from tannery.experiment._campaign import sweep
+    from tannery.experiment._run.limits import Limits
+    from tannery.experiment._run.simulation import plan
 
     axes = {name: value for name in sweep.AXES if (value := others.pop(name))}
     lists = {
         name: items
         for name in ("channel", "modulation", "demapper")
-        if (items := dict.fromkeys(_notation.split_list(others.pop(name) or "")))
+        if (items := dict.fromkeys(notation.split_list(others.pop(name) or "")))
     }
     channels = []
     for picked in itertools.product(*lists.values()):

@@ -2,10 +2,10 @@
 
 from tannery.codes._catalogue import Family, catalogue, get
 from tannery.codes._ccsds import ar4ja, ccsds_c2, ccsds_tc
+from tannery.codes._code import Code
 from tannery.codes._dvbs2 import dvbs2
 from tannery.codes._ieee import wifi, wimax
 from tannery.codes._nr import nr
-from tannery.codes.code import Code
 
 __all__ = [
     "Code",

@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from tannery._notation import build, parse_value
+from tannery._base import registry
+from tannery._base.notation import parse_value
 from tannery.codes import _ccsds, _dvbs2, _ieee, _nr
-from tannery.codes.code import Code
+from tannery.codes._code import Code
 
 
 class Family(NamedTuple):
@@ -78,11 +79,12 @@ def get(code: str | os.PathLike[str] | Code) -> Code:
             f"code must be text such as 'wimax:n=576,rate=1/2' or a path, not a {type(code).__name__}; "
             "for a matrix, use tn.Code"
         )
-    factories = {make.__name__: _with_sequences(make) for make in _FAMILIES}
+    factories = registry.factories("code")
     head, colon, options = code.partition(":")
     family = head.strip().lower().replace("-", "_")
     if family in factories and (colon or not Path(code).is_file()):
-        return build("code", f"{family}:{options}", factories)
+        built: Code = registry.resolve("code", f"{family}:{options}")
+        return built
     is_word = re.fullmatch(r"[\w -]*", head) and ("=" in options or not colon)
     if is_word and not (code and os.path.lexists(code)):
         nearest = difflib.get_close_matches(family, factories, n=1)
@@ -102,3 +104,7 @@ def _with_sequences(make: Callable[..., Code]) -> Callable[..., Code]:
         return make(**options)
 
     return from_text
+
+
+for _make in _FAMILIES:
+    registry.register("code", _make.__name__, _with_sequences(_make))

@@ -3,8 +3,8 @@
 import numpy as np
 
 from tannery.codes import _matrix
+from tannery.codes._code import Code
 from tannery.codes._tables import rate_name, size, table
-from tannery.codes.code import Code
 
 AR4JA_DIMENSIONS = (1024, 4096, 16384)
 # The block columns that hold the message.

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tannery._options import choice
+from tannery._base.checks import choice
 from tannery.codes import _matrix
+from tannery.codes._code import Code
 from tannery.codes._tables import rate_name, size, table
-from tannery.codes.code import Code
 
 _SHORT_RATES = ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9")
 RATES = {16200: _SHORT_RATES, 64800: (*_SHORT_RATES, "9/10")}

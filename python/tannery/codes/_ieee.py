@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from tannery._base.checks import flag, integer
 from tannery._core import MAX_NODES
-from tannery._options import flag, integer
+from tannery.codes._code import Code
 from tannery.codes._tables import rate_name, size, table
-from tannery.codes.code import Code
 
 WIMAX_LENGTHS = range(576, 2305, 96)
 WIMAX_RATES = ("1/2", "2/3A", "2/3B", "3/4A", "3/4B", "5/6")

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tannery._base.arrays import binary, numeric
+from tannery._base.checks import integer
 from tannery._core import MAX_EDGES, MAX_NODES
-from tannery._options import integer
-from tannery.codes._checks import binary, numeric
 
 
 class Rows(NamedTuple):

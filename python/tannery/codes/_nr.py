@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery._base.checks import integer
 from tannery._core import MAX_NODES
-from tannery._options import integer
 from tannery.codes import _matrix
+from tannery.codes._code import Code
 from tannery.codes._tables import size, table
-from tannery.codes.code import Code
 
 
 class _BaseGraph(NamedTuple):

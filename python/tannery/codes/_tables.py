@@ -10,7 +10,7 @@ from collections.abc import Collection
 from fractions import Fraction
 from pathlib import Path
 
-from tannery._options import integer
+from tannery._base.checks import integer
 
 
 @functools.cache

@@ -1,11 +1,11 @@
 """Checks on what is asked of a construction."""
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery._core import MAX_EDGES, MAX_NODES
 
 
 def checked_girth(girth: object) -> int:
-    length = _options.integer("girth", girth, 4, MAX_NODES)
+    length = checked.integer("girth", girth, 4, MAX_NODES)
     if length % 2:
         raise ValueError(f"girth must be even, as every cycle of a Tanner graph is, not {length}")
     return length

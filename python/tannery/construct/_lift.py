@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.analysis import Protograph
@@ -29,8 +29,8 @@ def lift(
         attempts: How often to start over.
     """
     graph = protograph if isinstance(protograph, Protograph) else Protograph(protograph)
-    z, girth = _options.integer("z", z, 1, MAX_NODES), checked_girth(girth)
-    attempts, base = _options.integer("attempts", attempts, 1), graph.base
+    z, girth = checked.integer("z", z, 1, MAX_NODES), checked_girth(girth)
+    attempts, base = checked.integer("attempts", attempts, 1), graph.base
     rows, columns = base.shape
     check_size(rows * z, columns * z, int(base.sum()) * z)
     if base.max() > z:
@@ -39,7 +39,7 @@ def lift(
     if limit and girth > limit:
         raise ValueError(f"no circulant lifting has a girth above {limit} where {cause}; lower girth")
     edges = [np.repeat(np.arange(rows), column).tolist() for column in base.T]
-    lifted = _native.lift(edges, rows, z, girth, attempts, _options.seed(seed))
+    lifted = _native.lift(edges, rows, z, girth, attempts, checked.seed(seed))
     if lifted is None:
         raise ValueError(
             f"found no lifting of girth {girth} with z = {z} in {attempts} attempts; "

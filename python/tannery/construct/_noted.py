@@ -2,7 +2,7 @@
 
 from typing import Any, Self
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery.codes import Code
 
 
@@ -12,7 +12,7 @@ class NotedCode(Code):
     _notes: dict[str, Any]
 
     def _noting(self, **notes: object) -> Self:
-        _options.settle(self, _notes=notes)
+        checked.settle(self, _notes=notes)
         return self
 
     def __getstate__(self) -> tuple[Any, ...]:

@@ -7,7 +7,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.analysis import Ensemble
@@ -77,8 +77,8 @@ def peg(
         progress: Whether to show progress on standard error (by default, in a terminal), or a
             function that takes the edges placed so far and their total.
     """
-    n, m = _options.integer("n", n, 1, MAX_NODES), _options.integer("m", m, 1, MAX_NODES)
-    criteria, seed = _criteria(method), _options.seed(seed)
+    n, m = checked.integer("n", n, 1, MAX_NODES), checked.integer("m", m, 1, MAX_NODES)
+    criteria, seed = _criteria(method), checked.seed(seed)
     horizon = None if girth is None else checked_girth(girth)
     if isinstance(degrees, Ensemble):
         degrees, check_degrees = _from_ensemble(degrees, n, m, check_degrees)
@@ -102,8 +102,8 @@ def peg(
 
 def _criteria(method: object) -> tuple[str, ...]:
     if not isinstance(method, list | tuple):
-        return METHODS[_options.choice("method", method, METHODS)]
-    criteria = tuple(_options.choice("criterion", name, CRITERIA) for name in method)
+        return METHODS[checked.choice("method", method, METHODS)]
+    criteria = tuple(checked.choice("criterion", name, CRITERIA) for name in method)
     if len(set(criteria)) < len(criteria):
         raise ValueError(f"method names a criterion twice: {', '.join(criteria)}")
     return criteria

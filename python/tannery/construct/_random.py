@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.codes import Code
+from tannery.codes._code import checked_code
 from tannery.codes._matrix import Rows
-from tannery.codes.code import checked_code
 from tannery.construct._checks import check_size, checked_girth
 
 
@@ -17,15 +17,15 @@ def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -
     Pairs of edges trade checks at random, which keeps the degrees and doubles no edge. Further
     trades remove the cycles shorter than ``girth``; ValueError is raised if some remain.
     """
-    n, dv = _options.integer("n", n, 1, MAX_NODES), _options.integer("dv", dv, 1, MAX_NODES)
-    dc = _options.integer("dc", dc, 1, MAX_NODES)
+    n, dv = checked.integer("n", n, 1, MAX_NODES), checked.integer("dv", dv, 1, MAX_NODES)
+    dc = checked.integer("dc", dc, 1, MAX_NODES)
     if dc > n:
         raise ValueError(f"a check of degree {dc} needs as many bits, but n is {n}")
     m, left = divmod(n * dv, dc)
     if left:
         raise ValueError(f"{n * dv} edges do not fill checks of degree {dc}; make n * dv a multiple of dc")
     check_size(m, n, n * dv)
-    rows = _native.regular(n, m, dv, checked_girth(girth), _options.seed(seed))
+    rows = _native.regular(n, m, dv, checked_girth(girth), checked.seed(seed))
     return Code(Rows(n, *rows), name=f"random {m}x{n}")
 
 
@@ -51,11 +51,11 @@ def random_puncture(
     if (count is None) == (rate is None):
         raise ValueError("give exactly one of count and rate")
     positions = np.arange(checked_code(code).n)
-    if _options.flag("parity_only", parity_only):
+    if checked.flag("parity_only", parity_only):
         positions = positions[~np.isin(code.sent, code.message_columns)]
     if rate is not None:
-        count = code.n - round(code.k / _options.real("rate", rate, 1e-9, 1))
+        count = code.n - round(code.k / checked.real("rate", rate, 1e-9, 1))
         if count < 0:
             raise ValueError(f"puncturing cannot lower the rate from {code.rate:.4g} to {rate:.4g}")
-    count = _options.integer("count", count, 0, min(len(positions), code.n - 1))
-    return code.puncture(positions[_native.sample(len(positions), count, _options.seed(seed))])
+    count = checked.integer("count", count, 0, min(len(positions), code.n - 1))
+    return code.puncture(positions[_native.sample(len(positions), count, checked.seed(seed))])

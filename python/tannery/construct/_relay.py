@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from tannery import _options
+from tannery._base import checks as checked
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.analysis import Bilayer
 from tannery.analysis._common import Integers
 from tannery.analysis._ensemble import apportion
 from tannery.codes import Code, _matrix
-from tannery.codes.code import checked_code
+from tannery.codes._code import checked_code
 from tannery.construct._checks import check_size
 from tannery.construct._noted import NotedCode
 from tannery.construct._peg import METHODS
@@ -52,7 +52,7 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
             all users get the same protection. If not, the words lie end to end.
     """
     user, outer = checked_code(user_code, "user_code"), checked_code(relay_code, "relay_code")
-    users = _options.integer("users", users, 1, MAX_NODES)
+    users = checked.integer("users", users, 1, MAX_NODES)
     if outer.k != users * user.n:
         raise ValueError(
             f"{users} users send {users} x {user.n} = {users * user.n} bits, but the relay's code takes "
@@ -65,7 +65,7 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
     # Where each column of the relay's code lies in the joint one. Its own columns come last, so
     # the pivots from the right are its parity and then each user's, and the messages are the rest.
     places = np.full(outer.columns, -1)
-    places[outer.message_columns] = _heard(user, users, _options.flag("interleave", interleave))
+    places[outer.message_columns] = _heard(user, users, checked.flag("interleave", interleave))
     own = places < 0
     places[own] = np.arange(user_columns, shape[1])
 
@@ -115,8 +115,8 @@ def relay_layer(
     """
     if not isinstance(design, Bilayer):
         raise TypeError(f"design must be a tn.analysis.Bilayer, not {type(design).__name__}")
-    user, seed = checked_code(user_code, "user_code"), _options.seed(seed)
-    users = _options.integer("users", users, 1, MAX_NODES)
+    user, seed = checked_code(user_code, "user_code"), checked.seed(seed)
+    users = checked.integer("users", users, 1, MAX_NODES)
     if not np.array_equal(np.sort(user.sent), np.arange(user.columns)):
         raise ValueError("a design is for a user code that sends every column once; use tn.Code(user_code.H)")
     bits = users * user.n

@@ -1,11 +1,10 @@
 """Recursive convolutional codes, turbo codes, and adaptive turbo encoding with feedback."""
 
-from collections.abc import Callable
-
-from tannery.experiment.links import DecoderLink, Link
-from tannery.turbo.codes import RSC, TurboCode
-from tannery.turbo.decoders import BCJR, TurboDecoder, TurboResult
-from tannery.turbo.feedback import FeedbackLink
+from tannery._base import registry
+from tannery.links._decoding import DecoderLink
+from tannery.turbo._codes import RSC, TurboCode
+from tannery.turbo._decoders import BCJR, TurboDecoder, TurboResult
+from tannery.turbo._feedback import FeedbackLink
 
 __all__ = ["BCJR", "RSC", "FeedbackLink", "TurboCode", "TurboDecoder", "TurboResult"]
 
@@ -19,7 +18,7 @@ def _turbo_link(
     seed: int = 0,
     iterations: int = 8,
     method: str = "exact",
-) -> Link:
+) -> DecoderLink:
     code = TurboCode(k, feedforward, feedback, period=period, terminate=terminate, seed=seed)
     return DecoderLink(TurboDecoder(code, iterations=iterations, method=method))
 
@@ -31,8 +30,10 @@ def _rsc_link(
     period: int = 1,
     terminate: bool = True,
     method: str = "exact",
-) -> Link:
+) -> DecoderLink:
     return DecoderLink(BCJR(RSC(k, feedforward, feedback, period=period, terminate=terminate), method=method))
 
 
-_NAMES: dict[str, Callable[..., Link]] = {"feedback": FeedbackLink, "turbo": _turbo_link, "rsc": _rsc_link}
+registry.register("link", "feedback", FeedbackLink)
+registry.register("link", "turbo", _turbo_link)
+registry.register("link", "rsc", _rsc_link)

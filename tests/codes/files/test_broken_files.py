@@ -14,7 +14,7 @@ import scipy.io
 import scipy.sparse
 
 import tannery as tn
-from tannery.codes import files
+from tannery.codes import _files as files
 
 H = np.array([[1, 1, 0, 1], [0, 1, 1, 0]], np.uint8)
 ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n"

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import tannery as tn
-from tannery.codes import files
-from tannery.codes.files.stored import PIECE
+from tannery.codes import _files as files
+from tannery.codes._files.stored import PIECE
 
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 ALIST = "4 2\n2 3\n1 2 1 1\n3 2\n1 0\n1 2\n2 0\n1 0\n1 2 4\n2 3 0\n"

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 import tannery as tn
-from tannery.codes import files
-from tannery.codes.files.stored import PIECE
+from tannery.codes import _files as files
+from tannery.codes._files.stored import PIECE
 
 H = [[1, 1, 0, 1], [0, 1, 1, 0]]
 WRITTEN = {

@@ -4,7 +4,7 @@ import hashlib
 import numpy as np
 import pytest
 
-from tannery.codes import files
+from tannery.codes import _files as files
 
 
 def fingerprint(H):

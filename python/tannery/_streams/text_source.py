@@ -1,0 +1,158 @@
+"""A flat stream of values from text, however long its lines are."""
+
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery._streams.ends import Input
+from tannery._streams.text_rows import EmptyCells, Shape
+from tannery.codes._files import text as texts
+from tannery.codes._files.stored import ContentError, first
+
+_PIECE = 1 << 20
+_LONGEST_WORD = 4096
+_LONGEST_MARKER = 16
+
+
+class Text:
+    """Numbers between any separators, after any titles.
+
+    ``frame`` is the length that long lines must fit, if any. ``decimal`` is the decimal mark, or
+    None to tell it from the text. With ``bits``, digits need no separator.
+    """
+
+    def __init__(self, input: Input, frame: int | None, decimal: str | None, *, bits: bool) -> None:
+        self._input, self._frame, self._bits = input, frame, bits
+        self._decimal = "." if bits else decimal
+        self._transcoder: texts.Transcoder | None = None
+        self._values = np.zeros(0)
+        self._held, self._line = b"", 1
+        self._begun = self._ended = False
+        self._cells: EmptyCells | None = None
+        self._shape = Shape(frame) if frame else None
+
+    def read(self, count: int) -> NDArray[Any]:
+        parts, size, full = [self._values], len(self._values), True
+        while size < count and not self._ended and (full or not size):
+            before = self._input.done
+            parts.append(self._parse(self._next_text()))
+            size += len(parts[-1])
+            # A short piece from a pipe means that it is slow, and what has come should not wait.
+            full = self._input.size is not None or self._input.done - before == _PIECE
+        values = np.concatenate(parts)
+        self._values = values[count:]
+        return values[:count]
+
+    def flaw(self) -> str | None:
+        return None
+
+    @property
+    def may_be_transposed(self) -> bool:
+        """After the end, whether there were several columns, each as long as a frame."""
+        return self._shape is not None and self._shape.width > 1
+
+    def _next_text(self) -> bytes:
+        """More text without its comments, which ends between two values."""
+        buffer = memoryview(bytearray(_PIECE))
+        piece = bytes(buffer[: self._input.fill(buffer, least=1 if self._transcoder else 16)])
+        self._ended = not piece
+        if self._transcoder is None:
+            if not texts.is_text(piece[:4096]):
+                raise ContentError("this is not text; say what it is with --format")
+            self._transcoder = texts.Transcoder(piece)
+        text = self._held + self._transcoder.feed(piece, final=self._ended)
+        cut = len(text) if self._ended else text.rfind(b"\n") + 1
+        tail = text[cut:]
+        if not self._begun and not cut and len(tail) < _PIECE:
+            self._held = tail
+        elif comment := tail[len(texts.without_comments(tail)) :]:
+            # A short one may yet turn out to be a spreadsheet's error, such as #DIV/0!.
+            cut, self._held = len(text), comment if len(comment) < _LONGEST_MARKER else b"# "
+        else:
+            cut += texts.spaced(tail, decimal_comma=self._decimal == ",").rfind(b" ") + 1
+            if self._bits and not text[cut:].strip(b"01") and len(text) - cut > _LONGEST_WORD:
+                cut = len(text)
+            self._held = text[cut:]
+            if len(self._held) > _LONGEST_WORD:
+                line = self._line + text.count(b"\n")
+                raise ContentError(f"'{self._held[:30].decode()}...' is too long to be a number", line)
+        if not self._begun and b"\n" in text and not self._ended and len(tail) < _PIECE // 2:
+            # Titles and the layout are judged on whole lines.
+            cut, self._held = len(text) - len(tail), tail
+        return texts.without_comments(text[:cut])
+
+    def _parse(self, text: bytes) -> NDArray[np.float64]:
+        if not self._begun:
+            text = self._begin(text)
+        line, self._line = self._line, self._line + text.count(b"\n")
+        plain = texts.spaced(text, decimal_comma=self._decimal == ",")
+        if self._cells:
+            self._cells.check(text, line, final=self._ended)
+        if self._shape:
+            self._shape.add(plain, final=self._ended)
+        if self._bits and not plain.translate(None, b"01 \n"):
+            return (np.frombuffer(plain.translate(None, b" \n"), np.uint8) - ord("0")).astype(np.float64)
+        values = texts.numbers(plain, line)
+        if (index := first(np.isnan(values))) is not None:
+            cause = "found NaN; write 0 for a bit about which nothing is known"
+            raise ContentError(cause, texts.line_of(plain, index, line))
+        return values
+
+    def _begin(self, text: bytes) -> bytes:
+        """Pass over titles, and refuse a layout that would be misread as a flat stream."""
+        start, titles = texts.skip_titles(text)
+        for line, words in titles:
+            if word := texts.missing_value(words):
+                cause = f"{word.decode()!r} stands for a missing value; put a number in its place"
+                raise ContentError(cause, self._line + line - 1)
+            odd = [word for word in words if not texts.is_number(word)]
+            # A first frame with a slip in it must not pass for a title.
+            mostly_numbers = 2 * len(odd) < len(words) and (len(words) > 4 or len(words) == self._frame)
+            if odd and (mostly_numbers or (self._bits and re.match(rb"[01]{4}", words[0]))):
+                texts.numbers(odd[0], self._line + line - 1)
+        if start == len(text) and (len(titles) > 1000 or (self._ended and self._line + len(titles) > 1)):
+            raise ContentError("no line holds only numbers", self._line + titles[0][0] - 1 if titles else 1)
+        self._line += text.count(b"\n", 0, start)
+        text = text[start:]
+        if not text:
+            return text
+        self._begun = True
+        self._decimal = self._decimal or self._decimal_mark(text)
+        self._cells = EmptyCells(decimal_comma=self._decimal == ",")
+        plain = texts.spaced(text, decimal_comma=self._decimal == ",")
+        rows = [words for line in plain.split(b"\n", 16)[:16] if (words := line.split())]
+        if _counts(rows[0]) and (len(rows) > 1 or not self._ended):
+            text, rows = text[len(text.partition(b"\n")[0]) :], rows[1:]
+        if len(rows) > 1 and len(rows[0]) == len(rows[1]) > 1:
+            width = len(rows[0])
+            if self._frame and _counts([row[0] for row in rows]):
+                raise ContentError("the first column numbers the lines; save the values alone", self._line)
+            if self._frame and self._frame < width < 2 * self._frame:
+                raise ContentError(
+                    f"the lines have {width} values, but a frame has {self._frame}; check the code, or "
+                    "pass over the extra values with --skip and --gap",
+                    self._line,
+                )
+        return text
+
+    def _decimal_mark(self, text: bytes) -> str:
+        if texts.has_decimal_commas(text):
+            return ","
+        lines = text[: text.find(b"\n", 1 << 16) + 1 or None].split()
+        if b"," in b"".join(lines) and all(
+            re.fullmatch(rb'"?[-+]?\d+(,\d+([eE][-+]?\d+)?)?"?', line) for line in lines
+        ):
+            example = next(line for line in lines if b"," in line).decode()
+            raise ContentError(
+                f"{example} may be one number or two; give --decimal comma or --decimal point", self._line
+            )
+        return "."
+
+
+def _counts(words: list[bytes]) -> bool:
+    """Whether the words are the numbers of rows or columns: too many in order to be values."""
+    return len(words) >= 8 and any(
+        all(word == b"%d" % number for number, word in enumerate(words, origin)) for origin in (0, 1)
+    )

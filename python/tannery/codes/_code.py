@@ -1,0 +1,353 @@
+"""A binary linear code, and the way that its bits are sent."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import warnings
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+
+from tannery._base import adapt
+from tannery._base.arrays import bits, indices
+from tannery._base.checks import flag, settle
+from tannery._base.identity import Computed
+from tannery._core import code as native
+from tannery.codes import _matrix
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from numpy.typing import ArrayLike, NDArray
+    from scipy.sparse import csr_array, sparray, spmatrix
+
+    Positions = ArrayLike | Iterable[int] | slice
+    Constraints = tuple[tuple[int, ...], ...]
+
+
+class Code:
+    """A parity-check matrix, and the list of its columns that are sent.
+
+    Args:
+        H: Zeros and ones of shape ``(checks, columns)`` and of any rank, as an array, a nested list
+            or a SciPy sparse matrix. It is copied.
+        sent: The column that each transmitted bit carries. Leave a column out to puncture it, and
+            name it twice to repeat it. The default is every column that is not shortened, in order.
+        shortened: Columns that are known to be zero.
+        name: What tables and plots call the code.
+
+    Codes are immutable. Two are equal when all but their names are. The rank and the encoder are
+    worked out on first use.
+    """
+
+    _rows: _matrix.Rows
+    _sent: NDArray[np.int64]
+    _shortened: NDArray[np.int64]
+    _name: str
+    # The columns of further checks that the encoder satisfies, where a standard uses a subcode of H.
+    _constraints: Constraints
+    _native: native.Code
+
+    def __init__(
+        self,
+        H: ArrayLike | sparray[Any, Any] | spmatrix[Any] | _matrix.Rows,
+        *,
+        sent: Positions | None = None,
+        shortened: Positions = (),
+        name: str | None = None,
+    ) -> None:
+        rows = _matrix.from_any(H)
+        zeros = np.unique(indices("shortened", shortened, rows.width, "columns of H"))
+        if sent is None:
+            sent = np.delete(np.arange(rows.width), zeros)
+        if name is None:
+            name = f"{len(rows.starts) - 1}x{rows.width}"
+        elif not isinstance(name, str):
+            raise TypeError(f"name must be text, not {name!r}")
+        self._assemble(rows, indices("sent", sent, rows.width, "columns of H"), zeros, name, ())
+
+    @classmethod
+    def from_base(cls, base: ArrayLike, z: int, *, name: str | None = None) -> Code:
+        """The quasi-cyclic code whose H has a ``z`` x ``z`` block for each entry of ``base``.
+
+        -1 is the zero block. Any other entry ``s`` is the identity shifted right: its row ``i`` has
+        a one in column ``(i + s) % z``.
+        """
+        return cls(_matrix.from_base(base, z), name=name)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, format: str | None = None) -> Code:
+        """Read an alist, qc, pchk, mtx, npz, mat or csv file. Its content tells the format."""
+        from tannery.codes import _files as files
+
+        stored = files.read(path, format)
+        return cls(stored.H, sent=stored.sent, shortened=stored.shortened, name=Path(path).name)
+
+    def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
+        """Write the code in ``format``, or else in the format that the file's extension names."""
+        from tannery.codes import _files as files
+
+        sent = None if self._is_direct and not self._shortened.size else self._sent
+        files.write(path, files.StoredCode(self.H, sent, self._shortened), format)
+        if self._constraints:
+            warnings.warn(
+                f"{self.name} is a subcode of its H, which no file format can say: the saved code has "
+                f"{len(self._constraints)} more message bits",
+                stacklevel=2,
+            )
+
+    @property
+    def name(self) -> str:
+        """What tables and plots call the code. For a built-in code, ``tn.codes.get`` reads it."""
+        return self._name
+
+    @Computed
+    def identity(self) -> str | None:
+        """A hash of everything but the name. It is None in a subclass that overrides ``encode``."""
+        return None if adapt.overrides(self, "encode") else self._digest
+
+    @property
+    def n(self) -> int:
+        """The number of bits sent."""
+        return len(self._sent)
+
+    @property
+    def k(self) -> int:
+        """The number of message bits: the true dimension, whatever the rank of H."""
+        return len(self.message_columns)
+
+    @property
+    def rate(self) -> float:
+        """``k / n``."""
+        return self.k / self.n
+
+    @property
+    def H(self) -> csr_array[np.uint8]:
+        """A fresh copy of the parity-check matrix, with all its columns."""
+        from scipy.sparse import csr_array
+
+        ones = np.ones(len(self._row_columns), np.uint8)
+        compressed = (ones, self._row_columns.astype(np.int32), self._row_starts.astype(np.int32))
+        return csr_array(compressed, shape=(self.checks, self.columns))
+
+    @property
+    def columns(self) -> int:
+        """The width of H."""
+        return self._rows.width
+
+    @property
+    def checks(self) -> int:
+        """The height of H."""
+        return len(self._row_starts) - 1
+
+    @cached_property
+    def rank(self) -> int:
+        """The rank of H over GF(2)."""
+        whole = Code(self._rows) if self._shortened.size or self._constraints else self
+        return self.columns - whole.k
+
+    @property
+    def sent(self) -> NDArray[np.int64]:
+        """The column that each of the ``n`` transmitted bits carries."""
+        return self._sent
+
+    @property
+    def shortened(self) -> NDArray[np.int64]:
+        """The columns that are known to be zero, ascending."""
+        return self._shortened
+
+    @cached_property
+    def message_columns(self) -> NDArray[np.int64]:
+        """The column that carries each message bit, ascending.
+
+        With the shortened columns left out, the others are the pivots of H taken from the right.
+        """
+        return _frozen(self._native.message_columns().astype(np.int64))
+
+    def encode(self, messages: ArrayLike, *, full: bool = False) -> NDArray[np.uint8]:
+        """Encode bits of shape ``(k,)`` or ``(frames, k)`` to the ``n`` sent bits.
+
+        With ``full``, the result has every column of H instead, in order.
+        """
+        full = flag("full", full)
+        given = bits("messages", messages, self.k)
+        words = np.empty((*given.shape[:-1], self.columns if full else self.n), np.uint8)
+        self._native.encode(np.atleast_2d(given), np.atleast_2d(words), full)
+        return words
+
+    def message(self, words: ArrayLike, *, full: bool | None = None) -> NDArray[np.uint8]:
+        """Pick the ``k`` message bits out of one word or many. Nothing is corrected.
+
+        A word holds all columns (``full=True``), or the ``n`` sent bits (``full=False``) if those
+        include the whole message. Its length tells which. Where an interleaver makes the lengths
+        equal, a word is read as all columns unless it is a codeword only as sent bits.
+        """
+        given, as_columns = self._words(words, full)
+        if not as_columns:
+            return self._pick(given, self.message_columns, "the message")
+        messages = given.take(self.message_columns, axis=-1)
+        if full is None and self._is_interleaved:
+            other = self._pick(given, self.message_columns, "the message")
+            only_as_sent = (self.encode(other) == given).all(axis=-1) & self.syndrome(given).any(axis=-1)
+            return np.where(only_as_sent[..., None], other, messages)
+        return messages
+
+    def syndrome(self, words: ArrayLike, *, full: bool | None = None) -> NDArray[np.uint8]:
+        """H times one word or many, modulo 2: shape ``(checks,)`` or ``(frames, checks)``.
+
+        A word holds all columns (``full=True``), or the ``n`` sent bits (``full=False``) if those
+        include every column that a check needs. Its length tells which. Where an interleaver makes
+        the lengths equal, the default is all columns.
+        """
+        given, as_columns = self._words(words, full)
+        if not as_columns:
+            needed = np.flatnonzero(np.bincount(self._row_columns, minlength=self.columns))
+            needed = np.setdiff1d(needed, self._shortened, assume_unique=True)
+            picked = self._pick(given, needed, "the syndrome")
+            given = np.zeros((*given.shape[:-1], self.columns), np.uint8)
+            given[..., needed] = picked
+        syndromes = np.empty((*given.shape[:-1], self.checks), np.uint8)
+        self._native.syndrome(np.atleast_2d(given), np.atleast_2d(syndromes))
+        return syndromes
+
+    def puncture(self, positions: Positions) -> Code:
+        """The code that leaves out these of the ``n`` sent bits."""
+        dropped = indices("positions", positions, self.n, "sent bits")
+        return self._variant(np.delete(self._sent, dropped), self._shortened, "punctured")
+
+    def select(self, positions: Positions) -> Code:
+        """The code that sends these of the ``n`` sent bits, in this order and as often as named."""
+        kept = indices("positions", positions, self.n, "sent bits")
+        return self._variant(self._sent[kept], self._shortened, "selected")
+
+    def shorten(self, positions: Positions) -> Code:
+        """The code in which these of the ``k`` message bits are zero, and are no longer sent."""
+        zeros = self.message_columns[indices("positions", positions, self.k, "message bits")]
+        sent = self._sent[~np.isin(self._sent, zeros)]
+        return self._variant(sent, np.union1d(self._shortened, zeros), "shortened")
+
+    def __eq__(self, other: object) -> bool:
+        return self._digest == other._digest if isinstance(other, Code) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._digest)
+
+    def __repr__(self) -> str:
+        # k is left out because it can take seconds to find.
+        shortened = f", {len(self._shortened)} shortened" if self._shortened.size else ""
+        return f"<Code {self.name!r}: n={self.n}, {self.checks} checks on {self.columns} columns{shortened}>"
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"a Code is immutable; make a new one instead of setting {name}")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"a Code is immutable, so {name} cannot be deleted")
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        return tuple(self._rows), self._sent, self._shortened, self._name, self._constraints
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        self._assemble(_matrix.Rows(*state[0]), *state[1:])
+
+    def _assemble(
+        self,
+        rows: _matrix.Rows,
+        sent: NDArray[np.int64],
+        shortened: NDArray[np.int64],
+        name: str,
+        constraints: Constraints,
+        sibling: native.Code | None = None,
+    ) -> None:
+        if not sent.size:
+            raise ValueError("a code must send at least one bit, and this one would send none")
+        lists = sent.astype(np.uint32), shortened.astype(np.uint32)
+        core = sibling.variant(*lists) if sibling else native.Code(*rows, *lists, constraints)
+        settle(self, _rows=rows, _sent=_frozen(sent), _shortened=_frozen(shortened))
+        settle(self, _name=name, _constraints=constraints, _native=core)
+
+    def _variant(self, sent: NDArray[np.int64], shortened: NDArray[np.int64], how: str) -> Code:
+        code = object.__new__(Code)
+        name = self.name if self.name.endswith(f" {how}") else f"{self.name} {how}"
+        code._assemble(self._rows, sent, shortened, name, self._constraints, self._native)
+        return code
+
+    def _subcode(self, constraints: Constraints) -> Code:
+        code = object.__new__(Code)
+        code._assemble(self._rows, self._sent, self._shortened, self.name, constraints)
+        return code
+
+    @property
+    def _message_groups(self) -> dict[str, NDArray[np.int64]]:
+        """Positions in the message whose errors a simulation also counts apart, by name."""
+        return {}
+
+    @property
+    def _row_starts(self) -> NDArray[np.uint32]:
+        return self._rows.starts
+
+    @property
+    def _row_columns(self) -> NDArray[np.uint32]:
+        return self._rows.columns
+
+    @cached_property
+    def _digest(self) -> str:
+        """The SHA-256 of everything but the name, the same on every platform."""
+        digest = hashlib.sha256()
+        matrix = [self.columns], self._row_starts, self._row_columns
+        for part in (*matrix, self._sent, self._shortened, *self._constraints):
+            array = np.asarray(part).astype("<u4")
+            digest.update(array.size.to_bytes(8, "little") + array.tobytes())
+        return digest.hexdigest()
+
+    @cached_property
+    def _is_direct(self) -> bool:
+        return np.array_equal(self._sent, np.arange(self.columns))
+
+    @cached_property
+    def _is_interleaved(self) -> bool:
+        """Whether the sent bits could be taken for the columns, yet hold the message elsewhere."""
+        if self.n != self.columns or self._is_direct:
+            return False
+        return bool((self._positions[self.message_columns] >= 0).all())
+
+    @cached_property
+    def _positions(self) -> NDArray[np.int64]:
+        """Where each column is first sent, or -1."""
+        positions = np.full(self.columns, -1, np.int64)
+        columns, first = np.unique(self._sent, return_index=True)
+        positions[columns] = first
+        return positions
+
+    def _words(self, words: ArrayLike, full: bool | None) -> tuple[NDArray[np.uint8], bool]:
+        """The checked words, and whether they hold all columns."""
+        if full is None:
+            given = bits("words", words, self.columns, self.n)
+            return given, given.shape[-1] == self.columns
+        return bits("words", words, self.columns if flag("full", full) else self.n), bool(full)
+
+    def _pick(self, words: NDArray[np.uint8], columns: NDArray[np.int64], purpose: str) -> NDArray[np.uint8]:
+        positions = self._positions[columns]
+        if missing := np.count_nonzero(positions < 0):
+            raise ValueError(
+                f"{purpose} needs {missing} columns that are not among the {self.n} sent bits; pass all "
+                f"{self.columns} columns, from encode(..., full=True) or a decoder's codeword"
+            )
+        return words.take(positions, axis=-1)
+
+
+def _frozen(array: NDArray[np.int64]) -> NDArray[np.int64]:
+    """A copy that cannot be made writable, since its memory is a bytes object."""
+    return np.frombuffer(array.astype(np.int64, copy=False).tobytes(), np.int64)
+
+
+def checked_code(code: object, name: str = "code") -> Code:
+    """The argument, if it is a code."""
+    if not isinstance(code, Code):
+        raise TypeError(
+            f"{name} must be a tn.Code, not {type(code).__name__}; "
+            "make one with tn.Code(H) or tn.codes.get(text)"
+        )
+    return code

@@ -1,0 +1,103 @@
+"""Clustered sum-product (Kobayashi 2009, chapter 4)."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from tannery import _core
+from tannery._base import checks as checked
+from tannery._base import registry
+from tannery._core.decoder import MAX_CLUSTER, clustered_decoder, clusters_on_cycles
+from tannery._settings import MAX_ITERATIONS
+from tannery.codes import Code
+from tannery.codes._code import checked_code
+from tannery.decoders._native import NativeDecoder
+
+_Clusters = tuple[tuple[int, ...], ...]
+
+
+class ClusteredDecoder(
+    NativeDecoder, tag="ClusteredDecoder", omitted={"iterations": 50, "early_stop": True, "precision": "f32"}
+):
+    """Flooding sum-product that treats a few bits as one node, so that short cycles among them vanish.
+
+    Args:
+        code: The code to decode.
+        clusters: ``"4-cycles"`` joins bits that share two checks. ``"6-cycles"`` joins the three
+            bits of 6-cycles that lie apart, and is meant for codes of girth 6. Or give lists of
+            columns; a column in none is a cluster of its own.
+        max_cluster: The most bits that ``"4-cycles"`` joins, up to 12. The cost doubles with each.
+        iterations: The most for a frame.
+        early_stop: Whether a frame ends once every check of H holds.
+        precision: ``"f32"`` or ``"f64"``.
+
+    Attributes:
+        clusters: The columns of each cluster, whether chosen or given.
+    """
+
+    clusters: _Clusters
+    iterations: int
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        clusters: str | Iterable[Iterable[int]] = "4-cycles",
+        max_cluster: int = 4,
+        iterations: int = 50,
+        early_stop: bool = True,
+        precision: str = "f32",
+    ) -> None:
+        code = checked_code(code)
+        chosen = _choose(code, clusters, checked.integer("max_cluster", max_cluster, 1, MAX_CLUSTER))
+        iterations = checked.integer("iterations", iterations, 0, MAX_ITERATIONS)
+        early_stop = checked.flag("early_stop", early_stop)
+        double = checked.choice("precision", precision, ("f32", "f64")) == "f64"
+        native = clustered_decoder(code._native, chosen, double, iterations, early_stop)
+        options = {
+            "clusters": chosen,
+            "iterations": iterations,
+            "early_stop": early_stop,
+            "precision": precision,
+        }
+        super().__init__(code, native, options)
+        checked.settle(self, _soft_bits=64 if double else 32)
+
+    @cached_property
+    def four_cycles(self) -> int:
+        """The 4-cycles left between checks and clusters. Joining bits can turn 6-cycles into these."""
+        from scipy import sparse
+
+        nodes = np.arange(self.code.columns)
+        for cluster in self.clusters:
+            nodes[list(cluster)] = cluster[:1]
+        rows, columns = self.code.H.nonzero()
+        joined = (
+            sparse.csr_array((np.ones(len(rows)), (rows, nodes[columns])), self.code.H.shape) > 0
+        ).astype(int)
+        shared = sparse.csr_array(sparse.triu(joined @ joined.T, k=1)).data
+        return int(np.sum(shared * (shared - 1) // 2))
+
+    def __repr__(self) -> str:
+        return (
+            f"ClusteredDecoder({self.code!r}, <{len(self.clusters)} clusters>, iterations={self.iterations})"
+        )
+
+
+def _choose(code: Code, clusters: object, largest: int) -> _Clusters:
+    if isinstance(clusters, str):
+        length = int(checked.choice("clusters", clusters, ("4-cycles", "6-cycles"))[0])
+        return tuple(map(tuple, clusters_on_cycles(code._native, length, largest)))
+    groups: list[Any] = list(clusters) if isinstance(clusters, Iterable) else [clusters]
+    if not all(isinstance(group, Iterable) for group in groups):
+        raise TypeError(
+            "clusters must be '4-cycles', '6-cycles', or lists of columns such as [[0, 1], [4, 7]]"
+        )
+    return tuple(
+        tuple(checked.integer("a column", bit, 0, _core.MAX_NODES) for bit in group) for group in groups
+    )
+
+
+registry.register("decoder", "clustered", ClusteredDecoder)

@@ -1,0 +1,191 @@
+"""The message-passing decoder: a schedule, a rule and a number type, chosen independently."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tannery import rules, schedules, stopping
+from tannery._base import adapt, notation, registry
+from tannery._base import checks as checked
+from tannery._core import decoder as _core_decoder
+from tannery._core.fallback import cascade
+from tannery._settings import MAX_ITERATIONS, UNITS, Fixed, Settings, resolve_precision
+from tannery.codes import Code
+from tannery.codes._code import checked_code
+from tannery.decoders import _foreign as foreign
+from tannery.decoders import _reweight as reweights
+from tannery.decoders._native import NativeDecoder
+from tannery.fallbacks._fallback import Fallback
+from tannery.schedules._schedule import Schedule
+
+_USUAL = {"precision": "f32", "iterations": 50, "early_stop": True, "reweight": None, "fallback": None}
+
+
+class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
+    """Belief propagation and its relatives.
+
+    Options take an object, or its name with any settings: ``"vcrbp:selection=free"``.
+
+    Args:
+        code: The code to decode.
+        schedule: Who updates when; see ``tn.schedules``. By default ``"layered"``, or
+            ``"flooding"`` under a Gallager rule.
+        rule: What a check computes; see ``tn.rules``. By default ``"sum-product"``. In
+            ``"i8"`` and ``"i16"`` it is min-sum with an offset that suits the code, and under
+            ``tn.Fixed`` it is ``"offset-min-sum"``.
+        precision: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a ``tn.Fixed``. Residual schedules
+            take it as a minimum.
+        iterations: The most for a frame.
+        early_stop: Whether a frame ends once every check holds. A criterion from ``tn.stopping``
+            also gives up on frames that look lost.
+        reweight: ``"urw"``, ``"vfap"``, a ``tn.VFAP``, a number, or one weight for each check.
+        fallback: What a failed frame goes to: one of ``tn.fallbacks``, or another decoder of the
+            same code. The name of a schedule stands for a decoder with that schedule, and takes
+            ``rule``, ``precision`` and ``iterations`` as well as the schedule's own settings.
+    """
+
+    schedule: Schedule
+    rule: rules.Rule
+    precision: str | Fixed
+    iterations: int
+    early_stop: bool | stopping.Criterion
+    reweight: reweights.Reweighting | None
+    fallback: Any
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        schedule: str | Schedule | None = None,
+        rule: str | rules.Rule | None = None,
+        precision: str | Fixed = "f32",
+        iterations: int = 50,
+        early_stop: bool | str | stopping.Criterion = True,
+        reweight: str | reweights.Reweighting | ArrayLike | None = None,
+        fallback: Any = None,
+    ) -> None:
+        code = checked_code(code)
+        _refuse_classes(
+            schedule=schedule, rule=rule, early_stop=early_stop, reweight=reweight, fallback=fallback
+        )
+        precision = resolve_precision(precision)
+        rule = _resolve_rule(_default_rule(code, precision) if rule is None else rule, precision)
+        schedule = _resolve_schedule(schedule, rule, code)
+        iterations = checked.integer("iterations", iterations, 0, MAX_ITERATIONS)
+        early_stop = _resolve_stop(early_stop)
+        reweight = reweights.resolve(reweight)
+        fallback = _resolve_fallback(fallback, code, iterations)
+
+        weights = None if reweight is None else reweight._checked(code)
+        if weights is not None and (weights == 1).all():
+            weights = None
+        settings = Settings(code, rule, precision, iterations, early_stop is not False, weights)
+        native = schedule._build(settings)
+        unit = precision.unit if isinstance(precision, Fixed) else UNITS[precision]
+        revision = 1 + native.revisions()
+        if not isinstance(early_stop, bool):
+            native = early_stop._attach(native, settings)
+        options = {
+            "schedule": schedule,
+            "rule": rule,
+            "precision": precision,
+            "iterations": iterations,
+            "early_stop": early_stop,
+            "reweight": reweight,
+            "fallback": fallback,
+        }
+        super().__init__(code, _attach(fallback, native, settings), options, unit=unit)
+        checked.settle(self, _revision=revision, _soft_bits=64 if precision == "f64" else 32)
+
+    def _widths(self) -> tuple[int, int, int]:
+        if isinstance(self.precision, Fixed):
+            llr, message, posterior = (
+                getattr(self.precision, f"{part}_bits") for part in ("llr", "message", "posterior")
+            )
+            repeats = int(np.bincount(self.code.sent).max())
+            return min(llr + (repeats - 1).bit_length(), 16), message, posterior
+        bits = 16 if self.precision == "i16" and not isinstance(self.rule, rules.Gallager) else 8
+        return bits, bits, bits
+
+
+def _refuse_classes(**options: object) -> None:
+    for name, option in options.items():
+        if isinstance(option, type):
+            raise TypeError(f"{name} takes an object, not a class; call it, as in {option.__name__}(...)")
+
+
+def _default_rule(code: Code, precision: str | Fixed) -> rules.Rule:
+    """Min-sum overstates a message less on checks of low degree, and more often on heavy columns."""
+    if precision in ("f64", "f32"):
+        return rules.SumProduct()
+    if not isinstance(precision, Fixed):
+        if np.diff(code._row_starts).max(initial=0) <= 5:
+            return rules.MinSum(offset=0.25)
+        if len(code._row_columns) >= 8 * code.columns:
+            return rules.MinSum(offset=1)
+    return rules.MinSum(offset=0.5)
+
+
+def _resolve_rule(given: object, precision: str | Fixed) -> rules.Rule:
+    rule: rules.Rule = registry.resolve("rule", given)
+    if isinstance(precision, Fixed) and isinstance(rule, rules.MinSum):
+        if not (rule.offset / precision.unit).is_integer():
+            raise ValueError(
+                f"the offset {rule.offset:g} is not a whole number of units of {precision.unit:g}; "
+                "choose one that is, with rule=tn.rules.MinSum(offset=...)"
+            )
+        if not (rule.scale * 32).is_integer():
+            raise ValueError(f"under tn.Fixed the scale must be a multiple of 1/32, not {rule.scale:g}")
+    return rule
+
+
+def _resolve_schedule(given: object, rule: rules.Rule, code: Code) -> Schedule:
+    if given is None:
+        given = "flooding" if isinstance(rule, rules.Gallager) else "layered"
+    schedule: Schedule = registry.resolve("schedule", given)
+    if isinstance(schedule, schedules.Shuffled) and isinstance(given, str):
+        return schedule if "groups" in notation.parse(given)[1] else schedule._fitted(code)
+    return schedule
+
+
+def _resolve_stop(given: object) -> bool | stopping.Criterion:
+    if isinstance(given, str):
+        given = notation.parse_value(given)
+    if isinstance(given, str | stopping.Criterion):
+        criterion: stopping.Criterion = registry.resolve("stopping criterion", given)
+        return criterion
+    return checked.flag("early_stop", given)
+
+
+def _resolve_fallback(fallback: Any, code: Code, iterations: int) -> Any:
+    if isinstance(fallback, str):
+        name, options = notation.parse(fallback)
+        stages = registry.factories("fallback")
+        if checked.choice("fallback", name, [*stages, *registry.factories("schedule")]) in stages:
+            return registry.resolve("fallback", fallback)
+        own: dict[str, Any] = {
+            key: options.pop(key) for key in ("rule", "precision", "iterations") if key in options
+        }
+        schedule = f"{name}:{','.join(f'{key}={value}' for key, value in options.items())}"
+        return Decoder(code, schedule=schedule, **{"iterations": iterations, **own})
+    if fallback is None or isinstance(fallback, Fallback):
+        return fallback
+    if not adapt.has(fallback, "code", method="decode"):
+        raise TypeError(f"fallback must be a name, one of tn.fallbacks, or a decoder, not {fallback!r}")
+    if fallback.code != code:
+        raise ValueError(f"the fallback decodes {fallback.code!r}, but this decoder's code is {code!r}")
+    return fallback
+
+
+def _attach(fallback: Any, first: _core_decoder.Decoder, settings: Settings) -> _core_decoder.Decoder:
+    if fallback is None:
+        return first
+    if isinstance(fallback, Fallback):
+        return fallback._attach(first, settings)
+    if isinstance(fallback, NativeDecoder) and not adapt.overrides(fallback, "decode"):
+        return cascade(first, fallback._native)
+    return cascade(first, foreign.as_native(fallback))
+
+
+registry.register("decoder", "bp", Decoder)

@@ -1,0 +1,121 @@
+"""What a decoder returns."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tannery._core.decoder import REPORT_FIELDS, Decoded
+from tannery.codes import Code
+
+_COUNTERS = ("steps", "stalled", "writes", "refreshes", "stopped", "trials", "pinned")
+_FLAGS = frozenset({"converged", "fallback_used", "stalled", "stopped"})
+SUMMED_FIELDS = [name for name in REPORT_FIELDS if name != "pinned"]
+
+
+class DecodeResult:
+    """The outcome of ``decoder.decode``.
+
+    For a batch every field has one row or entry for each frame; for one frame that axis is absent.
+    Fields are worked out when first read, and their arrays are read-only.
+    """
+
+    # Slots and plain properties keep a call on one frame short; cached_property takes a lock.
+    __slots__ = ("_code", "_decoded", "_known", "_message", "_posterior")
+
+    def __init__(self, code: Code, decoded: Decoded, posterior: NDArray[np.floating[Any]] | None) -> None:
+        self._code = code
+        self._decoded = decoded
+        self._posterior = posterior
+        self._known: dict[str, NDArray[Any]] = {}
+        self._message: NDArray[np.uint8] | None = None
+
+    @property
+    def message(self) -> NDArray[np.uint8] | None:
+        """The k message bits, or None when decoding towards a syndrome."""
+        if self._message is None:
+            self._message = self._decoded.message()
+        return self._message
+
+    @property
+    def bits(self) -> NDArray[np.uint8]:
+        """The n sent bits."""
+        if "bits" not in self._known:
+            self._known["bits"] = self._decoded.bits()
+        return self._known["bits"]
+
+    @property
+    def codeword(self) -> NDArray[np.uint8]:
+        """All columns of H. It is a codeword only if the frame converged."""
+        if "codeword" not in self._known:
+            self._known["codeword"] = self._decoded.codeword()
+        return self._known["codeword"]
+
+    @property
+    def posterior(self) -> NDArray[np.floating[Any]] | None:
+        """With ``soft=True``, the posterior LLRs of all columns."""
+        return None if self._posterior is None else self._finish(self._posterior)
+
+    @property
+    def llr(self) -> NDArray[np.floating[Any]] | None:
+        """With ``soft=True``, the posterior LLRs of the n sent bits."""
+        if self._posterior is not None and "llr" not in self._known:
+            self._known["llr"] = self._finish(self._posterior.take(self._code.sent, axis=1))
+        return self._known.get("llr")
+
+    @property
+    def converged(self) -> NDArray[np.bool_]:
+        """Whether every check holds and no bit is undecided. The codeword may still be the wrong one."""
+        return self._report("converged")
+
+    @property
+    def fallback_used(self) -> NDArray[np.bool_]:
+        """Whether the first stage failed and the frame went to the fallback."""
+        return self._report("fallback_used")
+
+    @property
+    def iterations(self) -> NDArray[np.int64]:
+        """The iterations begun, summed over stages and trials."""
+        return self._report("iterations")
+
+    @property
+    def work(self) -> NDArray[np.int64]:
+        """The check-to-bit messages that a serial decoder computes."""
+        return self._report("work")
+
+    @property
+    def counters(self) -> Mapping[str, NDArray[Any]]:
+        """What particular decoders add; the others leave these at 0, and ``pinned`` at -1.
+
+        Residual schedules count ``steps``, message ``writes`` and ``refreshes``, and flag a
+        ``stalled`` frame. A stopping criterion flags a frame that it ``stopped``. Two-stage
+        decoders count ``trials`` and give the column that the successful one ``pinned``.
+        """
+        return {name: self._report(name) for name in _COUNTERS}
+
+    def _summable(self) -> dict[str, NDArray[Any]]:
+        """The counters that a simulation adds up, as far as any frame has used them."""
+        return {name: self._report(name) for name in SUMMED_FIELDS if self._report(name).any()}
+
+    def _report(self, name: str) -> NDArray[Any]:
+        if name not in self._known:
+            values = self._decoded.report(REPORT_FIELDS.index(name))
+            self._known[name] = self._finish(values.astype(np.bool_) if name in _FLAGS else values)
+        return self._known[name]
+
+    def _finish(self, rows: NDArray[Any]) -> NDArray[Any]:
+        rows.setflags(write=False)
+        return rows[0] if self._decoded.single else rows
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restore, (self._code, self._decoded.state(), self._posterior)
+
+    def __repr__(self) -> str:
+        if self._decoded.single:
+            return f"<DecodeResult: converged={self.converged}, iterations={self.iterations}>"
+        return f"<DecodeResult: {np.count_nonzero(self.converged)} of {len(self.converged)} frames converged>"
+
+
+def _restore(code: Code, state: tuple[Any, ...], posterior: NDArray[np.floating[Any]] | None) -> DecodeResult:
+    return DecodeResult(code, Decoded(code._native, *state), posterior)

@@ -1,0 +1,70 @@
+"""The generalised parity-check transform."""
+
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tannery._base import checks as checked
+from tannery._base.arrays import indices
+from tannery._core import erasure as _native
+from tannery.codes import Code
+from tannery.codes._code import checked_code
+from tannery.codes._matrix import Rows
+
+Choice = Literal["pairs", "triples", "row-sums"]
+
+
+def transform(
+    code: Code,
+    rows: ArrayLike | None = None,
+    columns: ArrayLike | None = None,
+    *,
+    choice: Choice | None = None,
+) -> Code:
+    """The same code with generalised parity checks, on which peeling recovers at least as much.
+
+    Take rows that sum to zero on a set S of columns. Each row gets a new, unsent bit in the place
+    of its part within S. A new row defines each new bit, and a last one says that they sum to zero.
+    The source is Kobayashi (2009), "A Study on Design of Error-correcting Schemes Using Graph
+    Representations", chapter 5.
+
+    Args:
+        code: The code. Its rows and columns keep their numbers, and the new ones follow them.
+        rows: Two or more rows of H. Without them, the rows are chosen automatically.
+        columns: The set S. By default, every column that an even number of the rows hold.
+        choice: How to choose automatically. ``"pairs"``, the default, takes every two rows that
+            share two or more columns, with one new bit for both. ``"triples"`` then takes every
+            three rows that meet pairwise with no column in all three. ``"row-sums"`` adds no bits,
+            and appends the sum of each such pair, which is stronger and denser.
+
+    Returns:
+        A code that sends the same bits for each message.
+    """
+    code = checked_code(code)
+    if rows is None:
+        if columns is not None:
+            raise ValueError("columns needs the rows that sum to zero on them; give rows too")
+        name = checked.choice("choice", "pairs" if choice is None else choice, get_args(Choice))
+        matrix = _native.transform(code._native, name)
+    elif choice is not None:
+        raise ValueError("give rows, or a choice of how to find them, and not both")
+    else:
+        matrix = _native.transform_rows(code._native, *_submatrix(code, rows, columns))
+    result = Code(Rows(*matrix), sent=code.sent, shortened=code.shortened, name=f"{code.name} transformed")
+    return result._subcode(code._constraints)
+
+
+def _submatrix(
+    code: Code, rows: ArrayLike, columns: ArrayLike | None
+) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
+    chosen = indices("rows", rows, code.checks, "rows of H")
+    if chosen.size < 2 or np.unique(chosen).size < chosen.size:
+        raise ValueError("rows must name two or more rows of H, each once")
+    if columns is None:
+        counts = np.bincount(code.H[chosen].indices)
+        columns = np.flatnonzero((counts > 0) & (counts % 2 == 0))
+    shared = np.unique(indices("columns", columns, code.columns, "columns of H"))
+    if not shared.size:
+        raise ValueError("the rows must sum to zero on at least one column; choose rows that overlap")
+    return chosen.astype(np.uint32), shared.astype(np.uint32)

@@ -1,0 +1,1 @@
+"""Experiments that are described in text: campaign files and the command line's options."""

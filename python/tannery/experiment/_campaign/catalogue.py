@@ -1,0 +1,29 @@
+"""Makes a decoder of any kind from text, for the command line and campaign files."""
+
+import inspect
+from typing import Any
+
+from tannery import erasure  # noqa: F401 (it registers its decoders)
+from tannery._base import checks as checked
+from tannery._base import notation, registry
+from tannery.codes import Code
+from tannery.decoders._native import NativeDecoder
+
+
+def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
+    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` is None."""
+    kind, inline = notation.parse(decoder)
+    kinds = registry.factories("decoder")
+    factory = kinds[checked.choice("decoder", kind, kinds)]
+    known = [name for name in inspect.signature(factory).parameters if name != "code"]
+    arguments = {}
+    for name, value in [*inline.items(), *options.items()]:
+        if name in arguments:
+            raise ValueError(f"{name} is given twice for decoder {kind}")
+        value = notation.parse_value(value) if isinstance(value, str) else value
+        if isinstance(value, str) and value == "none":
+            # Without a stopping criterion, a zero syndrome still ends a frame.
+            value = True if name == "early_stop" else None
+        arguments[checked.choice(f"option of decoder {kind}", name, known)] = value
+    made: NativeDecoder = factory(code, **arguments)
+    return made

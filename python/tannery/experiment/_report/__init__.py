@@ -1,0 +1,1 @@
+"""What is made of points: tables, files, comparisons and plots."""

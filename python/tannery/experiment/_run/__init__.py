@@ -1,0 +1,1 @@
+"""Running points: tasks, the workers that take them, and the loop that counts."""

@@ -1,0 +1,200 @@
+"""The store: counts in a SQLite file, which resume and merge without counting a frame twice.
+
+A *run* is one link on one channel with one seed, and its row holds the counts of the frame range 0 to
+``frames - 1``. Of two such ranges one contains the other, so joining stores, or processes that share
+one, comes down to keeping the longer. docs/campaigns.md describes the format, which is fixed.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from tannery.experiment import _axes as axes
+from tannery.experiment._counts import Counts
+from tannery.experiment._point import LinkInfo, Point
+from tannery.experiment._store.database import Database
+
+StorePath = str | os.PathLike[str]
+
+_SCHEMA = [
+    """CREATE TABLE links (
+        identity TEXT NOT NULL UNIQUE,
+        label TEXT NOT NULL,
+        k INTEGER NOT NULL,
+        rate REAL,
+        code TEXT
+    )""",
+    """CREATE TABLE channels (
+        identity TEXT NOT NULL UNIQUE,
+        description TEXT NOT NULL
+    )""",
+    """CREATE TABLE runs (
+        identity TEXT NOT NULL UNIQUE,
+        link TEXT NOT NULL REFERENCES links (identity),
+        channel TEXT NOT NULL REFERENCES channels (identity),
+        seed TEXT NOT NULL,
+        frames INTEGER NOT NULL,
+        frame_errors INTEGER NOT NULL,
+        bit_errors INTEGER NOT NULL,
+        undetected INTEGER NOT NULL,
+        counters TEXT NOT NULL,
+        failed BLOB NOT NULL,
+        seconds REAL NOT NULL
+    )""",
+]
+_COUNTS = "frames, frame_errors, bit_errors, undetected, counters, failed, seconds"
+_FRAME_NUMBER = np.dtype("<i8")
+
+
+@dataclass(frozen=True)
+class _Run:
+    info: LinkInfo
+    channel_identity: str
+    channel_description: str
+    seed: int
+    counts: Counts
+
+
+class Store:
+    """An open store. Methods that write are called inside :meth:`writing`."""
+
+    def __init__(self, path: StorePath, *, create: bool = False) -> None:
+        self._database = Database(path, _SCHEMA, create=create)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._database.close()
+
+    def writing(self, *, patient: bool = True) -> contextlib.AbstractContextManager[None]:
+        return self._database.transaction(write=True, patient=patient)
+
+    def read(self, info: LinkInfo, channel: Any, seed: int) -> Counts:
+        """The counts of a run, which are empty if it is not stored."""
+        self._check_position(channel)
+        identity = _run_identity(info, channel.identity, seed)
+        rows = self._database.execute(f"SELECT {_COUNTS} FROM runs WHERE identity = ?", identity)
+        with self._decoding():
+            return _counts(*rows[0]) if rows else Counts()
+
+    def write(self, info: LinkInfo, channel: Any, seed: int, counts: Counts) -> None:
+        """Keep these counts of a run, unless the store has as many frames of it."""
+        self._keep(_Run(info, channel.identity, json.dumps(axes.describe(channel)), seed, counts))
+
+    def relabel(self, infos: Iterable[LinkInfo]) -> None:
+        """Give stored links the labels that they now go by. Nothing is written if they have them."""
+        labels = {info.identity: info.label for info in infos}
+        for identity, stored in self._database.execute("SELECT identity, label FROM links"):
+            if labels.get(identity, stored) != stored:
+                self._database.execute(
+                    "UPDATE links SET label = ? WHERE identity = ?", labels[identity], identity
+                )
+
+    def points(self, seed: int | None = None) -> list[Point]:
+        """Every point, with runs that differ only in seed added up; or those of one seed."""
+        groups: dict[tuple[str | None, str], list[_Run]] = {}
+        for run in self._runs():
+            if seed in (None, run.seed):
+                groups.setdefault((run.info.identity, run.channel_identity), []).append(run)
+        points = []
+        for first, *others in groups.values():
+            with self._decoding():
+                channel = axes.rebuild(json.loads(first.channel_description), first.channel_identity)
+            runs = sorted(((run.seed, run.counts) for run in (first, *others)), key=lambda run: run[0])
+            points.append(Point(first.info, channel, tuple(runs)))
+        return points
+
+    def _check_position(self, channel: Any) -> None:
+        """A user's identity that leaves out the SNR would hand the counts of one point to another."""
+        if axes.is_built_in(channel):
+            return
+        now = axes.position(channel)
+        query = "SELECT description FROM channels WHERE identity = ?"
+        for (description,) in self._database.execute(query, channel.identity):
+            with self._decoding():
+                stored = axes.position(axes.rebuild(json.loads(description), channel.identity))
+            if stored.axis == now.axis and stored.value != now.value:
+                raise axes.shared_identity(channel.identity, now)
+
+    def _runs(self) -> list[_Run]:
+        if self._database.empty:
+            return []
+        rows = self._database.execute(
+            f"""SELECT label, k, link, rate, code, channel, description, seed, {_COUNTS} FROM runs
+            JOIN links ON links.identity = link JOIN channels ON channels.identity = channel
+            ORDER BY links.rowid, channels.rowid"""
+        )
+        with self._decoding():
+            return [_Run(LinkInfo(*row[:5]), row[5], row[6], int(row[7]), _counts(*row[8:])) for row in rows]
+
+    def _keep(self, run: _Run) -> None:
+        info, counts, execute = run.info, run.counts, self._database.execute
+        identity = _run_identity(info, run.channel_identity, run.seed)
+        if not counts.frames or execute(
+            "SELECT 1 FROM runs WHERE identity = ? AND frames >= ?", identity, counts.frames
+        ):
+            return
+        link = info.identity, info.label, info.k, info.rate, info.code
+        execute("INSERT OR IGNORE INTO links VALUES (?, ?, ?, ?, ?)", *link)
+        execute("INSERT OR IGNORE INTO channels VALUES (?, ?)", run.channel_identity, run.channel_description)
+        execute(
+            "INSERT OR REPLACE INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
+            # A seed is text because SQLite's integers have 63 bits and a sign.
+            *(identity, info.identity, run.channel_identity, str(run.seed)),
+            *(counts.frames, counts.frame_errors, counts.bit_errors, counts.undetected),
+            *(
+                json.dumps(dict(counts.counters)),
+                counts.failed.astype(_FRAME_NUMBER).tobytes(),
+                counts.seconds,
+            ),
+        )
+
+    @contextlib.contextmanager
+    def _decoding(self) -> Iterator[None]:
+        try:
+            yield
+        except (ValueError, TypeError, KeyError, AttributeError) as error:
+            raise self._database.damaged(error) from None
+
+
+def merge(sources: StorePath | Iterable[StorePath], into: StorePath) -> None:
+    """Join stores into the store ``into``, which is made if need be and keeps what it holds.
+
+    No frame counts twice: where two stores hold the same decoder, channel and seed, the one with
+    more frames contains the other. Runs with different seeds are all kept, and add up when loaded.
+    The sources are not changed, and may still be being written.
+    """
+    runs = []
+    for path in [sources] if isinstance(sources, str | os.PathLike) else sources:
+        with Store(path) as source:
+            runs += source._runs()
+    with Store(into, create=True) as target, target.writing():
+        for run in runs:
+            target._keep(run)
+
+
+def _run_identity(info: LinkInfo, channel: str, seed: int) -> str:
+    return hashlib.sha256(json.dumps([info.identity, channel, seed]).encode()).hexdigest()
+
+
+def _counts(
+    frames: int,
+    frame_errors: int,
+    bit_errors: int,
+    undetected: int,
+    counters: str,
+    failed: bytes,
+    seconds: float,
+) -> Counts:
+    numbers = np.frombuffer(failed, _FRAME_NUMBER).astype(np.int64)
+    if not (frames > 0 and min(frame_errors, 1) <= len(numbers) <= frame_errors <= frames):
+        raise ValueError("the counts of a run contradict each other")
+    totals = {name: int(total) for name, total in json.loads(counters).items()}
+    return Counts(0, frames, frame_errors, int(bit_errors), int(undetected), totals, numbers, float(seconds))

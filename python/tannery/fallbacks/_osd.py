@@ -1,0 +1,61 @@
+"""Ordered-statistics decoding."""
+
+from dataclasses import KW_ONLY, dataclass
+from typing import Literal
+
+from tannery._base import checks as checked
+from tannery._base import registry
+from tannery._core import fallback as _native
+from tannery._core.decoder import Decoder
+from tannery._settings import Settings
+from tannery.fallbacks._fallback import Fallback
+
+_AUTOMATIC_SUBSETS = 8
+
+
+@dataclass(frozen=True)
+class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto"}):
+    """Ordered-statistics decoding, for codewords and for syndromes.
+
+    The bits are ranked by how likely the first stage finds it that the channel got them wrong. The
+    most suspect bits whose columns are independent are solved for, so that every check holds; the
+    others, the *free* bits, keep the channel's value. Above order 0 a search also flips some free
+    bits, and returns the word whose departures from the channel have the least sum of ``|LLR|``.
+
+    It fails only if no word has the syndrome, or if erasures leave more than one. Its word is often
+    not the one sent, so such errors are undetected. It takes matrices of up to 32,768 rows.
+
+    Args:
+        order: How many of the most suspect free bits the search combines. An order above their
+            number means all of them.
+        method: ``"exhaustive"`` tries all ``2**order`` subsets of those bits, up to order 24.
+            ``"sweep"``, the combination sweep, tries every pair of them and each free bit alone.
+            ``"auto"`` is the sweep together with all subsets of at most the first 8.
+    """
+
+    order: int = 0
+    _: KW_ONLY
+    method: Literal["auto", "sweep", "exhaustive"] = "auto"
+
+    def __post_init__(self) -> None:
+        checked.settle(
+            self,
+            order=checked.integer("order", self.order),
+            method=checked.choice("method", self.method, ("auto", "sweep", "exhaustive")),
+        )
+
+    def _attach(self, first: Decoder, settings: Settings) -> Decoder:
+        if self.method == "sweep":
+            return _native.osd(first, 0, self.order)
+        if self.method == "auto":
+            return _native.osd(first, min(self.order, _AUTOMATIC_SUBSETS), self.order)
+        decoder = _native.osd(first, self.order, 0)
+        if self.order > _native.MOST_EXHAUSTIVE and settings.code.k > _native.MOST_EXHAUSTIVE:
+            raise ValueError(
+                f"exhaustive OSD of order {self.order} would try 2^{min(self.order, settings.code.k)} words "
+                f"for a frame; use an order of at most {_native.MOST_EXHAUSTIVE}, or method='sweep'"
+            )
+        return decoder
+
+
+registry.register("fallback", "osd", OSD)

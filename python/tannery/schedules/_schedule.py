@@ -1,0 +1,16 @@
+"""What the schedules have in common."""
+
+from abc import ABC, abstractmethod
+
+from tannery._base.identity import Option
+from tannery._core.decoder import Decoder
+from tannery._settings import Settings
+
+
+class Schedule(Option, ABC):
+    """The order in which messages are passed."""
+
+    _kind = "schedule"
+
+    @abstractmethod
+    def _build(self, settings: Settings) -> Decoder: ...

@@ -1,0 +1,145 @@
+"""Adaptive turbo encoding with feedback."""
+
+import json
+import math
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from tannery._base import adapt
+from tannery._base import checks as checked
+from tannery._base.identity import Computed
+from tannery.channels._channel import BuiltIn, native_kind
+from tannery.links._link import BuiltInLink, Columns
+from tannery.turbo._codes import RSC, polynomial
+from tannery.turbo._decoders import LANES, MAX_ITERATIONS, TurboDecoder
+
+SCHEMES = ("spread", "random", "repeat", "none")
+MAX_K = 2**16
+
+
+@dataclass(frozen=True, repr=False)
+class FeedbackLink(BuiltInLink):
+    """Two transmissions, the second shaped by what the receiver found unreliable in the first.
+
+    From Kobayashi, "A study on design of error-correcting schemes using graph representations", 2009,
+    chapter 3. The defaults are its Code A; Code B is ``FeedbackLink(400, 0o21, 0o37, 4)``.
+
+    The first transmission is the terminated ``RSC(k, feedforward, feedback, period=period)``. The
+    receiver runs BCJR and names, over a noiseless return channel, the ``extra`` message bits whose
+    posteriors are least in magnitude. The second transmission has ``extra`` bits, set by ``scheme``:
+
+    - ``"spread"`` (Procedure 2): a second encoder takes a named bit at every ``spacing``-th step (by
+      default ``period``), and sends the parity of those steps.
+    - ``"random"`` (Procedure 1): the same, but the named bits fall where a random interleaver puts them.
+    - ``"repeat"`` (Shea): the named bits are sent again, and BCJR runs once more.
+    - ``"none"``: a plain turbo code, which sends the parity of every ``spacing``-th step.
+
+    Each frame has a new interleaver, and the turbo decoder runs ``iterations`` rounds of exact BCJR.
+    Eb/N0 counts both transmissions but not the feedback. The counters are ``feedback_bits``,
+    ``first_errors`` (wrong bits after the first transmission) and ``first_errors_named`` (those of
+    them that were among the least reliable).
+    """
+
+    k: int = 300
+    feedforward: int = 0o11
+    feedback: int = 0o17
+    period: int = 3
+    extra: int = 100
+    scheme: str = "spread"
+    _: KW_ONLY
+    iterations: int = 8
+    spacing: int | None = None
+    _first: RSC = field(init=False, compare=False)
+
+    batch: ClassVar[int] = LANES
+
+    def __post_init__(self) -> None:
+        k = checked.integer("k", self.k, 1, MAX_K)
+        checked.settle(
+            self,
+            k=k,
+            feedforward=polynomial("feedforward", self.feedforward),
+            feedback=polynomial("feedback", self.feedback),
+            period=checked.integer("period", self.period, 1),
+            extra=checked.integer("extra", self.extra, 1, k),
+            scheme=checked.choice("scheme", self.scheme, SCHEMES),
+            iterations=checked.integer("iterations", self.iterations, 1, MAX_ITERATIONS),
+            spacing=None if self.spacing is None else checked.integer("spacing", self.spacing, 1, k),
+        )
+        if self.extra * self._spacing > k:
+            raise ValueError(
+                f"{self.extra} extra bits at a spacing of {self._spacing} need k of at least "
+                f"{self.extra * self._spacing}, not {k}; lower extra, or pass spacing={k // self.extra}"
+            )
+        checked.settle(self, _first=RSC(k, self.feedforward, self.feedback, period=self.period))
+
+    @property
+    def n(self) -> int:
+        """The bits of both transmissions."""
+        return self._first.n + self.extra
+
+    @cached_property
+    def feedback_bits(self) -> int:
+        """The fewest bits that can name any ``extra`` of the k positions; 0 if nothing is fed back."""
+        return 0 if self.scheme == "none" else (math.comb(self.k, self.extra) - 1).bit_length()
+
+    @Computed
+    def thread_safe(self) -> bool:
+        """Whether a simulation may run it on several threads."""
+        return not adapt.overrides(self, "run")
+
+    @Computed
+    def identity(self) -> str | None:
+        """Text that changes whenever the counts could. It is None in a subclass that overrides ``run``."""
+        if adapt.overrides(self, "run"):
+            return None
+        rounds = None if self.scheme == "repeat" else self.iterations
+        options = [self.scheme, self.extra, self._spacing, rounds]
+        return json.dumps(["FeedbackLink", TurboDecoder._revision, self._first._digest, *options])
+
+    @property
+    def _spacing(self) -> int:
+        """1 in the schemes that have no use for it."""
+        return (self.spacing or self.period) if self.scheme in ("spread", "none") else 1
+
+    def check(self, channel: object) -> None:
+        """Raise an error if the channel cannot carry this link's frames."""
+        self._checked(channel)
+
+    def _checked(self, channel: object) -> BuiltIn:
+        if not (kind := native_kind(channel)):
+            raise TypeError(
+                "a FeedbackLink sends its frames within the core, so it takes only tn.AWGN, tn.Rayleigh, "
+                f"tn.BSC or tn.BEC as they are, and no {type(channel).__name__}"
+            )
+        kind._build(self.n, self.rate)
+        width = kind._symbol_bits
+        if self.extra % width:
+            raise ValueError(
+                f"transmissions of {self._first.n} and {self.extra} bits do not each fill whole symbols "
+                f"of {width} bits; change extra and k, or the modulation"
+            )
+        return kind
+
+    def _run(self, channel: object, seed: int, start: int, stop: int) -> Columns:
+        kind = self._checked(channel)
+        native, key = kind._build(self.n, self.rate), kind._key(seed)
+        errors, first_errors, named = self._first._native.run_feedback(
+            self.scheme, self.extra, self._spacing, self.iterations, native, key, start, stop
+        )
+        return {
+            "bit_errors": errors,
+            "iterations": np.full_like(errors, 1 if self.scheme == "repeat" else self.iterations),
+            "feedback_bits": np.full_like(errors, self.feedback_bits),
+            "first_errors": first_errors,
+            "first_errors_named": named,
+        }
+
+    def __repr__(self) -> str:
+        options = {option.name: getattr(self, option.name) for option in fields(self) if option.init}
+        shown = {name: repr(value) for name, value in options.items() if value is not None}
+        shown |= {"feedforward": oct(self.feedforward), "feedback": oct(self.feedback)}
+        return f"FeedbackLink({', '.join(f'{name}={text}' for name, text in shown.items())})"
