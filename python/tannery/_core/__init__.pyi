@@ -1,15 +1,15 @@
 from typing import final
 
-__all__ = ["MAX_EDGES", "MAX_NODES", "Halt", "__version__", "available_threads", "simd_level", "simd_levels"]
+__all__ = ["MAX_EDGES", "MAX_NODES", "CancelToken", "__version__", "available_threads", "simd_level", "simd_levels"]
 
 __version__: str
 MAX_NODES: int
 MAX_EDGES: int
 
 @final
-class Halt:
-    def obey(self) -> None: ...
-    def order(self) -> None: ...
+class CancelToken:
+    def install(self) -> None: ...
+    def cancel(self) -> None: ...
 
 def simd_level() -> str: ...
 def simd_levels() -> list[str]: ...

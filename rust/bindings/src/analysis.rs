@@ -16,12 +16,12 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// The length of the shortest cycle, or 0.
 #[pyfunction]
 fn girth(py: Python<'_>, code: &Code) -> PyResult<usize> {
-    Ok(detached(py, |interrupt| shortest::girth(code.0.graph(), interrupt))?.unwrap_or(0))
+    Ok(detached(py, || shortest::girth(code.0.graph()))?.unwrap_or(0))
 }
 
 #[pyfunction]
 fn local_girth<'py>(py: Python<'py>, code: &Code) -> PyResult<Array<'py, u32>> {
-    Ok(detached(py, |interrupt| shortest::local_girth(code.0.graph(), interrupt))?.into_pyarray(py))
+    Ok(detached(py, || shortest::local_girth(code.0.graph()))?.into_pyarray(py))
 }
 
 /// For each length, the cycles through each bit and then through each check.
@@ -31,7 +31,7 @@ fn count_cycles<'py>(
     code: &Code,
     lengths: Vec<usize>,
 ) -> PyResult<Vec<Array<'py, i64>>> {
-    let counts = detached(py, |interrupt| cycles::count(code.0.graph(), &lengths, interrupt))?;
+    let counts = detached(py, || cycles::count(code.0.graph(), &lengths))?;
     Ok(counts.into_iter().map(|counts| counts.into_pyarray(py)).collect())
 }
 
@@ -42,7 +42,7 @@ fn list_cycles<'py>(
     length: usize,
     limit: usize,
 ) -> PyResult<Array<'py, u32>> {
-    let nodes = detached(py, |interrupt| cycles::list(code.0.graph(), length, limit, interrupt))?;
+    let nodes = detached(py, || cycles::list(code.0.graph(), length, limit))?;
     Ok(nodes.into_pyarray(py))
 }
 
@@ -50,7 +50,7 @@ fn list_cycles<'py>(
 #[pyfunction]
 fn stopping_set(py: Python<'_>, code: &Code, bits: Vec<usize>) -> PyResult<Vec<usize>> {
     let graph = code.0.graph();
-    detached(py, |_| {
+    detached(py, || {
         let inside = bits.last().is_none_or(|&last| last < graph.bits());
         require!(inside && bits.is_sorted_by(|a, b| a < b), "bits must be ascending columns of H");
         Ok(Peeler::new(graph.nodes()).inside(graph, &bits))
@@ -61,24 +61,24 @@ fn stopping_set(py: Python<'_>, code: &Code, bits: Vec<usize>) -> PyResult<Vec<u
 #[pyfunction]
 fn find_stopping_set(py: Python<'_>, code: &Code, bit: usize) -> PyResult<Vec<usize>> {
     let graph = code.0.graph();
-    detached(py, |interrupt| {
+    detached(py, || {
         require!(bit < graph.bits(), "H has no column {bit}");
         let mut peeler = Peeler::new(graph.nodes());
-        let nearest = peeler.nearest(graph, bit, interrupt)?;
-        nearest.map_or(Ok(Vec::new()), |nearest| peeler.shrink(graph, &nearest.bits, interrupt))
+        let nearest = peeler.nearest(graph, bit)?;
+        nearest.map_or(Ok(Vec::new()), |nearest| peeler.shrink(graph, &nearest.bits))
     })
 }
 
 #[pyfunction]
 fn stopping_radius<'py>(py: Python<'py>, code: &Code) -> PyResult<Array<'py, i64>> {
-    Ok(detached(py, |interrupt| stopping::radii(code.0.graph(), interrupt))?.into_pyarray(py))
+    Ok(detached(py, || stopping::radii(code.0.graph()))?.into_pyarray(py))
 }
 
 /// The size of the circulant blocks, the block columns of the diagonals in each block row, and
 /// the columns of H in the order of the blocks.
 #[pyfunction]
 fn blocks<'py>(py: Python<'py>, code: &Code) -> PyResult<(usize, Vec<Vec<u32>>, Array<'py, u32>)> {
-    let view = detached(py, |interrupt| Circulants::reordered(code.0.graph(), interrupt))?;
+    let view = detached(py, || Circulants::reordered(code.0.graph()))?;
     let rows = view.rows.iter().map(|row| row.iter().map(|&(column, _)| column).collect());
     Ok((view.size, rows.collect(), view.bits.into_pyarray(py)))
 }

@@ -4,7 +4,7 @@ use numpy::ndarray::{Array1, ArrayView2};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tannery_core::channel::{self, Constellation, Discrete, Gaussian, Key};
-use tannery_core::{Error, Interrupt, Result, require};
+use tannery_core::{Error, Result, interrupt, require};
 
 use crate::call::{detached, raise};
 
@@ -51,12 +51,12 @@ impl Channel {
     ) -> PyResult<()> {
         let (bytes, length) = (words.shape()[1].max(1), llr.shape()[1].max(1));
         let (words, frames, llr) = (words.as_slice()?, frames.as_slice()?, llr.as_slice_mut()?);
-        detached(py, |interrupt| {
+        detached(py, || {
             let mut word = vec![0_u64; length.div_ceil(64)];
             for (row, (bits, llr)) in words.chunks(bytes).zip(llr.chunks_mut(length)).enumerate() {
-                check_now_and_then(interrupt, row, length)?;
+                check_now_and_then(row, length)?;
                 bytemuck::cast_slice_mut(&mut word)[..bytes].copy_from_slice(bits);
-                self.0.transmit(Key::new(seed), frames[row], &word, llr, interrupt)?;
+                self.0.transmit(Key::new(seed), frames[row], &word, llr)?;
             }
             Ok(())
         })
@@ -75,18 +75,18 @@ impl Channel {
         let (symbols, length) = (received.0.shape()[1], llr.shape()[1].max(1));
         let matrices = [parts(&received), gains.as_ref().map(parts).unwrap_or_default()];
         let llr = llr.as_slice_mut()?;
-        detached(py, |interrupt| {
+        detached(py, || {
             // A part that is not given keeps these values: samples are real, and gains are 1.
             let mut rows = [0.0, 0.0, 1.0, 0.0].map(|value| Array1::from_elem(symbols, value));
             for (frame, llr) in llr.chunks_mut(length).enumerate() {
-                check_now_and_then(interrupt, frame, length)?;
+                check_now_and_then(frame, length)?;
                 for (row, matrix) in rows.iter_mut().zip(matrices.as_flattened()) {
                     if let Some(matrix) = matrix {
                         row.assign(&matrix.row(frame));
                     }
                 }
                 let [a, b, c, d] = rows.each_ref().map(|row| row.as_slice().unwrap_or_default());
-                let valid = channel.demap([a, b], [c, d], llr, interrupt)?;
+                let valid = channel.demap([a, b], [c, d], llr)?;
                 require!(
                     valid,
                     "frame {frame} has a sample or gain that is NaN, infinite or beyond 1e150; \
@@ -99,8 +99,8 @@ impl Channel {
 }
 
 /// A short frame takes less time than a look at the clock.
-fn check_now_and_then(interrupt: &Interrupt, frame: usize, length: usize) -> Result<()> {
-    if frame.is_multiple_of(1 + (1 << 16) / length) { interrupt.check() } else { Ok(()) }
+fn check_now_and_then(frame: usize, length: usize) -> Result<()> {
+    if frame.is_multiple_of(1 + (1 << 16) / length) { interrupt::check() } else { Ok(()) }
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

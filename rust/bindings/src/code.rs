@@ -28,9 +28,9 @@ impl Code {
     ) -> PyResult<Self> {
         let (starts, ones) = (row_starts.to_vec()?, row_columns.to_vec()?);
         let (sent, shortened) = (sent.to_vec()?, shortened.to_vec()?);
-        let code = detached(py, |interrupt| {
-            let graph = Arc::new(Graph::new(columns, starts, ones, interrupt)?);
-            tannery_core::Code::new(graph, sent, shortened)?.constrained(constraints, interrupt)
+        let code = detached(py, || {
+            let graph = Arc::new(Graph::new(columns, starts, ones)?);
+            tannery_core::Code::new(graph, sent, shortened)?.constrained(constraints)
         })?;
         Ok(Self(Arc::new(code)))
     }
@@ -44,7 +44,7 @@ impl Code {
     }
 
     fn message_columns<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u32>>> {
-        Ok(detached(py, |interrupt| self.0.message_columns(interrupt))?.to_pyarray(py))
+        Ok(detached(py, || self.0.message_columns())?.to_pyarray(py))
     }
 
     /// Fills `words` with the sent bits of each message, or with all its columns.
@@ -55,14 +55,12 @@ impl Code {
         mut words: PyReadwriteArray2<u8>,
         full: bool,
     ) -> PyResult<()> {
-        let encoder = detached(py, |interrupt| {
-            if full { self.0.encoder(interrupt) } else { self.0.sent_encoder(interrupt) }
-        })?;
+        let encoder = detached(py, || if full { self.0.encoder() } else { self.0.sent_encoder() })?;
         let all: Option<Vec<u32>> = full.then(|| (0..self.0.graph().bits() as u32).collect());
         let columns = all.as_deref().unwrap_or(self.0.sent());
         check_shapes(&messages, &words, encoder.message_columns().len(), columns.len())?;
         let (messages, words) = (messages.as_slice()?, words.as_slice_mut()?);
-        detached(py, |interrupt| encode::encode_bytes(encoder, columns, messages, words, interrupt))
+        detached(py, || encode::encode_bytes(encoder, columns, messages, words))
     }
 
     /// Fills `syndromes` from words that hold all columns.
@@ -75,7 +73,7 @@ impl Code {
         let graph = self.0.graph();
         check_shapes(&words, &syndromes, graph.bits(), graph.checks())?;
         let (words, syndromes) = (words.as_slice()?, syndromes.as_slice_mut()?);
-        detached(py, |interrupt| encode::syndrome_bytes(graph, words, syndromes, interrupt))
+        detached(py, || encode::syndrome_bytes(graph, words, syndromes))
     }
 }
 

@@ -57,7 +57,7 @@ fn peg<'py>(
         }
         Python::attach(|py| progress.call1(py, (placed, edges)).map(drop)).map_err(carry)
     };
-    let grown = detached(py, |interrupt| construct::peg::grow(&plan, interrupt, report))?;
+    let grown = detached(py, || construct::peg::grow(&plan, report))?;
     Ok((compressed(py, &grown.graph), grown.settled))
 }
 
@@ -70,9 +70,7 @@ fn regular(
     girth: u32,
     seed: u64,
 ) -> PyResult<Rows<'_>> {
-    let graph = detached(py, |interrupt| {
-        construct::regular::regular((bits, checks), degree, girth, seed, interrupt)
-    })?;
+    let graph = detached(py, || construct::regular::regular((bits, checks), degree, girth, seed))?;
     Ok(compressed(py, &graph))
 }
 
@@ -88,7 +86,7 @@ fn lift(
     seed: u64,
 ) -> PyResult<Option<Rows<'_>>> {
     let plan = construct::lift::Plan { columns: &columns, rows, size, girth, attempts, seed };
-    let graph = detached(py, |interrupt| construct::lift::lift(&plan, interrupt))?;
+    let graph = detached(py, || construct::lift::lift(&plan))?;
     Ok(graph.map(|graph| compressed(py, &graph)))
 }
 

@@ -29,7 +29,7 @@ fn decoder(py: Python<'_>, code: &Code, method: &str, triples: bool) -> PyResult
         "ml" => Method::MaximumLikelihood,
         _ => return Err(PyValueError::new_err(format!("unknown method {method:?}"))),
     };
-    let decoder = detached(py, |interrupt| ErasureDecoder::new(code.0.clone(), method, interrupt))?;
+    let decoder = detached(py, || ErasureDecoder::new(code.0.clone(), method))?;
     Ok(Decoder(Arc::new(decoder)))
 }
 
@@ -41,7 +41,7 @@ fn transform<'py>(py: Python<'py>, code: &Code, choice: &str) -> PyResult<Matrix
         "row-sums" => Choice::RowSums,
         _ => return Err(PyValueError::new_err(format!("unknown choice {choice:?}"))),
     };
-    let graph = detached(py, |interrupt| erasure::transform(code.0.graph(), choice, interrupt))?;
+    let graph = detached(py, || erasure::transform(code.0.graph(), choice))?;
     Ok(matrix(py, &graph))
 }
 
@@ -54,9 +54,7 @@ fn transform_rows<'py>(
 ) -> PyResult<Matrix<'py>> {
     let rows: Vec<_> = rows.to_vec()?.into_iter().map(|row| row as usize).collect();
     let columns = columns.to_vec()?;
-    let graph = detached(py, |interrupt| {
-        erasure::transform_rows(code.0.graph(), &rows, &columns, interrupt)
-    })?;
+    let graph = detached(py, || erasure::transform_rows(code.0.graph(), &rows, &columns))?;
     Ok(matrix(py, &graph))
 }
 

@@ -24,7 +24,7 @@ impl Link {
     #[new]
     fn new(py: Python<'_>, decoder: &Decoder, groups: Vec<Vec<usize>>) -> PyResult<Self> {
         let decoder = Arc::clone(&decoder.0);
-        detached(py, |interrupt| experiment::Link::new(decoder, &groups, interrupt)).map(Self)
+        detached(py, || experiment::Link::new(decoder, &groups)).map(Self)
     }
 
     #[getter]
@@ -42,8 +42,7 @@ impl Link {
         stop: u64,
     ) -> PyResult<(Column<'py>, Vec<Column<'py>>, Named<'py>)> {
         let frames = start..stop.max(start);
-        let counts =
-            detached(py, |interrupt| self.0.run(&channel.0, Key::new(seed), frames, interrupt))?;
+        let counts = detached(py, || self.0.run(&channel.0, Key::new(seed), frames))?;
         let used =
             Report::FIELDS.into_iter().zip(counts.reports).filter(|(_, field)| !field.is_empty());
         Ok((
@@ -64,7 +63,7 @@ fn draw_messages(
 ) -> PyResult<()> {
     let k = messages.shape()[1];
     let (frames, messages) = (frames.as_slice()?, messages.as_slice_mut()?);
-    detached(py, |interrupt| experiment::messages(Key::new(seed), frames, k, messages, interrupt))
+    detached(py, || experiment::messages(Key::new(seed), frames, k, messages))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -82,7 +82,7 @@ fn unreliable_paths<'py>(
     longest: usize,
 ) -> PyResult<(Column<'py, i64>, Column<'py, f64>, Column<'py, bool>)> {
     let (code, llr, unsatisfied) = (&*code.0, llr.to_vec()?, unsatisfied.to_vec()?);
-    let found = detached(py, |_| {
+    let found = detached(py, || {
         let graph = code.working().graph();
         require!(
             llr.len() == code.sent().len()

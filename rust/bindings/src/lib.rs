@@ -58,7 +58,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("MAX_NODES", tannery_core::graph::MAX_NODES)?;
     module.add("MAX_EDGES", tannery_core::graph::MAX_EDGES)?;
-    module.add_class::<call::Halt>()?;
+    module.add_class::<call::CancelToken>()?;
     module.add_function(wrap_pyfunction!(simd_level, module)?)?;
     module.add_function(wrap_pyfunction!(simd_levels, module)?)?;
     module.add_function(wrap_pyfunction!(available_threads, module)?)?;

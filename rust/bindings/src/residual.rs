@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
-use tannery_core::Interrupt;
 use tannery_core::schedule::residual::{
     Choose, Limits, Measure, Order, Reach, Residual, Snapshot, Variant,
 };
@@ -20,8 +19,7 @@ fn decoder(
     rule: &Rule,
     limits: Limits,
 ) -> PyResult<Decoder> {
-    let make =
-        |interrupt: &Interrupt| Residual::new(code.0.clone(), order, rule.0, limits, interrupt);
+    let make = || Residual::new(code.0.clone(), order, rule.0, limits);
     Ok(Decoder(Arc::new(detached(py, make)?)))
 }
 
@@ -97,7 +95,7 @@ fn edges<'py>(
     py: Python<'py>,
     code: &Code,
 ) -> PyResult<(Indices<'py>, Indices<'py>, Indices<'py>)> {
-    let graph = detached(py, |interrupt| code.0.prepare(interrupt))?.graph();
+    let graph = detached(py, || Ok(code.0.working()))?.graph();
     let checks = (0..graph.edges()).map(|edge| graph.edge_check(edge) as isize);
     let bits = (0..graph.edges()).map(|edge| graph.edge_bit(edge) as isize);
     let by_bit = (0..graph.bits()).flat_map(|bit| graph.bit_edges(bit)).map(|&edge| edge as isize);

@@ -46,7 +46,7 @@ impl Convolutional {
         mut words: PyReadwriteArray2<u8>,
     ) -> PyResult<()> {
         let (messages, words) = (messages.as_slice()?, words.as_slice_mut()?);
-        detached(py, |interrupt| self.0.encode(messages, words, interrupt))
+        detached(py, || self.0.encode(messages, words))
     }
 
     fn decode(
@@ -62,7 +62,7 @@ impl Convolutional {
         let priors = priors.as_ref().map(PyReadonlyArray2::as_slice).transpose()?;
         let (llr, posteriors) = (llr.as_slice()?, posteriors.as_slice_mut()?);
         let decoding = Decoding { exact, iterations, threads };
-        detached(py, |interrupt| self.0.decode(llr, priors, posteriors, decoding, interrupt))
+        detached(py, || self.0.decode(llr, priors, posteriors, decoding))
     }
 
     /// Runs frames with this code as the first transmission. Gives the fields of their outcomes.
@@ -86,8 +86,7 @@ impl Convolutional {
             _ => return Err(PyValueError::new_err(format!("unknown scheme {scheme:?}"))),
         };
         let link = FeedbackLink { code: Arc::clone(&self.0), scheme, extra, spacing, iterations };
-        let outcomes =
-            detached(py, |interrupt| link.run(&channel.0, Key::new(seed), start..stop, interrupt))?;
+        let outcomes = detached(py, || link.run(&channel.0, Key::new(seed), start..stop))?;
         let column =
             |field: fn(&Outcome) -> i64| PyArray1::from_iter(py, outcomes.iter().map(field));
         Ok((column(|o| o.errors), column(|o| o.first_errors), column(|o| o.first_errors_named)))

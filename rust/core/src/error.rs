@@ -7,7 +7,7 @@ use std::sync::Arc;
 pub enum Error {
     /// The caller's input is wrong. The text names the cause and the cure.
     Invalid(String),
-    /// An [`Interrupt`](crate::Interrupt) ended the work.
+    /// The work was cancelled.
     Interrupted,
     /// The caller's own code failed when it was called back.
     Callback(Foreign),

@@ -1,103 +1,103 @@
 //! Lets the caller end long work, as Ctrl-C must.
+//!
+//! Iterations and searches call [`check`], and so does set-up between its stages. A single pass over
+//! a graph does not: up to a few million edges, it takes well under a second.
 
+use std::cell::RefCell;
 use std::ops::Range;
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::thread::{self, ThreadId};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use crate::{Error, Result};
 
-/// The least time between two questions to the caller, who may need a lock to answer.
+/// The least time between two polls of the caller, who may need a lock to answer.
 pub const POLL_PERIOD: Duration = Duration::from_millis(100);
 /// Steps of a few nanoseconds, such as vectors of edges, that may pass between two checks.
 pub const STEPS_BETWEEN_CHECKS: usize = 1 << 18;
 
-type Question<'a> = &'a (dyn Fn() -> bool + Sync);
-
-/// Shared by all threads of one call.
+/// What can end the work of one thread.
 #[derive(Default)]
-pub struct Interrupt<'a> {
-    raised: AtomicBool,
-    caller: Option<(ThreadId, Question<'a>)>,
-    started: OnceLock<Instant>,
-    periods: AtomicU64,
+struct Watch {
+    poll: Option<fn() -> Result<()>>,
+    polled_at: Option<Instant>,
+    /// Shared by the threads of one call.
+    cancelled: Option<Arc<AtomicBool>>,
 }
 
-impl<'a> Interrupt<'a> {
-    /// Asks `should_stop` now and then, and only on the current thread.
-    pub fn polling(should_stop: Question<'a>) -> Self {
-        Self { caller: Some((thread::current().id(), should_stop)), ..Self::default() }
-    }
+thread_local! {
+    static WATCH: RefCell<Watch> = RefCell::default();
+}
 
-    /// Fails once the work should end. It reads the clock, so call it between pieces of work that
-    /// take from ten microseconds to a tenth of a second.
-    pub fn check(&self) -> Result<()> {
-        if let Some((owner, should_stop)) = self.caller
-            && owner == thread::current().id()
-        {
-            let elapsed = self.started.get_or_init(Instant::now).elapsed();
-            let periods = elapsed.div_duration_f64(POLL_PERIOD) as u64;
-            if self.periods.swap(periods, Relaxed) < periods && should_stop() {
-                self.raise();
-            }
-        }
-        if self.raised.load(Relaxed) { Err(Error::Interrupted) } else { Ok(()) }
-    }
-
-    /// Checks in every 1024th turn of a loop whose turns are too short to check in each.
-    #[inline(always)]
-    pub fn check_at(&self, turn: usize) -> Result<()> {
-        if turn % 1024 == 1023 { self.check() } else { Ok(()) }
-    }
-
-    /// Serves a loop whose turns differ in their cost.
-    pub fn meter(&self) -> Meter<'_> {
-        Meter { interrupt: self, unchecked: 0 }
-    }
-
-    /// As `vec![value; length]`. New pages come slowly: those of a long code can take seconds.
-    pub fn filled<T: Clone>(&self, value: T, length: usize) -> Result<Vec<T>> {
-        let mut values = Vec::with_capacity(length);
-        self.in_stretches(length, length, |span| values.resize(span.end, value.clone()))?;
-        Ok(values)
-    }
-
-    /// Does `work` on `0..count`, which takes this many steps in all, a stretch at a time with
-    /// checks between them. Short work is one stretch, and has no check to pay for.
-    #[inline]
-    pub fn in_stretches(
-        &self,
-        count: usize,
-        steps: usize,
-        mut work: impl FnMut(Range<usize>),
-    ) -> Result<()> {
-        let stretches = steps / STEPS_BETWEEN_CHECKS;
-        let length = if stretches > 1 { count.div_ceil(stretches) } else { count };
-        let mut start = 0;
-        loop {
-            work(start..count.min(start + length));
-            start += length;
-            if start >= count {
-                return Ok(());
-            }
-            self.check()?;
+fn under<T>(watch: Watch, work: impl FnOnce() -> T) -> T {
+    struct Restore(Watch);
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            WATCH.with_borrow_mut(|watch| std::mem::swap(watch, &mut self.0));
         }
     }
+    let _outer = Restore(WATCH.replace(watch));
+    work()
+}
 
-    /// Makes every later [`check`](Self::check) fail.
-    pub fn raise(&self) {
-        self.raised.store(true, Relaxed);
+/// Runs `work`, in which [`check`] calls `poll` now and then and fails with its error.
+pub fn polling<T>(poll: fn() -> Result<()>, work: impl FnOnce() -> T) -> T {
+    under(Watch { poll: Some(poll), ..Watch::default() }, work)
+}
+
+/// Runs `work`, in which [`check`] also fails once the flag is set.
+pub fn cancellable<T>(flag: &Arc<AtomicBool>, work: impl FnOnce() -> T) -> T {
+    let poll = WATCH.with_borrow(|watch| watch.poll);
+    under(Watch { poll, polled_at: None, cancelled: Some(flag.clone()) }, work)
+}
+
+/// Fails once the work should end. It reads the clock, so call it between pieces of work that take
+/// from ten microseconds to a tenth of a second.
+pub fn check() -> Result<()> {
+    let due = WATCH.with_borrow_mut(|watch| {
+        if watch.cancelled.as_ref().is_some_and(|flag| flag.load(Relaxed)) {
+            return Err(Error::Interrupted);
+        }
+        Ok(watch.poll.filter(|_| {
+            let now = Instant::now();
+            let due = now - *watch.polled_at.get_or_insert(now) >= POLL_PERIOD;
+            due && watch.polled_at.replace(now).is_some()
+        }))
+    })?;
+    // The caller's signal handlers may come back into the core, so the cell must be free by now.
+    due.map_or(Ok(()), |poll| poll())
+}
+
+/// Checks in every 1024th turn of a search whose turns are too short to check in each.
+#[inline(always)]
+pub fn check_at(turn: usize) -> Result<()> {
+    if turn % 1024 == 1023 { check() } else { Ok(()) }
+}
+
+/// Does `work` on `0..count`, which takes this many steps in all, a stretch at a time with checks
+/// between them. Short work is one stretch, and has no check to pay for.
+#[inline]
+pub fn in_stretches(count: usize, steps: usize, mut work: impl FnMut(Range<usize>)) -> Result<()> {
+    let stretches = steps / STEPS_BETWEEN_CHECKS;
+    let length = if stretches > 1 { count.div_ceil(stretches) } else { count };
+    let mut start = 0;
+    loop {
+        work(start..count.min(start + length));
+        start += length;
+        if start >= count {
+            return Ok(());
+        }
+        check()?;
     }
 }
 
 /// Adds up steps of work, and checks whenever enough have passed.
-pub struct Meter<'a> {
-    interrupt: &'a Interrupt<'a>,
+#[derive(Default)]
+pub struct Meter {
     unchecked: usize,
 }
 
-impl Meter<'_> {
+impl Meter {
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<()> {
         self.unchecked += steps;
@@ -105,7 +105,7 @@ impl Meter<'_> {
             return Ok(());
         }
         self.unchecked = 0;
-        self.interrupt.check()
+        check()
     }
 }
 
@@ -129,20 +129,21 @@ mod tests {
         for count in [0, 1, 2, 7, 1000] {
             for steps in [0, 1, 2, 3, 999, 5000].map(|stretches| stretches * STEPS_BETWEEN_CHECKS) {
                 let mut seen = Vec::new();
-                Interrupt::default().in_stretches(count, steps, |span| seen.extend(span)).unwrap();
+                in_stretches(count, steps, |span| seen.extend(span)).unwrap();
                 assert_eq!(seen, (0..count).collect::<Vec<_>>());
             }
         }
     }
 
     #[test]
-    fn no_stretch_starts_after_an_interrupt() {
-        let (interrupt, mut done) = (Interrupt::default(), 0);
-        let outcome = interrupt.in_stretches(100, 10 * STEPS_BETWEEN_CHECKS, |span| {
-            done += span.len();
-            interrupt.raise();
+    fn no_stretch_starts_after_a_cancellation_and_later_work_runs() {
+        let (flag, mut done) = (Arc::default(), 0);
+        let outcome = cancellable(&flag, || {
+            in_stretches(100, 10 * STEPS_BETWEEN_CHECKS, |span| {
+                done += span.len();
+                flag.store(true, Relaxed);
+            })
         });
-        assert!(matches!(outcome, Err(Error::Interrupted)));
-        assert_eq!(done, 10);
+        assert_eq!((outcome, done, check()), (Err(Error::Interrupted), 10, Ok(())));
     }
 }

@@ -28,5 +28,4 @@ pub mod turbo;
 pub use code::Code;
 pub use error::{Error, Result};
 pub use graph::Graph;
-pub use interrupt::Interrupt;
 use memory::ensure_memory;

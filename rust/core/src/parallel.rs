@@ -1,10 +1,11 @@
 //! Shares jobs among threads that live for one call. A standing pool would hang after `fork`.
 
-use std::sync::{Mutex, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread;
 
 use crate::interrupt::POLL_PERIOD;
-use crate::{Error, Interrupt, Result};
+use crate::{Error, Result, interrupt};
 
 /// The cores that this process may use.
 pub fn available_threads() -> usize {
@@ -15,24 +16,23 @@ pub fn available_threads() -> usize {
 pub fn for_each<Job: Send>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,
     threads: usize,
-    interrupt: &Interrupt,
     work: impl Fn(Job) -> Result<()> + Sync,
 ) -> Result<()> {
     let helpers = threads.min(jobs.len()).saturating_sub(1);
     if helpers == 0 {
         return jobs.enumerate().try_for_each(|(done, job)| {
             if done > 0 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             work(job)
         });
     }
-    let jobs = Mutex::new(jobs);
+    let (jobs, failed) = (Mutex::new(jobs), Arc::new(AtomicBool::new(false)));
+    let cancel_others = |_: &Error| failed.store(true, Relaxed);
     let drain = || {
-        let next = || jobs.lock().ok()?.next();
-        std::iter::from_fn(next)
-            .try_for_each(|job| interrupt.check().and_then(|()| work(job)))
-            .inspect_err(|_| interrupt.raise())
+        let mut remaining = std::iter::from_fn(|| jobs.lock().ok()?.next());
+        let each = |job| interrupt::check().and_then(|()| work(job));
+        interrupt::cancellable(&failed, || remaining.try_for_each(each)).inspect_err(cancel_others)
     };
     thread::scope(|scope| {
         let (sender, receiver) = mpsc::channel();
@@ -49,7 +49,9 @@ pub fn for_each<Job: Send>(
             // Only this thread can see Ctrl-C, so it keeps looking while it waits.
             let next = match receiver.recv_timeout(POLL_PERIOD) {
                 Ok(next) => next,
-                Err(mpsc::RecvTimeoutError::Timeout) => interrupt.check(),
+                Err(mpsc::RecvTimeoutError::Timeout) => {
+                    interrupt::check().inspect_err(cancel_others)
+                }
                 Err(mpsc::RecvTimeoutError::Disconnected) => return outcome,
             };
             if next.is_err() && matches!(outcome, Ok(()) | Err(Error::Interrupted)) {
@@ -71,7 +73,7 @@ mod tests {
                 *slot += 1;
                 Ok(())
             };
-            for_each(counts.iter_mut(), threads, &Interrupt::default(), count).unwrap();
+            for_each(counts.iter_mut(), threads, count).unwrap();
             assert_eq!(counts, vec![1; 100]);
         }
     }
@@ -80,6 +82,6 @@ mod tests {
     fn the_cause_of_a_failure_outlives_the_interruptions_that_follow() {
         let cause = Error::Invalid("job 7".into());
         let work = |job| if job == 7 { Err(cause.clone()) } else { Ok(()) };
-        assert_eq!(for_each(0..10_000, 3, &Interrupt::default(), work), Err(cause.clone()));
+        assert_eq!(for_each(0..10_000, 3, work), Err(cause.clone()));
     }
 }

@@ -11,7 +11,7 @@ from concurrent.futures import Executor, Future
 from typing import Any, cast
 
 from tannery._base import adapt
-from tannery._core import Halt, __version__, available_threads
+from tannery._core import CancelToken, __version__, available_threads
 from tannery.experiment._run.batch import Batch, Task, run_task
 
 # A worker process keeps the links that it was sent, so that tasks need only name them.
@@ -50,12 +50,12 @@ class Threads(Workers):
     """Threads that last for one call, since a pool that outlived it would not survive ``fork``.
 
     They are daemons, which those of ``ThreadPoolExecutor`` are not: after Ctrl-C, Python would wait
-    at exit for a user's link that may take minutes. Work in the core is then halted.
+    at exit for a user's link that may take minutes. Work in the core is then cancelled.
     """
 
     def __init__(self, threads: int) -> None:
         self._most = threads
-        self._halt = Halt()
+        self._token = CancelToken()
         self._threads: list[threading.Thread] = []
         self._tasks: queue.SimpleQueue[tuple[Future[Batch | None], Any, Task] | None] = queue.SimpleQueue()
 
@@ -75,14 +75,14 @@ class Threads(Workers):
 
     def close(self, *, wait: bool) -> None:
         if not wait:
-            self._halt.order()
+            self._token.cancel()
         for _ in self._threads:
             self._tasks.put(None)
         for thread in self._threads if wait else []:
             thread.join()
 
     def _work(self) -> None:
-        self._halt.obey()
+        self._token.install()
         for future, link, task in iter(self._tasks.get, None):
             if future.set_running_or_notify_cancel():
                 try:

@@ -17,11 +17,11 @@ pub fn clusters_on_cycles(
     length: usize,
     largest: usize,
 ) -> PyResult<Vec<Vec<u32>>> {
-    detached(py, |interrupt| {
-        let graph = code.0.prepare(interrupt)?.graph();
+    detached(py, || {
+        let graph = code.0.working().graph();
         match length {
-            4 => clustered::on_four_cycles(graph, largest, interrupt),
-            _ => clustered::on_six_cycles(graph, interrupt),
+            4 => clustered::on_four_cycles(graph, largest),
+            _ => clustered::on_six_cycles(graph),
         }
     })
 }
@@ -36,15 +36,8 @@ pub fn clustered_decoder(
     early_stop: bool,
 ) -> PyResult<Decoder> {
     let precision = if double { Precision::F64 } else { Precision::F32 };
-    let decoder = detached(py, |interrupt| {
-        ClusteredDecoder::new(
-            code.0.clone(),
-            &clusters,
-            precision,
-            iterations,
-            early_stop,
-            interrupt,
-        )
+    let decoder = detached(py, || {
+        ClusteredDecoder::new(code.0.clone(), &clusters, precision, iterations, early_stop)
     })?;
     Ok(Decoder(Arc::new(decoder)))
 }

@@ -104,7 +104,7 @@ impl Decoded {
         }
         let columns = match self.code.prepared_encoder() {
             Some(encoder) => encoder.message_columns(),
-            None => detached(py, |interrupt| self.code.message_columns(interrupt))?,
+            None => detached(py, || self.code.message_columns())?,
         };
         self.unpack(py, &Selection::of(columns)).map(Some)
     }

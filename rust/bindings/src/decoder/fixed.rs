@@ -76,6 +76,6 @@ pub fn fixed_decoder(
     };
     let (order, rule) = (order.0.clone(), rule.0);
     let settings = Settings { order, rule, precision, iterations, early_stop, weights };
-    let decoder = detached(py, |interrupt| FixedDecoder::new(code.0.clone(), settings, interrupt))?;
+    let decoder = detached(py, || FixedDecoder::new(code.0.clone(), settings))?;
     Ok(Decoder(Arc::new(decoder)))
 }

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
+use tannery_core::Result;
 use tannery_core::decode::{Decode, Frames, Output, Report};
-use tannery_core::{Interrupt, Result};
 
 use super::Decoder;
 use crate::call::carry;
@@ -43,7 +43,7 @@ impl Decode for ForeignDecoder {
         &self.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, _interrupt: &Interrupt) -> Result<()> {
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         let outcome = Python::attach(|py| self.ask(py, frames, output));
         outcome.map_err(carry)
     }

@@ -13,6 +13,7 @@ use std::sync::Arc;
 use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
 use tannery_core::decode::{Decisions, Decode, Frames, Report, Soft, decode_batch};
+use tannery_core::interrupt;
 use tannery_core::lanes::Real;
 use tannery_core::schedule::fixed::FixedDecoder;
 
@@ -58,7 +59,7 @@ impl Decoder {
         let posteriors = match soft_bits {
             0 => {
                 let output = decisions.output();
-                detached(py, |stop| decode_batch(&*self.0, frames, output, threads, stop))?;
+                detached(py, || decode_batch(&*self.0, frames, output, threads))?;
                 None
             }
             32 => {
@@ -82,7 +83,7 @@ impl Decoder {
         let (py, code) = (llr.py(), self.0.code());
         let input = Input::borrow(llr, syndrome)?;
         let frames = input.frames(code, scale, unit)?;
-        let mut trace = detached(py, |interrupt| self.0.trace(frames, interrupt))?;
+        let mut trace = detached(py, || self.0.trace(frames))?;
         let unsatisfied = trace.unsatisfied(code, frames.syndrome(0));
         trace.complete(code, frames.syndrome(0));
         let table = |rows: Vec<Vec<f64>>, width| {
@@ -112,8 +113,8 @@ impl Decoder {
         let array = empty::<T>(py, &[frames.count(), columns])?;
         let mut writable = array.readwrite();
         let rows = writable.as_slice_mut()?;
-        detached(py, |interrupt| {
-            decode_batch(&*self.0, frames, decisions.output_with(soft(rows)), threads, interrupt)?;
+        detached(py, || {
+            decode_batch(&*self.0, frames, decisions.output_with(soft(rows)), threads)?;
             for (frame, row) in rows.chunks_mut(columns).enumerate() {
                 let mut output = decisions.output();
                 code.working().fill(
@@ -122,7 +123,7 @@ impl Decoder {
                     output.word(frame),
                     Some(row),
                 );
-                interrupt.check()?;
+                interrupt::check()?;
             }
             Ok(())
         })?;

@@ -4,26 +4,26 @@ use super::girth::girth;
 use super::nodes::{Nodes, in_blocks};
 use super::walks::Walks;
 use crate::graph::Circulants;
-use crate::{Error, Graph, Interrupt, Result, require};
+use crate::{Error, Graph, Result, interrupt, require};
 
 /// The longest cycles that can be listed; it bounds the depth of the recursion.
 pub const MAX_LISTED_LENGTH: usize = 256;
 
 /// For each of `lengths`, which are even and at least 4, the cycles through each bit and then
 /// through each check.
-pub fn count(graph: &Graph, lengths: &[usize], interrupt: &Interrupt) -> Result<Vec<Vec<i64>>> {
-    let view = Circulants::reordered(graph, interrupt)?;
+pub fn count(graph: &Graph, lengths: &[usize]) -> Result<Vec<Vec<i64>>> {
+    let view = Circulants::reordered(graph)?;
     let Some((check, bit)) = missing_edge(graph, &view) else {
-        return count_in_blocks(graph, &view, lengths, interrupt);
+        return count_in_blocks(graph, &view, lengths);
     };
     if lengths.iter().any(|&length| length > MAX_LISTED_LENGTH) {
-        return count_in_blocks(graph, &Circulants::single(graph, interrupt)?, lengths, interrupt);
+        return count_in_blocks(graph, &Circulants::single(graph), lengths);
     }
     // One more edge makes the graph symmetric. Count there, and take back that edge's cycles.
     let row = |row| graph.check_bits(row).iter().copied().chain((row == check).then_some(bit));
-    let closed = Graph::from_rows(graph.bits(), (0..graph.checks()).map(row), interrupt)?;
-    let mut counts = count_in_blocks(&closed, &view, lengths, interrupt)?;
-    let mut paths = Paths::new(&closed, interrupt);
+    let closed = Graph::from_rows(graph.bits(), (0..graph.checks()).map(row))?;
+    let mut counts = count_in_blocks(&closed, &view, lengths)?;
+    let mut paths = Paths::new(&closed);
     let ends = [bit as usize, graph.bits() + check];
     for (counts, &length) in counts.iter_mut().zip(lengths) {
         paths.through(ends[0], length, 0, &mut |cycle| {
@@ -39,8 +39,8 @@ pub fn count(graph: &Graph, lengths: &[usize], interrupt: &Interrupt) -> Result<
 }
 
 /// The cycles of one length, end to end. Each runs bit, check, bit, ... from its lowest bit.
-pub fn list(graph: &Graph, length: usize, limit: usize, interrupt: &Interrupt) -> Result<Vec<u32>> {
-    let mut paths = Paths::new(graph, interrupt);
+pub fn list(graph: &Graph, length: usize, limit: usize) -> Result<Vec<u32>> {
+    let mut paths = Paths::new(graph);
     let mut nodes = Vec::new();
     for root in 0..graph.bits() {
         paths.through(root, length, root, &mut |cycle| {
@@ -71,18 +71,13 @@ fn missing_edge(graph: &Graph, view: &Circulants) -> Option<(usize, u32)> {
     })
 }
 
-fn count_in_blocks(
-    graph: &Graph,
-    view: &Circulants,
-    lengths: &[usize],
-    interrupt: &Interrupt,
-) -> Result<Vec<Vec<i64>>> {
+fn count_in_blocks(graph: &Graph, view: &Circulants, lengths: &[usize]) -> Result<Vec<Vec<i64>>> {
     let mut counts = vec![vec![0; graph.nodes()]; lengths.len()];
-    let Some(girth) = girth(graph, interrupt)? else { return Ok(counts) };
+    let Some(girth) = girth(graph)? else { return Ok(counts) };
     let longest = lengths.iter().copied().filter(|&length| length < 2 * girth).max().unwrap_or(4);
-    let (mut walks, mut paths) = (Walks::new(graph), Paths::new(graph, interrupt));
+    let (mut walks, mut paths) = (Walks::new(graph), Paths::new(graph));
     for block in in_blocks(view).chunks(view.size) {
-        let walked = walks.cycles(block[0], longest, interrupt)?;
+        let walked = walks.cycles(block[0], longest)?;
         for (counts, &length) in counts.iter_mut().zip(lengths) {
             // From twice the girth on, a closed walk may be two cycles that touch.
             let found = match walked.get(length / 2) {
@@ -103,7 +98,6 @@ fn count_in_blocks(
 /// A depth-first search over the paths that repeat no node and can still get back to their start.
 struct Paths<'a> {
     graph: &'a Graph,
-    interrupt: &'a Interrupt<'a>,
     /// The distance to the root, or `FAR` for nodes that are out of reach or on the path.
     distances: Vec<u8>,
     path: Vec<usize>,
@@ -113,8 +107,8 @@ struct Paths<'a> {
 const FAR: u8 = u8::MAX;
 
 impl<'a> Paths<'a> {
-    fn new(graph: &'a Graph, interrupt: &'a Interrupt<'a>) -> Self {
-        Self { graph, interrupt, distances: vec![FAR; graph.nodes()], path: Vec::new(), steps: 0 }
+    fn new(graph: &'a Graph) -> Self {
+        Self { graph, distances: vec![FAR; graph.nodes()], path: Vec::new(), steps: 0 }
     }
 
     fn count(&mut self, root: usize, length: usize) -> Result<u128> {
@@ -138,7 +132,7 @@ impl<'a> Paths<'a> {
             (4..=MAX_LISTED_LENGTH).contains(&length),
             "only cycles of length 4 to {MAX_LISTED_LENGTH} can be listed, not {length}"
         );
-        self.interrupt.check()?;
+        interrupt::check()?;
         let (mut reached, mut place) = (vec![root], 0);
         self.distances[root] = 0;
         while let Some(&node) = reached.get(place)
@@ -167,7 +161,7 @@ impl<'a> Paths<'a> {
         visit: &mut impl FnMut(&[usize]) -> Result<()>,
     ) -> Result<()> {
         self.steps += 1;
-        self.interrupt.check_at(self.steps)?;
+        interrupt::check_at(self.steps)?;
         let distance = std::mem::replace(&mut self.distances[node], FAR);
         self.path.push(node);
         let (graph, reach) = (self.graph, left.min(usize::from(FAR - 1)) as u8);

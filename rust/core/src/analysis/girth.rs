@@ -2,7 +2,7 @@
 
 use super::nodes::Nodes;
 use crate::graph::Circulants;
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 const UNSEEN: u32 = u32::MAX;
 const REMOVED: u32 = u32::MAX - 1;
@@ -101,12 +101,12 @@ impl<'a> Core<'a> {
 }
 
 /// The length of the shortest cycle, if there is a cycle.
-pub fn girth(graph: &Graph, interrupt: &Interrupt) -> Result<Option<usize>> {
-    let size = Circulants::in_order(graph, interrupt)?.size;
+pub fn girth(graph: &Graph) -> Result<Option<usize>> {
+    let size = Circulants::in_order(graph)?.size;
     let mut core = Core::new(graph);
     let mut girth = None;
     for first in (0..graph.bits()).step_by(size) {
-        interrupt.check()?;
+        interrupt::check()?;
         girth = core.search.shortest(graph, first, girth.unwrap_or(usize::MAX)).or(girth);
         // No shorter cycle passes through this block, so later searches can do without it.
         core.remove((first..first + size).collect());
@@ -115,12 +115,12 @@ pub fn girth(graph: &Graph, interrupt: &Interrupt) -> Result<Option<usize>> {
 }
 
 /// The length of the shortest cycle through each bit, or 0.
-pub fn local_girth(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<u32>> {
+pub fn local_girth(graph: &Graph) -> Result<Vec<u32>> {
     let mut core = Core::new(graph);
-    let size = Circulants::in_order(graph, interrupt)?.size;
+    let size = Circulants::in_order(graph)?.size;
     let mut lengths = vec![0; graph.bits()];
     for (index, block) in lengths.chunks_mut(size).enumerate() {
-        interrupt.check()?;
+        interrupt::check()?;
         block.fill(core.search.shortest(graph, index * size, usize::MAX).unwrap_or(0) as u32);
     }
     Ok(lengths)

@@ -2,7 +2,7 @@
 
 use super::nodes::Nodes;
 use crate::graph::Circulants;
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 /// A set of bits that can be peeled down to the largest stopping set in it.
 pub struct Peeler {
@@ -35,17 +35,12 @@ impl Peeler {
 
     /// Grows a ball around `root`, one step from bit to bit at a time, until peeling it leaves
     /// the root standing.
-    pub fn nearest(
-        &mut self,
-        graph: &impl Nodes,
-        root: usize,
-        interrupt: &Interrupt,
-    ) -> Result<Option<Nearest>> {
+    pub fn nearest(&mut self, graph: &impl Nodes, root: usize) -> Result<Option<Nearest>> {
         let (mut ball, mut checks, mut start) = (vec![root], Vec::new(), 0);
         self.reached[root] = true;
         let (mut radius, mut found) = (0, None);
         while start < ball.len() {
-            interrupt.check()?;
+            interrupt::check()?;
             let bits = self.inside(graph, &ball);
             if bits.first() == Some(&root) {
                 found = Some(Nearest { radius, bits });
@@ -64,18 +59,13 @@ impl Peeler {
     }
 
     /// Shrinks a stopping set, from its end, until no smaller one in it holds its first bit.
-    pub fn shrink(
-        &mut self,
-        graph: &impl Nodes,
-        bits: &[usize],
-        interrupt: &Interrupt,
-    ) -> Result<Vec<usize>> {
+    pub fn shrink(&mut self, graph: &impl Nodes, bits: &[usize]) -> Result<Vec<usize>> {
         self.fill(graph, bits);
         for &bit in bits[1..].iter().rev() {
             if self.held[bit] == 0 {
                 continue;
             }
-            interrupt.check()?;
+            interrupt::check()?;
             let mut removed = vec![bit];
             self.loose.clear();
             self.remove(graph, bit);
@@ -141,13 +131,13 @@ impl Peeler {
 }
 
 /// The radius of the nearest stopping set of each bit, or -1 if the bit is in none.
-pub fn radii(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<i64>> {
+pub fn radii(graph: &Graph) -> Result<Vec<i64>> {
     let mut peeler = Peeler::new(graph.nodes());
     let mut radii = vec![-1; graph.bits()];
-    let size = Circulants::in_order(graph, interrupt)?.size;
+    let size = Circulants::in_order(graph)?.size;
     let all: Vec<_> = (0..graph.bits()).collect();
     for first in peeler.inside(graph, &all).into_iter().filter(|bit| bit.is_multiple_of(size)) {
-        if let Some(nearest) = peeler.nearest(graph, first, interrupt)? {
+        if let Some(nearest) = peeler.nearest(graph, first)? {
             radii[first..first + size].fill(nearest.radius as i64);
         }
     }

@@ -5,7 +5,7 @@
 //! edges and reach one node by different edges. Counting those takes time in proportion to the
 //! edges in reach, however many cycles there are.
 
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 pub struct Walks<'a> {
     graph: &'a Graph,
@@ -24,17 +24,12 @@ impl<'a> Walks<'a> {
 
     /// The cycles through `root` of each length 0, 2, ..., `longest`, which is at least 4 and
     /// below twice the girth.
-    pub fn cycles(
-        &mut self,
-        root: usize,
-        longest: usize,
-        interrupt: &Interrupt,
-    ) -> Result<Vec<u128>> {
+    pub fn cycles(&mut self, root: usize, longest: usize) -> Result<Vec<u128>> {
         let mut exits = Vec::new();
         for_each_edge(self.graph, root, |edge, next| exits.push((edge, next)));
         let mut pairs = self.meetings(&exits, longest / 2);
         for exit in exits {
-            interrupt.check()?;
+            interrupt::check()?;
             for (all, same_exit) in pairs.iter_mut().zip(self.meetings(&[exit], longest / 2)) {
                 *all -= same_exit;
             }

@@ -7,7 +7,7 @@ use super::scaling::Scaling;
 use super::signed::{Lanes, Stepped, take_steps};
 use crate::decode::Samples;
 use crate::lanes::Integer;
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result};
 
 /// In doubled steps: above the halved inputs, and so low that freezing takes three messages.
 const COARSE_MESSAGE_LIMIT: i8 = 36;
@@ -31,8 +31,8 @@ impl<T: Integer> Freezing<T> {
     /// Under the largest message, so that one check can overturn a finite input.
     const INPUT_LIMIT: i32 = Self::MESSAGE_LIMIT - Self::MESSAGE_LIMIT / 30;
 
-    pub fn new(code: &Code, interrupt: &Interrupt) -> Result<Self> {
-        let (graph, message_bits) = (code.working().graph(), code.dimension(interrupt)?);
+    pub fn new(code: &Code) -> Result<Self> {
+        let (graph, message_bits) = (code.working().graph(), code.dimension()?);
         let bits = (0..graph.bits()).filter(|&bit| !graph.bit_checks(bit).is_empty()).count();
         Ok(Self {
             scaling: Scaling::new(message_bits, code.shortened().len()),

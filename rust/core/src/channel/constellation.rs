@@ -4,7 +4,7 @@ use fearless_simd::{Level, f32x16, prelude::*};
 
 use super::{LANES, log_odds};
 use crate::lanes::dispatch;
-use crate::{Interrupt, Result, require};
+use crate::{Result, interrupt, require};
 
 const MAX_BITS: usize = 12;
 
@@ -69,19 +69,13 @@ impl Constellation {
     }
 
     /// Fills `llr`, which may end before the last symbols do.
-    pub(super) fn demap(
-        &self,
-        level: Level,
-        samples: &[Matched],
-        llr: &mut [f32],
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    pub(super) fn demap(&self, level: Level, samples: &[Matched], llr: &mut [f32]) -> Result<()> {
         /// About 30 ms of work for the largest constellation.
         const GROUPS: usize = 256;
         let pieces = samples.chunks(GROUPS).zip(llr.chunks_mut(GROUPS * LANES * self.bits()));
         for (done, (samples, llr)) in pieces.enumerate() {
             if done > 0 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             dispatch!(level, simd => self.demap_with(simd, samples, llr));
         }

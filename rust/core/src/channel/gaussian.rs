@@ -11,7 +11,7 @@ use super::constellation::Matched;
 use super::random::{Normals, Stream};
 use super::{Constellation, Key, LANES, Purpose};
 use crate::lanes::dispatch;
-use crate::{Interrupt, Result, lanes};
+use crate::{Result, lanes};
 
 pub struct Gaussian {
     constellation: Constellation,
@@ -51,7 +51,6 @@ impl Gaussian {
         received: [&[f64]; 2],
         gains: [&[f64]; 2],
         llr: &mut [f32],
-        interrupt: &Interrupt,
     ) -> Result<bool> {
         /// Larger samples and gains could overflow when they are multiplied.
         const USABLE: f64 = 1e150;
@@ -78,7 +77,7 @@ impl Gaussian {
                 }
             }
         });
-        self.constellation.demap(lanes::level(), &samples, llr, interrupt)?;
+        self.constellation.demap(lanes::level(), &samples, llr)?;
         Ok(usable)
     }
 
@@ -89,7 +88,6 @@ impl Gaussian {
         frame: u64,
         word: &[u64],
         llr: &mut [f32],
-        interrupt: &Interrupt,
     ) -> Result<()> {
         let steady = !self.fading && self.leading.is_empty();
         match self.constellation.antipodal() {
@@ -105,7 +103,7 @@ impl Gaussian {
                 dispatch!(level, simd => {
                     self.send_symbols(simd, key, frame, word, &mut samples);
                 });
-                self.constellation.demap(level, &samples, llr, interrupt)?;
+                self.constellation.demap(level, &samples, llr)?;
             }
         }
         Ok(())

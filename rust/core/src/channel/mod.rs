@@ -14,7 +14,7 @@ pub use gaussian::Gaussian;
 pub use random::{Key, Purpose};
 pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};
 
-use crate::{Interrupt, Result, lanes};
+use crate::{Result, lanes};
 
 pub enum Channel {
     Gaussian(Gaussian),
@@ -24,15 +24,8 @@ pub enum Channel {
 impl Channel {
     /// Sends the first `llr.len()` bits of `word`. The noise on a symbol depends only on `key`,
     /// `frame` and the symbol's place, and is the same on every CPU.
-    pub fn transmit(
-        &self,
-        key: Key,
-        frame: u64,
-        word: &[u64],
-        llr: &mut [f32],
-        interrupt: &Interrupt,
-    ) -> Result<()> {
-        self.transmit_at(lanes::level(), key, frame, word, llr, interrupt)
+    pub fn transmit(&self, key: Key, frame: u64, word: &[u64], llr: &mut [f32]) -> Result<()> {
+        self.transmit_at(lanes::level(), key, frame, word, llr)
     }
 
     fn transmit_at(
@@ -42,10 +35,9 @@ impl Channel {
         frame: u64,
         word: &[u64],
         llr: &mut [f32],
-        interrupt: &Interrupt,
     ) -> Result<()> {
         match self {
-            Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr, interrupt)?,
+            Self::Gaussian(channel) => channel.transmit(level, key, frame, word, llr)?,
             Self::Discrete(channel) => channel.transmit(level, key, frame, word, llr),
         }
         Ok(())
@@ -72,9 +64,7 @@ mod tests {
         for channel in channels {
             let received = |level| {
                 let mut llr = vec![f32::NAN; 6 * 1001];
-                channel
-                    .transmit_at(level, Key::new(2), 5, &word, &mut llr, &Interrupt::default())
-                    .unwrap();
+                channel.transmit_at(level, Key::new(2), 5, &word, &mut llr).unwrap();
                 assert!(llr.iter().all(|value| value.is_finite()));
                 llr.into_iter().map(f32::to_bits).collect::<Vec<_>>()
             };

@@ -9,7 +9,7 @@ pub use working::Working;
 
 use crate::encode::Encoder;
 use crate::interrupt::get_or_make;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, require};
 
 /// Up to this many checks, the rank takes at most about a second.
 const MOST_RANKED_CHECKS: usize = 20_000;
@@ -56,13 +56,12 @@ impl Code {
     }
 
     /// The subcode whose words also satisfy these checks. Only the encoder knows of them.
-    pub fn constrained(self, constraints: Vec<Vec<u32>>, interrupt: &Interrupt) -> Result<Self> {
+    pub fn constrained(self, constraints: Vec<Vec<u32>>) -> Result<Self> {
         if constraints.is_empty() {
             return Ok(self);
         }
         let rows = (0..self.encoded.checks()).map(|check| self.encoded.check_bits(check).to_vec());
-        let encoded =
-            Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints), interrupt)?);
+        let encoded = Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints))?);
         Ok(Self { encoded, encoder: Arc::default(), sent_encoder: OnceLock::new(), ..self })
     }
 
@@ -91,18 +90,16 @@ impl Code {
 
     /// The part of the code that decoders work on.
     pub fn working(&self) -> &Working {
-        let prepare = || self.prepare(&Interrupt::default()).expect("nothing interrupts it");
-        self.working.get().unwrap_or_else(prepare)
-    }
-
-    /// Makes that part now, so that the wait for a long code's can be interrupted.
-    pub fn prepare(&self, interrupt: &Interrupt) -> Result<&Working> {
-        get_or_make(&self.working, || Working::new(self, interrupt))
+        self.working.get().unwrap_or_else(|| {
+            // Made outside the cell, whose lock a fork would inherit.
+            let working = Working::new(self);
+            self.working.get_or_init(|| working)
+        })
     }
 
     /// The encoder, prepared on first use.
-    pub fn encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
-        get_or_make(&self.encoder, || Encoder::new(&self.encoded, &self.shortened, interrupt))
+    pub fn encoder(&self) -> Result<&Encoder> {
+        get_or_make(&self.encoder, || Encoder::new(&self.encoded, &self.shortened))
     }
 
     /// The encoder, if asking for it would take no time.
@@ -111,23 +108,23 @@ impl Code {
     }
 
     /// The encoder without the work for columns that are not sent, which it may leave wrong.
-    pub fn sent_encoder(&self, interrupt: &Interrupt) -> Result<&Encoder> {
-        let encoder = self.encoder(interrupt)?;
-        get_or_make(&self.sent_encoder, || encoder.restricted(&self.sent, interrupt))
+    pub fn sent_encoder(&self) -> Result<&Encoder> {
+        let encoder = self.encoder()?;
+        get_or_make(&self.sent_encoder, || Ok(encoder.restricted(&self.sent)))
     }
 
     /// The number of message bits, as far as it is quick to find. The checks of a very long code are
     /// taken to be independent, and to leave it a tenth of its columns at least.
-    pub fn dimension(&self, interrupt: &Interrupt) -> Result<usize> {
+    pub fn dimension(&self) -> Result<usize> {
         let (checks, columns) = (self.graph.checks(), self.graph.bits() - self.shortened.len());
         if checks <= MOST_RANKED_CHECKS {
-            return Ok(self.message_columns(interrupt)?.len());
+            return Ok(self.message_columns()?.len());
         }
         Ok(columns.saturating_sub(checks).max(columns / 10))
     }
 
     /// The column that carries each of the k message bits, ascending.
-    pub fn message_columns(&self, interrupt: &Interrupt) -> Result<&[u32]> {
-        Ok(self.encoder(interrupt)?.message_columns())
+    pub fn message_columns(&self) -> Result<&[u32]> {
+        Ok(self.encoder()?.message_columns())
     }
 }

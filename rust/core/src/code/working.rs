@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::gf2::bit;
 use crate::lanes::{LARGEST_FINITE, Real};
-use crate::{Code, Graph, Interrupt, Result};
+use crate::{Code, Graph};
 
 /// Consecutive sent bits that carry consecutive columns.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +32,7 @@ pub struct Working {
 }
 
 impl Working {
-    pub fn new(code: &Code, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(code: &Code) -> Self {
         let full = code.graph();
         let mut shortened = vec![false; full.bits()];
         for &column in code.shortened() {
@@ -41,7 +41,6 @@ impl Working {
         let mut known = shortened.clone();
         let mut runs: Vec<Run> = Vec::new();
         for (position, column) in code.sent().iter().map(|&column| column as usize).enumerate() {
-            interrupt.check_at(position)?;
             let repeat = std::mem::replace(&mut known[column], true);
             match runs.last_mut() {
                 Some(run) if run.column + run.length == column && run.repeat == repeat => {
@@ -81,12 +80,15 @@ impl Working {
                 let bits = if dropped[check] { &[] } else { full.check_bits(check) };
                 bits.iter().copied().filter(|&bit| !shortened[bit as usize])
             };
-            Arc::new(Graph::from_rows(full.bits(), (0..full.checks()).map(row), interrupt)?)
+            Arc::new(
+                Graph::from_rows(full.bits(), (0..full.checks()).map(row))
+                    .expect("a part of a graph is a graph"),
+            )
         };
         let is_empty =
             |&check: &u32| !dropped[check as usize] && graph.check_bits(check as usize).is_empty();
         let empty = (0..full.checks() as u32).filter(is_empty).collect();
-        Ok(Self { graph, fills, filled, dropped, empty, runs, direct })
+        Self { graph, fills, filled, dropped, empty, runs, direct }
     }
 
     /// Checks and bits keep their numbers in H; those that take no part have no edges.

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use super::growing::{Distances, FAR, Growing};
 use crate::analysis::nodes::Nodes;
 use crate::analysis::stopping::Peeler;
-use crate::{Error, Interrupt, Result};
+use crate::{Error, Result};
 
 /// The "new cycles" of a check are the shortest cycles that an edge to it would close.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,8 +98,8 @@ impl NewCycles {
     }
 
     /// The radius and the size of the stopping set that is nearest to the bit, as one number.
-    pub fn stopping(&mut self, graph: &Growing, bit: usize, interrupt: &Interrupt) -> Result<i64> {
-        let nearest = self.peeler.nearest(graph, bit, interrupt)?;
+    pub fn stopping(&mut self, graph: &Growing, bit: usize) -> Result<i64> {
+        let nearest = self.peeler.nearest(graph, bit)?;
         Ok(nearest.map_or(i64::MAX, |set| (set.radius * graph.nodes() + set.bits.len()) as i64))
     }
 }
@@ -111,7 +111,7 @@ mod tests {
     /// Bit 0 reaches check 10 through bit 1, of degree 4, or through bit 2, of degree 3.
     #[test]
     fn two_new_cycles_are_measured_as_by_hand() {
-        let mut graph = Growing::new(4, 7, 0, &Interrupt::default()).unwrap();
+        let mut graph = Growing::new(4, 7, 0).unwrap();
         let checks: [&[usize]; 4] = [&[4, 5], &[4, 10, 6, 7], &[5, 10, 7], &[4, 9]];
         for (bit, checks) in checks.into_iter().enumerate() {
             for &check in checks {

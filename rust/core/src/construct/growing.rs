@@ -1,7 +1,7 @@
 //! A graph whose edges can change, and distances in it.
 
 use crate::analysis::nodes::Nodes;
-use crate::{Graph, Interrupt, Result, ensure_memory};
+use crate::{Graph, Result, ensure_memory};
 
 /// Checks are named by their node numbers, which follow those of the bits.
 pub struct Growing {
@@ -11,9 +11,9 @@ pub struct Growing {
 
 impl Growing {
     /// Starts without edges. `edges` is the number to come.
-    pub fn new(bits: usize, checks: usize, edges: usize, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(bits: usize, checks: usize, edges: usize) -> Result<Self> {
         ensure_memory(64 * (bits + checks) + 48 * edges, "building this code")?;
-        Ok(Self { bits, around: interrupt.filled(Vec::new(), bits + checks)? })
+        Ok(Self { bits, around: vec![Vec::new(); bits + checks] })
     }
 
     pub fn degree(&self, node: usize) -> usize {
@@ -35,8 +35,8 @@ impl Growing {
     }
 
     /// The graph of the checks from node `first` on.
-    pub fn finish(mut self, first: usize, interrupt: &Interrupt) -> Result<Graph> {
-        Graph::from_rows(self.bits, self.around.drain(first..), interrupt)
+    pub fn finish(mut self, first: usize) -> Result<Graph> {
+        Graph::from_rows(self.bits, self.around.drain(first..))
     }
 }
 

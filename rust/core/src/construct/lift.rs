@@ -3,7 +3,7 @@
 use super::draws::Draws;
 use crate::analysis::girth::CycleSearch;
 use crate::analysis::nodes::Nodes;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// The most shifts that are tried for one edge.
 const SHIFTS: usize = 1024;
@@ -22,7 +22,7 @@ pub struct Plan<'a> {
 }
 
 /// Gives each edge in turn a random shift that closes no cycle shorter than the girth.
-pub fn lift(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Graph>> {
+pub fn lift(plan: &Plan) -> Result<Option<Graph>> {
     let Plan { columns, rows, size, .. } = *plan;
     require!(
         size > 0 && columns.iter().flatten().all(|&row| row < rows),
@@ -33,12 +33,12 @@ pub fn lift(plan: &Plan, interrupt: &Interrupt) -> Result<Option<Graph>> {
     order.sort_by_key(|&column| std::cmp::Reverse(columns[column].len()));
     let lifted = Lifted { size, blocks: vec![Vec::new(); columns.len() + rows] };
     let cycles = CycleSearch::new(lifted.nodes());
-    let mut search = Search { plan, lifted, cycles, draws: Draws::new(plan.seed), interrupt };
+    let mut search = Search { plan, lifted, cycles, draws: Draws::new(plan.seed) };
     for _ in 0..plan.attempts {
         if search.attempt(&order)? {
             let (lifted, bits) = (&search.lifted, columns.len() * size);
             let row = |check| lifted.around(check).map(|bit| bit as u32);
-            return Graph::from_rows(bits, (bits..lifted.nodes()).map(row), interrupt).map(Some);
+            return Graph::from_rows(bits, (bits..lifted.nodes()).map(row)).map(Some);
         }
     }
     Ok(None)
@@ -49,7 +49,6 @@ struct Search<'a> {
     lifted: Lifted,
     cycles: CycleSearch,
     draws: Draws,
-    interrupt: &'a Interrupt<'a>,
 }
 
 impl Search<'_> {
@@ -74,7 +73,7 @@ impl Search<'_> {
             let mut shifts: Vec<_> = (0..size).collect();
             self.draws.sample(&mut shifts, SHIFTS);
             for shift in shifts {
-                self.interrupt.check()?;
+                interrupt::check()?;
                 if self.lifted.blocks[row].contains(&(column, shift)) {
                     continue;
                 }

@@ -7,7 +7,7 @@ use super::criteria::{Criterion, NewCycles};
 use super::draws::Draws;
 use super::growing::{Distances, FAR, Growing};
 use crate::analysis::nodes::Nodes;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// The stopping-set search covers much of the graph, so it sees only this many of the tied checks.
 const STOPPING_CANDIDATES: usize = 16;
@@ -43,12 +43,8 @@ pub struct Grown {
 }
 
 /// Grows the graph. `progress` hears the number of edges placed, after each bit.
-pub fn grow(
-    plan: &Plan,
-    interrupt: &Interrupt,
-    mut progress: impl FnMut(usize) -> Result<()>,
-) -> Result<Grown> {
-    let mut growth = Growth::new(plan, interrupt)?;
+pub fn grow(plan: &Plan, mut progress: impl FnMut(usize) -> Result<()>) -> Result<Grown> {
+    let mut growth = Growth::new(plan)?;
     let mut settled = vec![[0; 2]; plan.criteria.len() + 1];
     // Bits of low degree go first, while the long cycles that they need most are still to be had.
     let mut order: Vec<_> = (0..plan.bit_degrees.len()).collect();
@@ -70,10 +66,10 @@ pub fn grow(
         CheckDegrees::Preferred(_) => _ = growth.level(nearest, PATIENCE)?,
         CheckDegrees::Required(_) => growth.level_at_any_cost(nearest)?,
     }
-    Ok(Grown { graph: growth.graph.finish(growth.open.start, interrupt)?, settled })
+    Ok(Grown { graph: growth.graph.finish(growth.open.start)?, settled })
 }
 
-struct Growth<'a> {
+struct Growth {
     graph: Growing,
     /// The checks that take edges.
     open: Range<usize>,
@@ -84,11 +80,10 @@ struct Growth<'a> {
     cycles: NewCycles,
     candidates: Vec<usize>,
     draws: Draws,
-    interrupt: &'a Interrupt<'a>,
 }
 
-impl<'a> Growth<'a> {
-    fn new(plan: &Plan, interrupt: &'a Interrupt<'a>) -> Result<Self> {
+impl Growth {
+    fn new(plan: &Plan) -> Result<Self> {
         let targets = match plan.check_degrees {
             CheckDegrees::Free(checks) => vec![0; checks],
             CheckDegrees::Preferred(degrees) | CheckDegrees::Required(degrees) => degrees.to_vec(),
@@ -100,14 +95,14 @@ impl<'a> Growth<'a> {
         );
         let standing = plan.standing.map_or(0, Graph::checks);
         let edges = plan.bit_degrees.iter().map(|&degree| degree as usize).sum();
-        let mut graph = Growing::new(bits, standing + targets.len(), edges, interrupt)?;
+        let mut graph = Growing::new(bits, standing + targets.len(), edges)?;
         if let Some(standing) = plan.standing {
             require!(
                 standing.bits() == bits,
                 "the standing checks must be on the same {bits} bits"
             );
             for edge in 0..standing.edges() {
-                interrupt.check_at(edge)?;
+                interrupt::check_at(edge)?;
                 graph.join(standing.edge_bit(edge), bits + standing.edge_check(edge));
             }
         }
@@ -120,7 +115,6 @@ impl<'a> Growth<'a> {
             candidates: Vec::new(),
             draws: Draws::new(plan.seed),
             graph,
-            interrupt,
         })
     }
 
@@ -130,7 +124,7 @@ impl<'a> Growth<'a> {
 
     /// Makes candidates of the open checks that are at least `nearest` edges from the bit.
     fn survey(&mut self, bit: usize, nearest: u32) -> Result<()> {
-        self.interrupt.check()?;
+        interrupt::check()?;
         self.distances.measure(&self.graph, bit, self.depth);
         let distances = &self.distances.of;
         self.candidates.clear();
@@ -179,7 +173,7 @@ impl<'a> Growth<'a> {
 
     /// Scores the cycles that an edge would close. None at all is best.
     fn judge_cycles(&mut self, criterion: Criterion, bit: usize, check: usize) -> Result<i64> {
-        let Self { graph, distances, cycles, interrupt, .. } = self;
+        let Self { graph, distances, cycles, .. } = self;
         if distances.of[check] == FAR {
             return Ok(i64::MAX);
         }
@@ -187,7 +181,7 @@ impl<'a> Growth<'a> {
         let score = match criterion {
             Criterion::Emd => cycles.bits_and_emd(graph, distances, check).1,
             Criterion::Variables => cycles.bits_and_emd(graph, distances, check).0,
-            Criterion::Stopping => cycles.stopping(graph, bit, interrupt)?,
+            Criterion::Stopping => cycles.stopping(graph, bit)?,
             _ => cycles.ace(graph, distances, check),
         };
         graph.part(bit, check);

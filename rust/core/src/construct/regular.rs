@@ -3,7 +3,7 @@
 use super::draws::Draws;
 use super::growing::{Distances, FAR, Growing};
 use crate::analysis::nodes::Nodes;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// The exchanges for each edge that turn the orderly start into a random graph.
 const MIXING: usize = 16;
@@ -17,27 +17,25 @@ pub fn regular(
     degree: usize,
     girth: u32,
     seed: u64,
-    interrupt: &Interrupt,
 ) -> Result<Graph> {
     require!((1..=checks).contains(&degree), "a bit can have from 1 to {checks} edges");
-    let mut graph = Growing::new(bits, checks, bits * degree, interrupt)?;
+    let mut graph = Growing::new(bits, checks, bits * degree)?;
     let mut edges = Vec::with_capacity(bits * degree);
     for edge in 0..bits * degree {
-        interrupt.check_at(edge)?;
         let (bit, check) = (edge / degree, bits + edge % checks);
         graph.join(bit, check);
         edges.push((bit, check));
     }
     let mut draws = Draws::new(seed);
     for step in 0..MIXING * edges.len() {
-        interrupt.check_at(step)?;
+        interrupt::check_at(step)?;
         let pair = [draws.below(edges.len()), draws.below(edges.len())];
         exchange(&mut graph, &mut edges, pair);
     }
 
     let mut distances = Distances::new(graph.nodes());
     let mut on_short_cycle = |graph: &mut Growing, (bit, check)| -> Result<bool> {
-        interrupt.check()?;
+        interrupt::check()?;
         graph.part(bit, check);
         distances.measure(graph, bit, girth.saturating_sub(3));
         graph.join(bit, check);
@@ -63,7 +61,7 @@ pub fn regular(
             }
         }
     }
-    graph.finish(bits, interrupt)
+    graph.finish(bits)
 }
 
 /// Lets two edges trade checks, unless that would double an edge. A second call undoes the first.

@@ -1,7 +1,7 @@
 //! Shares a batch of frames among threads.
 
 use super::{Decode, Frames, Output};
-use crate::{Interrupt, Result, parallel};
+use crate::{Result, parallel};
 
 /// Below this many edges over all of a call's smallest pieces, starting a thread costs more than
 /// it saves.
@@ -15,21 +15,18 @@ pub fn decode_batch(
     frames: Frames,
     mut output: Output,
     threads: Option<usize>,
-    interrupt: &Interrupt,
 ) -> Result<()> {
     let (count, least) = (frames.count(), decoder.batch());
     let worth_it = count > least && count / least * decoder.code().graph().edges() > WORTH_A_THREAD;
     let threads =
         threads.unwrap_or_else(|| if worth_it { parallel::available_threads() } else { 1 });
     if threads <= 1 {
-        return decoder.decode(frames, &mut output, interrupt);
+        return decoder.decode(frames, &mut output);
     }
     let piece = count.div_ceil(threads.saturating_mul(PIECES_FOR_A_THREAD)).max(1);
     let piece = piece.next_multiple_of(least);
     let pieces = (0..count).step_by(piece);
     let jobs =
         pieces.map(|start| (frames.slice(start..count.min(start + piece)), output.take(piece)));
-    parallel::for_each(jobs, threads, interrupt, |(frames, mut output)| {
-        decoder.decode(frames, &mut output, interrupt)
-    })
+    parallel::for_each(jobs, threads, |(frames, mut output)| decoder.decode(frames, &mut output))
 }

@@ -15,7 +15,7 @@ pub use output::{Decisions, Output, Report, Soft};
 pub use selection::Selection;
 pub use trace::Trace;
 
-use crate::{Code, Error, Interrupt, Result};
+use crate::{Code, Error, Result};
 
 /// A decoder. A frame's result depends on that frame alone.
 pub trait Decode: Any + Send + Sync {
@@ -23,7 +23,7 @@ pub trait Decode: Any + Send + Sync {
 
     /// Decodes on the calling thread, and overwrites the whole of each frame's output. The columns
     /// that [`Working::fill`](crate::code::Working::fill) sets may be left with any value.
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()>;
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()>;
 
     /// The fewest frames that a call needs to run at full speed.
     fn batch(&self) -> usize {
@@ -31,7 +31,7 @@ pub trait Decode: Any + Send + Sync {
     }
 
     /// Decodes the first frame, and records the state after each iteration.
-    fn trace(&self, _frames: Frames, _interrupt: &Interrupt) -> Result<Trace> {
+    fn trace(&self, _frames: Frames) -> Result<Trace> {
         Err(Error::Invalid("this decoder passes no messages to trace; use tn.Decoder".into()))
     }
 }

@@ -17,7 +17,7 @@ use system::System;
 use triangle::{Step, Triangle};
 
 use crate::gf2::{self, BitMatrix};
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 /// Its working memory holds a word for each column, then the failures of the deciding checks, then
 /// the message's share of each check that is solved twice.
@@ -44,14 +44,14 @@ enum Role {
 
 impl Encoder {
     /// The encoder of the words that satisfy every check and are zero in the shortened columns.
-    pub fn new(graph: &Graph, shortened: &[u32], interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(graph: &Graph, shortened: &[u32]) -> Result<Self> {
         let mut roles = vec![Role::Message; graph.bits()];
         for &column in shortened {
             roles[column as usize] = Role::Shortened;
         }
         let mut candidates = columns_with(&roles, Role::Message);
         candidates.retain(|&column| !graph.bit_checks(column as usize).is_empty());
-        let system = System::for_parity(graph, &candidates, interrupt)?;
+        let system = System::for_parity(graph, &candidates)?;
         let Triangle { gap, early, late, .. } = &system.triangle;
         for &column in gap {
             roles[column as usize] = Role::Gap;
@@ -59,17 +59,19 @@ impl Encoder {
         for step in early.iter().chain(late) {
             roles[step.column as usize] = Role::Solved;
         }
-        Self::compile(graph, &system, &roles, interrupt)
+        interrupt::check()?;
+        Ok(Self::compile(graph, &system, &roles))
     }
 
     /// An encoder that gets only these columns and the message right, and skips what they do not
     /// need: in 5G, the parity blocks that are never sent.
-    pub fn restricted(&self, columns: &[u32], interrupt: &Interrupt) -> Result<Self> {
+    #[must_use]
+    pub fn restricted(&self, columns: &[u32]) -> Self {
         let mut needed = vec![false; self.slots];
         for &column in columns {
             needed[column as usize] = true;
         }
-        Ok(Self { finish: self.finish.pruned(needed, interrupt)?, ..self.clone() })
+        Self { finish: self.finish.pruned(needed), ..self.clone() }
     }
 
     /// The column that carries each message bit, ascending.
@@ -94,12 +96,7 @@ impl Encoder {
         &work[..self.columns]
     }
 
-    fn compile(
-        graph: &Graph,
-        system: &System,
-        roles: &[Role],
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    fn compile(graph: &Graph, system: &System, roles: &[Role]) -> Self {
         let Triangle { gap, early, late, .. } = &system.triangle;
         let columns = graph.bits();
         let failure = |index: usize| (columns + index) as u32;
@@ -119,7 +116,6 @@ impl Encoder {
         }
         let slots = columns + gap.len() + early.len();
         for (turn, &step) in early.iter().enumerate() {
-            interrupt.check_at(turn)?;
             let share = failure(gap.len() + turn);
             trial.push(share, others(step, &[Role::Message]));
             trial.push(step.column, once(share).chain(others(step, &[Role::Solved])));
@@ -129,19 +125,18 @@ impl Encoder {
             let step = Step { check, column: failure(index) };
             trial.push(step.column, others(step, &[Role::Message, Role::Solved]));
         }
-        for (turn, &step) in late.iter().enumerate() {
-            interrupt.check_at(turn)?;
+        for &step in late {
             finish.push(step.column, others(step, &[Role::Message, Role::Solved, Role::Gap]));
         }
-        Ok(Self {
+        Self {
             columns,
             slots,
             message_columns: columns_with(roles, Role::Message),
             gap: gap.clone(),
-            trial: trial.regrouped(slots, interrupt)?,
+            trial: trial.regrouped(slots),
             inverse: (!sparse).then(|| Arc::new(inverse)),
-            finish: finish.regrouped(slots, interrupt)?,
-        })
+            finish: finish.regrouped(slots),
+        }
     }
 }
 
@@ -155,11 +150,10 @@ pub fn encode_bytes(
     columns: &[u32],
     messages: &[u8],
     words: &mut [u8],
-    interrupt: &Interrupt,
 ) -> Result<()> {
     let mut work = Vec::new();
     let widths = (encoder.message_columns.len(), columns.len());
-    map_bytes(widths, messages, words, interrupt, |message, output| {
+    map_bytes(widths, messages, words, |message, output| {
         let codeword = encoder.encode(message, &mut work);
         for (output, &column) in output.iter_mut().zip(columns) {
             *output = codeword[column as usize];
@@ -168,13 +162,8 @@ pub fn encode_bytes(
 }
 
 /// Multiplies H by frames of one byte, 0 or 1, for each column.
-pub fn syndrome_bytes(
-    graph: &Graph,
-    words: &[u8],
-    syndromes: &mut [u8],
-    interrupt: &Interrupt,
-) -> Result<()> {
-    map_bytes((graph.bits(), graph.checks()), words, syndromes, interrupt, |word, syndrome| {
+pub fn syndrome_bytes(graph: &Graph, words: &[u8], syndromes: &mut [u8]) -> Result<()> {
+    map_bytes((graph.bits(), graph.checks()), words, syndromes, |word, syndrome| {
         for (check, parity) in syndrome.iter_mut().enumerate() {
             *parity = sum(graph.check_bits(check), word);
         }
@@ -186,7 +175,6 @@ fn map_bytes(
     (input_width, output_width): (usize, usize),
     inputs: &[u8],
     outputs: &mut [u8],
-    interrupt: &Interrupt,
     mut map: impl FnMut(&[u64], &mut [u64]),
 ) -> Result<()> {
     if input_width == 0 || output_width == 0 {
@@ -195,10 +183,10 @@ fn map_bytes(
     }
     let (mut input, mut output) = (vec![0; input_width], vec![0; output_width]);
     for (from, to) in inputs.chunks(64 * input_width).zip(outputs.chunks_mut(64 * output_width)) {
-        interrupt.check()?;
+        interrupt::check()?;
         gf2::slice_bytes(from, &mut input);
         map(&input, &mut output);
-        interrupt.check()?;
+        interrupt::check()?;
         gf2::unslice_bytes(&output, to);
     }
     Ok(())

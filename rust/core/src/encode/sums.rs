@@ -1,7 +1,6 @@
 //! Linear maps on sliced words: sparse ones as lists of XORs, and dense ones by tables.
 
 use crate::gf2::BitMatrix;
-use crate::{Interrupt, Result};
 
 /// The sum of the words at `places`.
 #[inline(always)]
@@ -32,12 +31,11 @@ impl Sums {
 
     /// The same map on `slots` words, with like assignments brought together wherever they do not
     /// depend on each other. Branches then predict well, and the CPU overlaps the chains.
-    pub fn regrouped(&self, slots: usize, interrupt: &Interrupt) -> Result<Self> {
+    pub fn regrouped(&self, slots: usize) -> Self {
         // An assignment must follow the last write of all its places, and the last read of its target.
         let (mut written, mut read) = (vec![0_u32; slots], vec![0_u32; slots]);
         let mut order = Vec::new();
         for places in self.assignments() {
-            interrupt.check_at(order.len())?;
             let target = places[0] as usize;
             let writes = places.iter().map(|&place| written[place as usize]);
             let level = 1 + writes.fold(read[target], u32::max);
@@ -48,11 +46,11 @@ impl Sums {
             order.push((level, places));
         }
         order.sort_by_key(|&(level, places)| (level, places.len()));
-        Self::from_assignments(order.into_iter().map(|(_, places)| places), interrupt)
+        Self::from_assignments(order.into_iter().map(|(_, places)| places))
     }
 
     /// Only the assignments that the slots marked in `needed` depend on.
-    pub fn pruned(&self, mut needed: Vec<bool>, interrupt: &Interrupt) -> Result<Self> {
+    pub fn pruned(&self, mut needed: Vec<bool>) -> Self {
         let mut kept: Vec<_> = self.assignments().collect();
         kept.reverse();
         kept.retain(|places| {
@@ -62,7 +60,7 @@ impl Sums {
             }
             keep
         });
-        Self::from_assignments(kept.into_iter().rev(), interrupt)
+        Self::from_assignments(kept.into_iter().rev())
     }
 
     pub fn apply(&self, work: &mut [u64]) {
@@ -91,16 +89,12 @@ impl Sums {
         self.stretches().flat_map(|(sources, run)| run.chunks_exact(sources + 1))
     }
 
-    fn from_assignments<'a>(
-        assignments: impl Iterator<Item = &'a [u32]>,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    fn from_assignments<'a>(assignments: impl Iterator<Item = &'a [u32]>) -> Self {
         let mut sums = Self::default();
-        for (turn, places) in assignments.enumerate() {
-            interrupt.check_at(turn)?;
+        for places in assignments {
             sums.push(places[0], places[1..].iter().copied());
         }
-        Ok(sums)
+        sums
     }
 
     fn stretches(&self) -> impl Iterator<Item = (usize, &[u32])> {

@@ -2,7 +2,7 @@
 
 use super::triangle::{Step, Triangle};
 use crate::gf2::BitMatrix;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// The most entries that a dense matrix may have while an encoder is prepared: 256 MiB of bits.
 const MAX_DENSE: usize = 1 << 31;
@@ -24,18 +24,18 @@ impl<'a> System<'a> {
     ///
     /// In a standard code these are the last columns, one for each check, so those are tried first.
     /// The work of correcting that guess grows with how far it is off.
-    pub fn for_parity(graph: &'a Graph, candidates: &[u32], interrupt: &Interrupt) -> Result<Self> {
+    pub fn for_parity(graph: &'a Graph, candidates: &[u32]) -> Result<Self> {
         let checks = (0..graph.checks()).filter(|&check| !graph.check_bits(check).is_empty());
         let (left, guess) = candidates.split_at(candidates.len().saturating_sub(checks.count()));
-        let system = Self::new(graph, guess, interrupt)?;
-        let dependent = system.dependent_columns(guess, interrupt)?;
-        let mut parity = system.further_pivots(left, interrupt)?;
+        let system = Self::new(graph, guess)?;
+        let dependent = system.dependent_columns(guess)?;
+        let mut parity = system.further_pivots(left)?;
         if dependent.is_empty() && parity.is_empty() {
             return Ok(system);
         }
         drop(system);
         parity.extend(guess.iter().filter(|column| dependent.binary_search(column).is_err()));
-        Self::new(graph, &parity, interrupt)
+        Self::new(graph, &parity)
     }
 
     /// The spare checks that decide the gap.
@@ -53,15 +53,15 @@ impl<'a> System<'a> {
         record.transposed()
     }
 
-    fn new(graph: &'a Graph, unknown: &[u32], interrupt: &Interrupt) -> Result<Self> {
-        let triangle = Triangle::new(graph, unknown, interrupt)?;
+    fn new(graph: &'a Graph, unknown: &[u32]) -> Result<Self> {
+        let triangle = Triangle::new(graph, unknown)?;
         let mut system =
             Self { graph, triangle, reduced: BitMatrix::default(), pivots: Vec::new() };
         let Triangle { gap, early, spare, .. } = &system.triangle;
         let mut reduced = dense(gap.len(), system.record_start() + gap.len())?;
         let mut word = vec![0; graph.bits()];
         for (band, columns) in gap.chunks(64).enumerate() {
-            interrupt.check()?;
+            interrupt::check()?;
             word.fill(0);
             for (lane, &column) in columns.iter().enumerate() {
                 word[column as usize] = 1 << lane;
@@ -71,7 +71,7 @@ impl<'a> System<'a> {
             let failures: Vec<_> = spare.iter().map(|&check| system.sum(check, &word)).collect();
             reduced.write_sliced(64 * band, &failures);
         }
-        system.pivots = reduced.reduce(spare.len(), interrupt)?;
+        system.pivots = reduced.reduce(spare.len())?;
         system.reduced = reduced;
         Ok(system)
     }
@@ -94,13 +94,13 @@ impl<'a> System<'a> {
 
     /// The unknowns that are sums of unknowns to their right, ascending. They are where the
     /// codewords that lie wholly within the unknowns can start.
-    fn dependent_columns(&self, unknown: &[u32], interrupt: &Interrupt) -> Result<Vec<u32>> {
+    fn dependent_columns(&self, unknown: &[u32]) -> Result<Vec<u32>> {
         let Triangle { gap, early, late, .. } = &self.triangle;
         let rank = self.pivots.len();
         let mut codewords = dense(gap.len() - rank, unknown.len())?;
         let (mut record, mut word) = (vec![0; self.reduced.columns()], vec![0; self.graph.bits()]);
         for first in (0..codewords.rows()).step_by(64) {
-            interrupt.check()?;
+            interrupt::check()?;
             self.reduced.read_sliced(rank + first, &mut record);
             for (&column, &value) in gap.iter().zip(&record[self.record_start()..]) {
                 word[column as usize] = value;
@@ -109,12 +109,12 @@ impl<'a> System<'a> {
             self.substitute(late, &mut word);
             codewords.write_sliced(first, &pick(&word, unknown));
         }
-        Ok(pick(unknown, &codewords.reduce(unknown.len(), interrupt)?))
+        Ok(pick(unknown, &codewords.reduce(unknown.len())?))
     }
 
     /// The pivots, from the right, among the columns `left` of the unknowns. They come from the
     /// sums of checks in which every unknown cancels: one for each spare check that decides nothing.
-    fn further_pivots(&self, left: &[u32], interrupt: &Interrupt) -> Result<Vec<u32>> {
+    fn further_pivots(&self, left: &[u32]) -> Result<Vec<u32>> {
         let Triangle { early, spare, .. } = &self.triangle;
         if left.is_empty() || spare.len() == self.pivots.len() {
             return Ok(Vec::new());
@@ -132,7 +132,7 @@ impl<'a> System<'a> {
             }
         };
         for (band, places) in idle.chunks(64).enumerate() {
-            interrupt.check()?;
+            interrupt::check()?;
             total.fill(0);
             for (lane, &place) in places.iter().enumerate() {
                 include(&mut total, spare[place as usize], 1 << lane);
@@ -151,7 +151,7 @@ impl<'a> System<'a> {
             }
             sums.write_sliced(64 * band, &pick(&total, &leftwards));
         }
-        Ok(pick(&leftwards, &sums.reduce(left.len(), interrupt)?))
+        Ok(pick(&leftwards, &sums.reduce(left.len())?))
     }
 }
 

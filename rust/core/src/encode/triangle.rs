@@ -1,6 +1,6 @@
 //! Orders checks so that each gives one unknown column from those before it.
 
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 /// The most columns of a check that are weighed for the gap. More would make dense checks slow.
 const CANDIDATES: usize = 8;
@@ -27,15 +27,15 @@ pub struct Triangle {
 }
 
 impl Triangle {
-    pub fn new(graph: &Graph, unknown: &[u32], interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(graph: &Graph, unknown: &[u32]) -> Result<Self> {
         let mut open = vec![false; graph.bits()];
         for &column in unknown {
             open[column as usize] = true;
         }
         let unused = (0..graph.checks()).map(|check| !graph.check_bits(check).is_empty()).collect();
         let mut search = Search { graph, open, unused, triangle: Self::default() };
-        search.peel_columns(unknown, interrupt)?;
-        search.peel_checks(interrupt)?;
+        search.peel_columns(unknown)?;
+        search.peel_checks()?;
         let Search { open, unused, mut triangle, .. } = search;
         triangle.gap.extend(unknown.iter().filter(|&&column| open[column as usize]));
         triangle.spare.extend((0..graph.checks() as u32).filter(|&check| unused[check as usize]));
@@ -63,7 +63,7 @@ impl Search<'_> {
     }
 
     /// A column in one check only can be solved last, whatever else that check holds.
-    fn peel_columns(&mut self, unknown: &[u32], interrupt: &Interrupt) -> Result<()> {
+    fn peel_columns(&mut self, unknown: &[u32]) -> Result<()> {
         let degree = |column| self.graph.bit_checks(column).len() as u32;
         let mut degrees: Vec<u32> = (0..self.graph.bits()).map(degree).collect();
         let mut single = unknown.to_vec();
@@ -71,7 +71,7 @@ impl Search<'_> {
         while let Some(column) = single.pop() {
             let Some(check) = self.unused_checks(column).next() else { continue };
             (self.open[column as usize], self.unused[check as usize]) = (false, false);
-            interrupt.check_at(self.triangle.late.len())?;
+            interrupt::check_at(self.triangle.late.len())?;
             self.triangle.late.push(Step { check, column });
             for other in self.open_columns(check) {
                 degrees[other as usize] -= 1;
@@ -86,7 +86,7 @@ impl Search<'_> {
 
     /// Solves each check that has one unknown. When there is none, the check with the fewest gives
     /// up to the gap the column that brings most other checks closer to that.
-    fn peel_checks(&mut self, interrupt: &Interrupt) -> Result<()> {
+    fn peel_checks(&mut self) -> Result<()> {
         let degree = |check| {
             if self.unused[check as usize] { self.open_columns(check).count() } else { 0 }
         };
@@ -104,10 +104,10 @@ impl Search<'_> {
             if degree == 1 {
                 self.unused[check as usize] = false;
                 self.triangle.early.push(Step { check, column });
-                interrupt.check_at(self.triangle.early.len())?;
+                interrupt::check_at(self.triangle.early.len())?;
             } else {
                 self.triangle.gap.push(column);
-                interrupt.check()?;
+                interrupt::check()?;
             }
         }
         Ok(())

@@ -6,7 +6,7 @@ use super::elimination::eliminate;
 use super::{Choice, Peeler, transform};
 use crate::decode::{Decode, Frames, Output, Report};
 use crate::gf2::pack;
-use crate::{Code, Graph, Interrupt, Result};
+use crate::{Code, Graph, Result, interrupt};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -26,11 +26,11 @@ pub struct ErasureDecoder {
 }
 
 impl ErasureDecoder {
-    pub fn new(code: Arc<Code>, method: Method, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(code: Arc<Code>, method: Method) -> Result<Self> {
         let transformed = match method {
             Method::Transform { triples } => {
                 let choice = if triples { Choice::Triples } else { Choice::Pairs };
-                Some(transform(code.prepare(interrupt)?.graph(), choice, interrupt)?)
+                Some(transform(code.working().graph(), choice)?)
             }
             Method::Peeling | Method::MaximumLikelihood => None,
         };
@@ -43,18 +43,18 @@ impl Decode for ErasureDecoder {
         &self.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        let (working, columns) = (self.code.prepare(interrupt)?, self.code.graph().bits());
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        let (working, columns) = (self.code.working(), self.code.graph().bits());
         let graph = self.transformed.as_ref().unwrap_or(working.graph());
         let (mut peeler, mut llrs) = (Peeler::new(graph), vec![0.0; columns]);
         for frame in 0..frames.count() {
-            interrupt.check()?;
+            interrupt::check()?;
             frames.read(&self.code, frame, &mut llrs)?;
-            peeler.load(&llrs, frames.syndrome(frame), interrupt)?;
-            let rounds = peeler.peel(interrupt)?;
+            peeler.load(&llrs, frames.syndrome(frame));
+            let rounds = peeler.peel()?;
             let mut work = peeler.recovered().len();
             if self.eliminates && (0..graph.checks()).any(|check| peeler.erased_in(check) > 0) {
-                work += eliminate(&mut peeler, interrupt)?;
+                work += eliminate(&mut peeler)?;
             }
 
             let known = |column| !peeler.is_erased(column) || working.is_filled(column);

@@ -6,18 +6,18 @@
 
 use super::Peeler;
 use crate::gf2::{self, BitMatrix};
-use crate::{Interrupt, Result, require};
+use crate::{Result, interrupt, require};
 
 /// The most bits in a table of sums: 256 MiB.
 const MOST_BITS: usize = 1 << 31;
 
 /// Sets every erased bit that has the same value in all words that fit the known bits, and counts
 /// them. It sets none if there is no such word.
-pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
+pub fn eliminate(peeler: &mut Peeler) -> Result<usize> {
     let graph = peeler.graph();
     let stuck: Vec<_> = (0..graph.checks()).filter(|&check| peeler.erased_in(check) > 0).collect();
     let mut guess = peeler.clone();
-    let unknowns = set_aside(&mut guess, &stuck, interrupt)?;
+    let unknowns = set_aside(&mut guess, &stuck)?;
     let steps = &guess.recovered()[peeler.recovered().len()..];
     let mut sums = Sums::new(peeler, &unknowns, steps, stuck.len())?;
     let constant = unknowns.len();
@@ -25,7 +25,7 @@ pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
     for unknown in 0..unknowns.len() {
         sums.table.flip(unknown, unknown);
     }
-    sums.propagate(interrupt)?;
+    sums.propagate()?;
     let mut used = vec![false; graph.checks()];
     for &(_, check) in steps {
         used[check as usize] = true;
@@ -37,7 +37,7 @@ pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
             equations.flip(row, constant);
         }
     }
-    let pivots = equations.reduce(constant + 1, interrupt)?;
+    let pivots = equations.reduce(constant + 1)?;
     if pivots.last() == Some(&(constant as u32)) {
         return Ok(0);
     }
@@ -46,7 +46,7 @@ pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
     for (row, &pivot) in pivots.iter().enumerate() {
         gf2::add(sums.table.row_mut(pivot as usize), equations.row(row));
     }
-    sums.propagate(interrupt)?;
+    sums.propagate()?;
     let (table, mut count) = (sums.table, 0);
     for (row, bit) in unknowns.iter().chain(steps.iter().map(|(bit, _)| bit)).enumerate() {
         if gf2::ones(table.row(row)).all(|term| term == constant) {
@@ -58,12 +58,12 @@ pub fn eliminate(peeler: &mut Peeler, interrupt: &Interrupt) -> Result<usize> {
 }
 
 /// Peels to the end, by taking bits to be 0 where it is stuck, and lists those bits.
-fn set_aside(guess: &mut Peeler, stuck: &[usize], interrupt: &Interrupt) -> Result<Vec<u32>> {
+fn set_aside(guess: &mut Peeler, stuck: &[usize]) -> Result<Vec<u32>> {
     let (graph, mut open, mut unknowns) = (guess.graph(), stuck.to_vec(), Vec::new());
     let mut erased = Vec::new();
     while let Some(check) = easiest(guess, &mut open) {
         if unknowns.len() % 64 == 63 {
-            interrupt.check()?;
+            interrupt::check()?;
         }
         erased.clear();
         erased.extend(graph.check_bits(check).iter().filter(|&&bit| guess.is_erased(bit as usize)));
@@ -73,7 +73,7 @@ fn set_aside(guess: &mut Peeler, stuck: &[usize], interrupt: &Interrupt) -> Resu
             guess.set(bit as usize, false);
             unknowns.push(bit);
         }
-        guess.peel(interrupt)?;
+        guess.peel()?;
     }
     Ok(unknowns)
 }
@@ -140,10 +140,10 @@ impl<'a> Sums<'a> {
     }
 
     /// Works out the rows of the steps from those of the unknowns.
-    fn propagate(&mut self, interrupt: &Interrupt) -> Result<()> {
+    fn propagate(&mut self) -> Result<()> {
         let mut total = vec![0; self.table.columns().div_ceil(64)];
         for (done, &(bit, check)) in self.steps.iter().enumerate() {
-            interrupt.check_at(done)?;
+            interrupt::check_at(done)?;
             total.fill(0);
             self.add_check(&mut total, check as usize);
             // The total includes the bit's own old row, which this cancels.

@@ -1,6 +1,6 @@
 //! Peeling: a check with one erased bit gives that bit.
 
-use crate::{Graph, Interrupt, Result};
+use crate::{Graph, Result, interrupt};
 
 const ONE: u32 = 1 << 31;
 const ERASED: u32 = 1 << 30;
@@ -47,12 +47,7 @@ impl<'a> Peeler<'a> {
     }
 
     /// Starts a frame. Bits past the LLRs are erased, and checks past the syndrome are even.
-    pub fn load(
-        &mut self,
-        llrs: &[f64],
-        syndrome: Option<&[u8]>,
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    pub fn load(&mut self, llrs: &[f64], syndrome: Option<&[u8]>) {
         for ((tag, &llr), index) in self.tags.iter_mut().zip(llrs).zip(0..) {
             *tag = if llr == 0.0 { ERASED | index } else { u32::from(llr < 0.0) * ONE };
         }
@@ -63,7 +58,6 @@ impl<'a> Peeler<'a> {
         self.recovered.clear();
         let syndrome = syndrome.unwrap_or_default();
         for (check, tally) in self.tallies.iter_mut().enumerate() {
-            interrupt.check_at(check)?;
             let odd = syndrome.get(check).is_some_and(|&target| target != 0);
             let (mut erased, mut tags) = (0, u32::from(odd) * ONE);
             for &bit in self.graph.check_bits(check) {
@@ -75,16 +69,15 @@ impl<'a> Peeler<'a> {
             self.queue[self.queued] = check as u32;
             self.queued += usize::from(erased == 1);
         }
-        Ok(())
     }
 
     /// Recovers all that single checks can, and counts the rounds that a parallel decoder needs.
-    pub fn peel(&mut self, interrupt: &Interrupt) -> Result<usize> {
+    pub fn peel(&mut self) -> Result<usize> {
         let mut rounds = 0;
         while self.visited < self.queued {
             let before = self.recovered.len();
             for place in std::mem::replace(&mut self.visited, self.queued)..self.queued {
-                interrupt.check_at(place)?;
+                interrupt::check_at(place)?;
                 let check = self.queue[place];
                 let Tally { erased, tags } = self.tallies[check as usize];
                 if erased == 1 {

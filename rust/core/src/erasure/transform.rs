@@ -4,7 +4,7 @@
 //! did before, and sometimes more. Rows and columns keep their numbers, and new ones follow them.
 
 use crate::graph::MAX_EDGES;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// How the rows are chosen.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -18,10 +18,10 @@ pub enum Choice {
 }
 
 /// Transforms the rows that `choice` finds.
-pub fn transform(graph: &Graph, choice: Choice, interrupt: &Interrupt) -> Result<Graph> {
+pub fn transform(graph: &Graph, choice: Choice) -> Result<Graph> {
     let mut matrix = Matrix::new(graph);
     for first in 0..graph.checks() {
-        interrupt.check()?;
+        interrupt::check()?;
         for second in later_rows(graph, first, 2) {
             let shared = matrix.shared(first, second);
             if choice == Choice::RowSums {
@@ -37,7 +37,7 @@ pub fn transform(graph: &Graph, choice: Choice, interrupt: &Interrupt) -> Result
         for first in 0..graph.checks() {
             let others = later_rows(graph, first, 1);
             for (place, &second) in others.iter().enumerate() {
-                interrupt.check()?;
+                interrupt::check()?;
                 for &third in &others[place + 1..] {
                     if let Some(columns) = matrix.triangle(first, second, third) {
                         matrix.split(&[first, second, third], &columns)?;
@@ -46,17 +46,12 @@ pub fn transform(graph: &Graph, choice: Choice, interrupt: &Interrupt) -> Result
             }
         }
     }
-    Graph::from_rows(matrix.columns, matrix.rows, interrupt)
+    Graph::from_rows(matrix.columns, matrix.rows)
 }
 
 /// Transforms rows that sum to zero on the given columns. Both lists must be distinct and within
 /// the graph.
-pub fn transform_rows(
-    graph: &Graph,
-    rows: &[usize],
-    columns: &[u32],
-    interrupt: &Interrupt,
-) -> Result<Graph> {
+pub fn transform_rows(graph: &Graph, rows: &[usize], columns: &[u32]) -> Result<Graph> {
     require!(
         rows.iter().all(|&row| row < graph.checks())
             && columns.iter().all(|&column| (column as usize) < graph.bits()),
@@ -73,7 +68,7 @@ pub fn transform_rows(
     let (mut matrix, mut columns) = (Matrix::new(graph), columns.to_vec());
     columns.sort_unstable();
     matrix.split(rows, &columns)?;
-    Graph::from_rows(matrix.columns, matrix.rows, interrupt)
+    Graph::from_rows(matrix.columns, matrix.rows)
 }
 
 /// The rows after `row` that share at least `least` columns with it, ascending.

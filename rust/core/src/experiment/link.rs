@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::source::Source;
 use crate::channel::{Channel, Key, LANES, Lanes};
 use crate::decode::{Decisions, Decode, Frames, Report, Samples};
-use crate::{Error, Interrupt, Result, require};
+use crate::{Error, Result, interrupt, require};
 
 /// The LLRs of one call to the decoder may take this much, or more if its batch needs it. They
 /// then stay in the second cache beside the decoder's own memory.
@@ -48,13 +48,9 @@ pub struct Link {
 
 impl Link {
     /// Each of `groups` lists positions in the message whose errors are also counted apart.
-    pub fn new(
-        decoder: Arc<dyn Decode>,
-        groups: &[Vec<usize>],
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(decoder: Arc<dyn Decode>, groups: &[Vec<usize>]) -> Result<Self> {
         let code = Arc::clone(decoder.code());
-        let columns = code.message_columns(interrupt)?;
+        let columns = code.message_columns()?;
         let (Some(&last), false) = (columns.last(), code.sent().is_empty()) else {
             return Err(Error::Invalid("a simulation needs a code with k and n above 0".into()));
         };
@@ -83,20 +79,14 @@ impl Link {
     }
 
     /// Runs on the calling thread. Beyond the counts, its memory does not grow with the frames.
-    pub fn run(
-        &self,
-        channel: &Channel,
-        key: Key,
-        frames: Range<u64>,
-        interrupt: &Interrupt,
-    ) -> Result<Counts> {
+    pub fn run(&self, channel: &Channel, key: Key, frames: Range<u64>) -> Result<Counts> {
         let code = self.decoder.code();
         let (n, width) = (code.sent().len(), self.message.len());
         let count = (frames.end - frames.start) as usize;
         let batches = LLR_BYTES / size_of::<f32>() / n / self.batch();
         let piece = (batches.max(1) * self.batch()).min(count).max(1);
 
-        let mut source = Source::new(code, key, interrupt)?;
+        let mut source = Source::new(code, key)?;
         let mut memory = vec![Lanes::default(); (piece * n).div_ceil(LANES)];
         let llr: &mut [f32] = bytemuck::cast_slice_mut(&mut memory);
         let mut truths = vec![0; piece * width];
@@ -108,21 +98,17 @@ impl Link {
         };
 
         for first in (0..count).step_by(piece) {
-            interrupt.check()?;
+            interrupt::check()?;
             let size = piece.min(count - first);
             let llr = &mut llr[..size * n];
             let rows = llr.chunks_exact_mut(n).zip(truths.chunks_exact_mut(width));
             for ((llr, truth), frame) in rows.zip(frames.start + first as u64..frames.end) {
                 let (columns, sent) = source.frame(frame);
                 truth.copy_from_slice(&columns[..width]);
-                channel.transmit(key, frame, sent, llr, interrupt)?;
+                channel.transmit(key, frame, sent, llr)?;
             }
             let mut output = decisions.output().take(size);
-            self.decoder.decode(
-                Frames::sent(code, Samples::F32(llr), 1.0),
-                &mut output,
-                interrupt,
-            )?;
+            self.decoder.decode(Frames::sent(code, Samples::F32(llr), 1.0), &mut output)?;
             for (row, truth) in truths.chunks_exact(width).take(size).enumerate() {
                 counts.record(first + row, output.reports[row]);
                 self.compare(output.word(row), truth, first + row, &mut counts);

@@ -2,7 +2,7 @@
 
 use crate::channel::{Key, Purpose};
 use crate::encode::Encoder;
-use crate::{Code, Interrupt, Result, gf2};
+use crate::{Code, Result, gf2, interrupt};
 
 /// The frames in one sliced word. Frame i is bit i % 64 of block i / 64, wherever a run starts.
 const BLOCK: u64 = 64;
@@ -12,17 +12,11 @@ fn draw(key: Key, block: u64, sliced: &mut [u64]) {
 }
 
 /// Writes the message of each of these frames, as `k` bytes of 0 or 1.
-pub fn messages(
-    key: Key,
-    frames: &[u64],
-    k: usize,
-    bytes: &mut [u8],
-    interrupt: &Interrupt,
-) -> Result<()> {
+pub fn messages(key: Key, frames: &[u64], k: usize, bytes: &mut [u8]) -> Result<()> {
     let (mut sliced, mut block) = (vec![0; k], None);
     for (&frame, message) in frames.iter().zip(bytes.chunks_mut(k.max(1))) {
         if block.replace(frame / BLOCK) != Some(frame / BLOCK) {
-            interrupt.check()?;
+            interrupt::check()?;
             draw(key, frame / BLOCK, &mut sliced);
         }
         for (bit, word) in message.iter_mut().zip(&sliced) {
@@ -49,8 +43,8 @@ pub struct Source<'a> {
 }
 
 impl<'a> Source<'a> {
-    pub fn new(code: &'a Code, key: Key, interrupt: &Interrupt) -> Result<Self> {
-        let encoder = code.sent_encoder(interrupt)?;
+    pub fn new(code: &'a Code, key: Key) -> Result<Self> {
+        let encoder = code.sent_encoder()?;
         let (columns, message_columns) = (code.graph().bits(), encoder.message_columns());
         let selection =
             Some(code.sent()).filter(|sent| !sent.iter().copied().eq(0..columns as u32));

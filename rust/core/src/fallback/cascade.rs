@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{absorb, decide, group_size, rows_of, take_failures};
 use crate::decode::{Decode, Frames, Output, Trace};
-use crate::{Code, Interrupt, Result, require};
+use crate::{Code, Result, require};
 
 /// The second decoder starts again from the channel LLRs on the frames that the first failed on.
 pub struct Cascade {
@@ -30,11 +30,11 @@ impl Decode for Cascade {
         self.first.code()
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        self.first.decode(frames, output, interrupt)?;
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        self.first.decode(frames, output)?;
         for group in take_failures(output, frames.count()).chunks(group_size(self.code())) {
             let rows = rows_of(frames, group.iter().copied());
-            let second = decide(&*self.second, frames.pick(&rows), output.is_soft(), interrupt)?;
+            let second = decide(&*self.second, frames.pick(&rows), output.is_soft())?;
             for (place, &frame) in group.iter().enumerate() {
                 absorb(output, frame, &second, place);
             }
@@ -46,7 +46,7 @@ impl Decode for Cascade {
         self.first.batch().max(self.second.batch())
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
-        self.first.trace(frames, interrupt)
+    fn trace(&self, frames: Frames) -> Result<Trace> {
+        self.first.trace(frames)
     }
 }

@@ -22,7 +22,7 @@ use std::any::Any;
 
 use crate::decode::{Decisions, Decode, Frames, Output, Report};
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
-use crate::{Code, Error, Interrupt, Result};
+use crate::{Code, Error, Result};
 
 /// The most LLRs or posteriors that a fallback keeps at a time, unless one frame has more.
 const MOST_VALUES: usize = 1 << 22;
@@ -47,14 +47,9 @@ fn rows_of(frames: Frames, chosen: impl IntoIterator<Item = usize>) -> Vec<usize
 }
 
 /// Decodes into results of their own.
-fn decide(
-    decoder: &dyn Decode,
-    frames: Frames,
-    soft: bool,
-    interrupt: &Interrupt,
-) -> Result<Decisions> {
+fn decide(decoder: &dyn Decode, frames: Frames, soft: bool) -> Result<Decisions> {
     let mut decisions = Decisions::new(decoder.code(), frames.count(), soft);
-    decoder.decode(frames, &mut decisions.output(), interrupt)?;
+    decoder.decode(frames, &mut decisions.output())?;
     Ok(decisions)
 }
 
@@ -71,14 +66,9 @@ fn fixed(first: &dyn Decode, purpose: &str, alternative: &str) -> Result<FixedDe
 }
 
 /// Runs frames again, only for the watcher to see.
-fn replay(
-    schedule: &FixedDecoder,
-    frames: Frames,
-    watcher: &mut dyn Watcher,
-    interrupt: &Interrupt,
-) -> Result<()> {
+fn replay(schedule: &FixedDecoder, frames: Frames, watcher: &mut dyn Watcher) -> Result<()> {
     let mut unused = Decisions::new(schedule.code(), frames.count(), false);
-    schedule.decode_watched(frames, &mut unused.output(), watcher, interrupt)
+    schedule.decode_watched(frames, &mut unused.output(), watcher)
 }
 
 /// Ends a replay at the iteration where the first stage ended, or where all that is needed is known.

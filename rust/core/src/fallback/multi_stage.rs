@@ -7,7 +7,7 @@ use super::altered::Altered;
 use super::{absorb, decide, fixed, group_size, least, replay, rows_of, take_failures, until};
 use crate::decode::{Decode, Frames, Output, Trace};
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result};
 
 /// What counts against a bit in each iteration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,7 +33,7 @@ impl MultiStage {
     }
 
     /// Runs the first stage of these frames again, and counts the doubts about each bit.
-    fn tally(&self, frames: Frames, limits: Vec<u32>, interrupt: &Interrupt) -> Result<Vec<u32>> {
+    fn tally(&self, frames: Frames, limits: Vec<u32>) -> Result<Vec<u32>> {
         let columns = self.code().graph().bits();
         let (mut llrs, mut references) = (vec![0.0; columns], Vec::new());
         for frame in 0..frames.count() {
@@ -42,7 +42,7 @@ impl MultiStage {
         }
         let counts = vec![0; references.len()];
         let mut tally = Tally { doubt: self.doubt, limits, references, counts };
-        replay(&self.schedule, frames, &mut tally, interrupt)?;
+        replay(&self.schedule, frames, &mut tally)?;
         Ok(tally.counts)
     }
 }
@@ -52,15 +52,15 @@ impl Decode for MultiStage {
         self.first.code()
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        self.first.decode(frames, output, interrupt)?;
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        self.first.decode(frames, output)?;
         let (code, columns) = (&**self.code(), self.code().graph().bits());
         let mut altered = Altered::new(code, frames);
         for group in take_failures(output, frames.count()).chunks(group_size(code)) {
             let rows = rows_of(frames, group.iter().copied());
             let limits =
                 group.iter().map(|&frame| output.reports[frame].iterations as u32).collect();
-            let counts = self.tally(frames.pick(&rows), limits, interrupt)?;
+            let counts = self.tally(frames.pick(&rows), limits)?;
             altered.clear();
             for (&frame, counts) in group.iter().zip(counts.chunks(columns)) {
                 let llrs = altered.push(frame)?;
@@ -68,7 +68,7 @@ impl Decode for MultiStage {
                     llrs[column] = 0.0;
                 }
             }
-            let second = decide(&self.second, altered.frames()?, output.is_soft(), interrupt)?;
+            let second = decide(&self.second, altered.frames()?, output.is_soft())?;
             for (place, &frame) in group.iter().enumerate() {
                 absorb(output, frame, &second, place);
                 output.reports[frame].trials += 1;
@@ -81,8 +81,8 @@ impl Decode for MultiStage {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
-        self.first.trace(frames, interrupt)
+    fn trace(&self, frames: Frames) -> Result<Trace> {
+        self.first.trace(frames)
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::fixed;
 use crate::decode::{Decode, Frames, Output, Trace};
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
-use crate::{Code, Graph, Interrupt, Result};
+use crate::{Code, Graph, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Criterion {
@@ -36,10 +36,10 @@ impl Decode for Stopped {
         self.decoder.code()
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         let (graph, streaks) = (self.code().working().graph(), vec![None; frames.count()]);
         let mut judge = Judge { criterion: self.criterion, graph, streaks };
-        self.decoder.decode_watched(frames, output, &mut judge, interrupt)
+        self.decoder.decode_watched(frames, output, &mut judge)
     }
 
     fn batch(&self) -> usize {
@@ -47,9 +47,9 @@ impl Decode for Stopped {
     }
 
     /// Traces the schedule for as many iterations as the criterion lets it run.
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
-        let report = super::decide(self, frames.slice(0..1), false, interrupt)?.reports[0];
-        self.decoder.with_iterations(report.iterations as u32).trace(frames, interrupt)
+    fn trace(&self, frames: Frames) -> Result<Trace> {
+        let report = super::decide(self, frames.slice(0..1), false)?.reports[0];
+        self.decoder.with_iterations(report.iterations as u32).trace(frames)
     }
 }
 

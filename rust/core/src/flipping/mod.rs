@@ -11,7 +11,8 @@ use weighted::Weighted;
 use crate::decode::{Decode, Frames, Output, Report};
 use crate::erasure::Peeler;
 use crate::gf2::pack;
-use crate::{Code, Graph, Interrupt, Result, require};
+use crate::interrupt::Meter;
+use crate::{Code, Graph, Result, interrupt, require};
 
 /// An infinite LLR counts as this, which is above every finite one.
 const CERTAIN: f64 = 1e32;
@@ -33,7 +34,7 @@ pub struct BitFlipDecoder {
 /// How a rule chooses its bits.
 trait Flipper {
     /// Prepares for a frame that violates at least one check.
-    fn start(&mut self, word: &Word, interrupt: &Interrupt) -> Result<()>;
+    fn start(&mut self, word: &Word);
 
     /// Runs one iteration, and counts the check-to-bit messages that it needs.
     fn step(&mut self, word: &mut Word) -> usize;
@@ -95,13 +96,7 @@ impl BitFlipDecoder {
         Ok(Self { code, rule, iterations })
     }
 
-    fn run(
-        &self,
-        mut rule: impl Flipper,
-        frames: Frames,
-        output: &mut Output,
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    fn run(&self, mut rule: impl Flipper, frames: Frames, output: &mut Output) -> Result<()> {
         let working = self.code.working();
         let graph = working.graph();
         let (llrs, flipped) = (vec![0.0; graph.bits()], vec![false; graph.bits()]);
@@ -109,10 +104,10 @@ impl BitFlipDecoder {
         let mut word = Word { graph, llrs, flipped, violated, violations: 0 };
         let mut peeler = Peeler::new(graph);
         for frame in 0..frames.count() {
-            interrupt.check()?;
+            interrupt::check()?;
             frames.read(&self.code, frame, &mut word.llrs)?;
-            peeler.load(&word.llrs, frames.syndrome(frame), interrupt)?;
-            peeler.peel(interrupt)?;
+            peeler.load(&word.llrs, frames.syndrome(frame));
+            peeler.peel()?;
             word.fill_erasures(&peeler);
             word.flipped.fill(false);
             for (check, violated) in word.violated.iter_mut().enumerate() {
@@ -120,9 +115,9 @@ impl BitFlipDecoder {
             }
             word.violations = word.violated.iter().filter(|&&violated| violated).count();
 
-            let (mut report, mut meter) = (Report::default(), interrupt.meter());
+            let (mut report, mut meter) = (Report::default(), Meter::default());
             if word.violations > 0 {
-                rule.start(&word, interrupt)?;
+                rule.start(&word);
             }
             while word.violations > 0 && (report.iterations as usize) < self.iterations {
                 let messages = rule.step(&mut word);
@@ -146,14 +141,12 @@ impl Decode for BitFlipDecoder {
         &self.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        let graph = self.code.prepare(interrupt)?.graph();
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        let graph = self.code.working().graph();
         match &self.rule {
-            Rule::Weighted { alpha } => {
-                self.run(Weighted::new(graph, *alpha), frames, output, interrupt)
-            }
+            Rule::Weighted { alpha } => self.run(Weighted::new(graph, *alpha), frames, output),
             Rule::Probabilistic { probabilities, seed } => {
-                self.run(Probabilistic::new(probabilities, *seed), frames, output, interrupt)
+                self.run(Probabilistic::new(probabilities, *seed), frames, output)
             }
         }
     }

@@ -6,7 +6,6 @@ use rand::{RngCore, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::{Flipper, Word};
-use crate::{Interrupt, Result};
 
 pub struct Probabilistic {
     /// A bit flips if a 32-bit draw is below the entry for its energy.
@@ -31,12 +30,11 @@ fn violated_checks<'a>(word: &'a Word) -> impl Iterator<Item = usize> + 'a {
 impl Flipper for Probabilistic {
     /// The draws are keyed by the violated checks. They then differ from frame to frame, and
     /// yet depend neither on a frame's place in the batch nor on the codeword that was sent.
-    fn start(&mut self, word: &Word, _interrupt: &Interrupt) -> Result<()> {
+    fn start(&mut self, word: &Word) {
         let mix = |key: u64, check| {
             (key.rotate_left(23) ^ check as u64).wrapping_mul(0x9E37_79B9_7F4A_7C15)
         };
         self.random = Xoshiro256PlusPlus::seed_from_u64(violated_checks(word).fold(self.seed, mix));
-        Ok(())
     }
 
     fn step(&mut self, word: &mut Word) -> usize {

@@ -4,8 +4,8 @@
 //! checks, less that of its satisfied ones, less `alpha` times its own |LLR|.
 
 use super::{CERTAIN, Flipper, Word};
+use crate::Graph;
 use crate::heap::IndexedHeap;
-use crate::{Graph, Interrupt, Result};
 
 pub struct Weighted {
     alpha: f64,
@@ -33,22 +33,13 @@ fn priority(word: &Word, votes: &[f64], alpha: f64, bit: usize) -> f64 {
 }
 
 impl Flipper for Weighted {
-    fn start(&mut self, word: &Word, interrupt: &Interrupt) -> Result<()> {
+    fn start(&mut self, word: &Word) {
         for (check, vote) in self.votes.iter_mut().enumerate() {
-            interrupt.check_at(check)?;
             let bits = word.graph.check_bits(check).iter();
             let weight = bits.map(|&bit| word.llrs[bit as usize].abs()).fold(CERTAIN, f64::min);
             *vote = if word.violated[check] { weight } else { -weight };
         }
-        let mut outcome = Ok(());
-        self.energies.rebuild(|bit| {
-            if outcome.is_err() {
-                return 0.0;
-            }
-            outcome = interrupt.check_at(bit);
-            priority(word, &self.votes, self.alpha, bit)
-        });
-        outcome
+        self.energies.rebuild(|bit| priority(word, &self.votes, self.alpha, bit));
     }
 
     fn step(&mut self, word: &mut Word) -> usize {

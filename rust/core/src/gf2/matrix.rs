@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{add, slice_packed, unslice_packed};
 use crate::lanes::dispatch;
-use crate::{Interrupt, Result, lanes};
+use crate::{Result, interrupt, lanes};
 
 /// The columns that one sweep over the matrix clears, with a table for every four of them.
 const STRIP: usize = 16;
@@ -81,7 +81,7 @@ impl BitMatrix {
     /// Pivots are taken from the left, among the first `columns` only; the other columns ride
     /// along. Row `i` ends with the only one of pivot column `i`. This is the method of the four
     /// Russians: a sweep adds to each row ready-made sums of several pivot rows.
-    pub fn reduce(&mut self, columns: usize, interrupt: &Interrupt) -> Result<Vec<u32>> {
+    pub fn reduce(&mut self, columns: usize) -> Result<Vec<u32>> {
         let mut pivots = Vec::new();
         let mut tables = vec![0; 4 * STRIP * self.stride];
         for first in (0..columns).step_by(STRIP) {
@@ -90,7 +90,7 @@ impl BitMatrix {
                 break;
             }
             if first % 256 == 0 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             let found = self.raise_pivots(rank, first..columns.min(first + STRIP));
             pivots.extend(super::ones(&[found.into()]).map(|place| (first + place) as u32));
@@ -251,11 +251,11 @@ mod tests {
             let (mut plain, mut partial, columns) =
                 (matrix.clone(), matrix.clone(), matrix.columns);
             let pivots = reduce_one_column_at_a_time(&mut plain, columns);
-            assert_eq!(matrix.reduce(columns, &Interrupt::default()), Ok(pivots.clone()));
+            assert_eq!(matrix.reduce(columns), Ok(pivots.clone()));
             assert_eq!(matrix, plain);
 
             let early = pivots.into_iter().filter(|&pivot| (pivot as usize) < columns / 3);
-            assert_eq!(partial.reduce(columns / 3, &Interrupt::default()), Ok(early.collect()));
+            assert_eq!(partial.reduce(columns / 3), Ok(early.collect()));
             reduce_one_column_at_a_time(&mut partial, columns);
             assert_eq!(partial, plain);
         }

@@ -1,7 +1,7 @@
 //! Finds the circulant blocks of a matrix.
 
 use super::Graph;
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// A view of a graph as square blocks, each a sum of shifted identities.
 ///
@@ -21,16 +21,16 @@ pub struct Circulants {
 impl Circulants {
     /// The largest blocks that the matrix has with its rows and columns as they stand. The view
     /// holds exactly the edges of the graph.
-    pub fn in_order(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
-        let fit = |size| Self::fit(graph, size, |place| place, |bit| bit, 0, interrupt).transpose();
-        sizes(graph).find_map(fit).unwrap_or_else(|| Self::single(graph, interrupt))
+    pub fn in_order(graph: &Graph) -> Result<Self> {
+        let fit = |size| Self::fit(graph, size, |place| place, |bit| bit, 0).transpose();
+        sizes(graph).find_map(fit).unwrap_or_else(|| Ok(Self::single(graph)))
     }
 
     /// As [`in_order`](Self::in_order), but also tries the order of DVB-S2, which deals the checks
     /// and the staircase's bits to the blocks in turn. That view has one edge more than the graph:
     /// the one that would close the staircase into a ring.
-    pub fn reordered(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
-        let plain = Self::in_order(graph, interrupt)?;
+    pub fn reordered(graph: &Graph) -> Result<Self> {
+        let plain = Self::in_order(graph)?;
         let (checks, bits) = (graph.checks(), graph.bits());
         let dealt = |size: usize| {
             let data = bits.checked_sub(checks)?;
@@ -38,23 +38,21 @@ impl Circulants {
             let place_of = |bit: usize| {
                 bit.checked_sub(data).map_or(bit, |step| data + deal(step, size, checks / size))
             };
-            Self::fit(graph, size, |place| deal(place, checks / size, size), place_of, 1, interrupt)
+            Self::fit(graph, size, |place| deal(place, checks / size, size), place_of, 1)
                 .transpose()
         };
         sizes(graph).take_while(|&size| size > plain.size).find_map(dealt).unwrap_or(Ok(plain))
     }
 
     /// The view with blocks of size 1.
-    pub fn single(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
+    pub fn single(graph: &Graph) -> Self {
         let row = |check| graph.check_bits(check).iter().map(|&bit| (bit, 0)).collect();
-        let mut rows = Vec::with_capacity(graph.checks());
-        interrupt.in_stretches(graph.checks(), graph.edges(), |span| rows.extend(span.map(row)))?;
-        Ok(Self {
+        Self {
             size: 1,
-            rows,
+            rows: (0..graph.checks()).map(row).collect(),
             checks: (0..graph.checks() as u32).collect(),
             bits: (0..graph.bits() as u32).collect(),
-        })
+        }
     }
 
     /// The edge of `graph`, if it has one, where row `index` of a block row meets a diagonal.
@@ -113,7 +111,6 @@ impl Circulants {
         check_at: impl Fn(usize) -> usize,
         place_of: impl Fn(usize) -> usize,
         mut missing: usize,
-        interrupt: &Interrupt,
     ) -> Result<Option<Self>> {
         let terms = |block: usize, index: usize| -> Vec<(u32, u32)> {
             let term = |&bit: &u32| {
@@ -129,7 +126,7 @@ impl Circulants {
             let mut sorted = row.clone();
             sorted.sort_unstable();
             for index in 0..size {
-                interrupt.check_at(block * size + index)?;
+                interrupt::check_at(block * size + index)?;
                 let found = terms(block, index);
                 let strays = found.iter().any(|term| sorted.binary_search(term).is_err());
                 if strays || row.len() - found.len() > missing {
@@ -167,7 +164,7 @@ mod tests {
                 rows[check as usize].push(view.bits[column as usize * view.size + within]);
             }
         }
-        Graph::from_rows(view.bits.len(), rows, &Interrupt::default()).unwrap()
+        Graph::from_rows(view.bits.len(), rows).unwrap()
     }
 
     fn lifted(rows: Vec<Vec<(u32, u32)>>) -> Circulants {
@@ -177,7 +174,7 @@ mod tests {
     #[test]
     fn the_blocks_of_a_lifted_matrix_are_found() {
         let view = lifted(vec![vec![(0, 3), (1, 7)], vec![(0, 1), (1, 0), (2, 5)]]);
-        assert_eq!(Circulants::in_order(&expand(&view), &Interrupt::default()).unwrap(), view);
+        assert_eq!(Circulants::in_order(&expand(&view)).unwrap(), view);
     }
 
     #[test]
@@ -192,10 +189,9 @@ mod tests {
             let data = (check / 3 + 2 * (check % 3)) % 5;
             [Some(data), (check > 0).then(|| 4 + check), Some(5 + check)].into_iter().flatten()
         };
-        let graph = Graph::from_rows(20, (0..15).map(row), &Interrupt::default()).unwrap();
-        let interrupt = &Interrupt::default();
-        let view = Circulants::reordered(&graph, interrupt).unwrap();
-        assert_eq!((Circulants::in_order(&graph, interrupt).unwrap().size, view.size), (1, 5));
+        let graph = Graph::from_rows(20, (0..15).map(row)).unwrap();
+        let view = Circulants::reordered(&graph).unwrap();
+        assert_eq!((Circulants::in_order(&graph).unwrap().size, view.size), (1, 5));
         assert_eq!(expand(&view).edges(), graph.edges() + 1);
     }
 }

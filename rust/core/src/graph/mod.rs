@@ -6,7 +6,7 @@ use std::ops::Range;
 
 pub use circulant::Circulants;
 
-use crate::{Interrupt, Result, require};
+use crate::{Result, require};
 
 /// The most checks, and the most bits, that a graph may have.
 pub const MAX_NODES: usize = 1 << 24;
@@ -26,12 +26,7 @@ pub struct Graph {
 
 impl Graph {
     /// Builds a graph from compressed rows whose bits are strictly ascending.
-    pub fn new(
-        bits: usize,
-        check_starts: Vec<u32>,
-        edge_bits: Vec<u32>,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(bits: usize, check_starts: Vec<u32>, edge_bits: Vec<u32>) -> Result<Self> {
         let (checks, edges) = (check_starts.len().saturating_sub(1), edge_bits.len());
         require!(
             bits <= MAX_NODES && checks <= MAX_NODES && edges <= MAX_EDGES,
@@ -54,27 +49,20 @@ impl Graph {
             edge_checks.resize(ends[1] as usize, check as u32);
         }
         let mut bit_starts = vec![0; bits + 1];
-        interrupt.in_stretches(edges, edges, |span| {
-            for &bit in &edge_bits[span] {
-                bit_starts[bit as usize + 1] += 1;
-            }
-        })?;
+        for &bit in &edge_bits {
+            bit_starts[bit as usize + 1] += 1;
+        }
         for bit in 0..bits {
             bit_starts[bit + 1] += bit_starts[bit];
         }
         let mut next = bit_starts.clone();
         let mut bit_edges = vec![0; edges];
-        interrupt.in_stretches(edges, edges, |span| {
-            for edge in span {
-                let place = &mut next[edge_bits[edge] as usize];
-                bit_edges[*place as usize] = edge as u32;
-                *place += 1;
-            }
-        })?;
-        let mut bit_checks = Vec::with_capacity(edges);
-        interrupt.in_stretches(edges, edges, |span| {
-            bit_checks.extend(bit_edges[span].iter().map(|&edge| edge_checks[edge as usize]));
-        })?;
+        for (edge, &bit) in edge_bits.iter().enumerate() {
+            let place = &mut next[bit as usize];
+            bit_edges[*place as usize] = edge as u32;
+            *place += 1;
+        }
+        let bit_checks = bit_edges.iter().map(|&edge| edge_checks[edge as usize]).collect();
         Ok(Self { check_starts, edge_bits, edge_checks, bit_starts, bit_edges, bit_checks })
     }
 
@@ -82,17 +70,15 @@ impl Graph {
     pub fn from_rows<Row: IntoIterator<Item = u32>>(
         bits: usize,
         rows: impl IntoIterator<Item = Row>,
-        interrupt: &Interrupt,
     ) -> Result<Self> {
         let (mut check_starts, mut edge_bits) = (vec![0], Vec::new());
-        for (check, row) in rows.into_iter().enumerate() {
-            interrupt.check_at(check)?;
+        for row in rows {
             let start = edge_bits.len();
             edge_bits.extend(row);
             edge_bits[start..].sort_unstable();
             check_starts.push(edge_bits.len() as u32);
         }
-        Self::new(bits, check_starts, edge_bits, interrupt)
+        Self::new(bits, check_starts, edge_bits)
     }
 
     #[inline]
@@ -166,8 +152,7 @@ mod tests {
 
     #[test]
     fn both_sides_see_the_same_edges() {
-        let graph =
-            Graph::from_rows(4, [vec![2, 0], vec![], vec![1, 2]], &Interrupt::default()).unwrap();
+        let graph = Graph::from_rows(4, [vec![2, 0], vec![], vec![1, 2]]).unwrap();
         assert_eq!(graph.check_bits(0), [0, 2]);
         assert_eq!(graph.bit_edges(2), [1, 3]);
         assert_eq!(graph.bit_checks(2), [0, 2]);
@@ -177,7 +162,7 @@ mod tests {
 
     #[test]
     fn repeated_and_missing_columns_are_refused() {
-        assert!(Graph::from_rows(4, [[1, 1]], &Interrupt::default()).is_err());
-        assert!(Graph::from_rows(4, [[1, 4]], &Interrupt::default()).is_err());
+        assert!(Graph::from_rows(4, [[1, 1]]).is_err());
+        assert!(Graph::from_rows(4, [[1, 4]]).is_err());
     }
 }

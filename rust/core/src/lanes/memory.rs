@@ -6,8 +6,6 @@ use std::ops::{Deref, DerefMut};
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::prelude::*;
 
-use crate::{Interrupt, Result};
-
 /// Room for one vector of any type and instruction set.
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -32,11 +30,11 @@ impl Line {
 pub struct Aligned<T>(Vec<Line>, PhantomData<T>);
 
 impl<T: Pod> Aligned<T> {
-    pub fn filled(value: T, length: usize, interrupt: &Interrupt) -> Result<Self> {
+    pub fn filled(value: T, length: usize) -> Self {
         let mut line = [Line::EMPTY];
         bytemuck::cast_slice_mut(&mut line).fill(value);
         let count = (length * size_of::<T>()).div_ceil(size_of::<Line>());
-        Ok(Self(interrupt.filled(line[0], count)?, PhantomData))
+        Self(vec![line[0]; count], PhantomData)
     }
 }
 

@@ -4,7 +4,6 @@ use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
 use super::{Aligned, load, store};
-use crate::{Interrupt, Result};
 
 /// Elements of slack before and after the data, so that a vector may hang over either end.
 pub const MARGIN: usize = 64;
@@ -19,10 +18,10 @@ pub struct Staging<T> {
 
 impl<T: Pod> Staging<T> {
     /// `frames` is a power of two, at most 64. Rows are padded to a multiple of 64 values.
-    pub fn new(frames: usize, length: usize, filler: T, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(frames: usize, length: usize, filler: T) -> Self {
         let stride = length.next_multiple_of(64);
-        let room = || Aligned::filled(filler, frames * stride + 2 * MARGIN, interrupt);
-        Ok(Self { current: room()?, spare: room()?, frames, stride })
+        let room = || Aligned::filled(filler, frames * stride + 2 * MARGIN);
+        Self { current: room(), spare: room(), frames, stride }
     }
 
     /// A frame's row, while the rows lie one after another.
@@ -131,7 +130,7 @@ mod tests {
     #[inline(always)]
     fn there_and_back<S: Simd>(simd: S, frames: usize) {
         let value = |frame: usize, index: usize| (frame * 100 + index) as i16;
-        let mut staging = Staging::new(frames, 100, 0, &Interrupt::default()).unwrap();
+        let mut staging = Staging::new(frames, 100, 0);
         let places = || (0..frames).flat_map(|frame| (0..100).map(move |index| (frame, index)));
         for (frame, index) in places() {
             staging.row(frame)[index] = value(frame, index);

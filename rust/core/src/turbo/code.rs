@@ -4,7 +4,7 @@ use super::Trellis;
 use super::bcjr::CERTAIN;
 use super::iterative::{Interleaver, Turbo};
 use crate::channel::{LANES, Lanes};
-use crate::{Interrupt, Result, parallel, require};
+use crate::{Result, interrupt, parallel, require};
 
 /// The frames that a thread takes at a time.
 const JOB: usize = 4 * LANES;
@@ -58,12 +58,12 @@ impl Convolutional {
     }
 
     /// Encodes rows of k bytes, each 0 or 1, to rows of the sent bits.
-    pub fn encode(&self, messages: &[u8], words: &mut [u8], interrupt: &Interrupt) -> Result<()> {
+    pub fn encode(&self, messages: &[u8], words: &mut [u8]) -> Result<()> {
         let mut full = vec![0; self.lengths[0] + self.lengths[1]];
         let rows = messages.chunks_exact(self.k).zip(words.chunks_exact_mut(self.sent.len()));
         for (frame, (message, word)) in rows.enumerate() {
             if frame % LANES == 0 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             let (first, second) = full.split_at_mut(self.lengths[0]);
             self.trellis.encode(message.iter().copied(), first);
@@ -83,16 +83,15 @@ impl Convolutional {
         priors: Option<&[f32]>,
         posteriors: &mut [f32],
         decoding: Decoding,
-        interrupt: &Interrupt,
     ) -> Result<()> {
         let (n, k) = (self.sent.len(), self.k);
         let jobs = llr.chunks(JOB * n).zip(posteriors.chunks_mut(JOB * k)).enumerate();
-        parallel::for_each(jobs, decoding.threads, interrupt, |(job, (llr, posteriors))| {
+        parallel::for_each(jobs, decoding.threads, |(job, (llr, posteriors))| {
             let mut turbo = Turbo::new(&self.trellis, k, decoding.exact);
             let mut full = vec![Lanes::default(); self.lengths[0] + self.lengths[1]];
             let groups = llr.chunks(LANES * n).zip(posteriors.chunks_mut(LANES * k));
             for (group, (llr, posteriors)) in groups.enumerate() {
-                interrupt.check()?;
+                interrupt::check()?;
                 place(llr, self.sent.iter().map(|&bit| bit as usize), &mut full);
                 turbo.prior.fill(Lanes::default());
                 if let Some(priors) = priors {
@@ -103,7 +102,7 @@ impl Convolutional {
                 turbo.decode_first(first);
                 if !second.is_empty() {
                     let interleaver = Interleaver::Shared(&self.interleaver);
-                    turbo.iterate([first, second], interleaver, decoding.iterations, interrupt)?;
+                    turbo.iterate([first, second], interleaver, decoding.iterations)?;
                 }
                 for (lane, row) in posteriors.chunks_exact_mut(k).enumerate() {
                     row.iter_mut().zip(turbo.posteriors(lane)).for_each(|(slot, llr)| *slot = llr);

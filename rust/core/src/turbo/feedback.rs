@@ -12,7 +12,7 @@ use super::iterative::{Interleaver, Turbo};
 use super::{Convolutional, random_interleaver};
 use crate::channel::{Channel, Key, LANES, Lanes};
 use crate::gf2::pack;
-use crate::{Interrupt, Result, experiment, require};
+use crate::{Result, experiment, require};
 
 /// What the second transmission holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,13 +57,7 @@ struct Reply {
 }
 
 impl FeedbackLink {
-    pub fn run(
-        &self,
-        channel: &Channel,
-        key: Key,
-        frames: Range<u64>,
-        interrupt: &Interrupt,
-    ) -> Result<Vec<Outcome>> {
+    pub fn run(&self, channel: &Channel, key: Key, frames: Range<u64>) -> Result<Vec<Outcome>> {
         let code = &*self.code;
         let spaced = matches!(self.scheme, Scheme::Spread | Scheme::None);
         require!(
@@ -76,7 +70,7 @@ impl FeedbackLink {
         let mut outcomes = Vec::new();
         for start in frames.clone().step_by(LANES) {
             let group: Vec<_> = (start..frames.end).take(LANES).collect();
-            outcomes.extend(self.run_group(&mut turbo, channel, key, &group, interrupt)?);
+            outcomes.extend(self.run_group(&mut turbo, channel, key, &group)?);
         }
         Ok(outcomes)
     }
@@ -87,19 +81,18 @@ impl FeedbackLink {
         channel: &Channel,
         key: Key,
         frames: &[u64],
-        interrupt: &Interrupt,
     ) -> Result<Vec<Outcome>> {
         let code = &*self.code;
         let (k, n) = (code.k, code.sent.len());
         let (mut messages, mut words) = (vec![0; frames.len() * k], vec![0; frames.len() * n]);
-        experiment::messages(key, frames, k, &mut messages, interrupt)?;
-        code.encode(&messages, &mut words, interrupt)?;
+        experiment::messages(key, frames, k, &mut messages)?;
+        code.encode(&messages, &mut words)?;
         let (message, word) = (|lane| &messages[lane * k..][..k], |lane| &words[lane * n..][..n]);
 
         let send = |lane: usize, more: &[u8], llr: &mut [f32]| {
             let mut packed = vec![0; llr.len().div_ceil(64)];
             pack(&mut packed, word(lane).iter().chain(more).map(|&bit| bit != 0));
-            channel.transmit(key, frames[lane], &packed, llr, interrupt)
+            channel.transmit(key, frames[lane], &packed, llr)
         };
         let mut llr = vec![0.0; words.len()];
         for (lane, llr) in llr.chunks_exact_mut(n).enumerate() {
@@ -143,7 +136,7 @@ impl FeedbackLink {
             turbo.decode_first(&first);
         } else {
             let interleaver = Interleaver::PerLane(&orders);
-            turbo.iterate([&first, &second], interleaver, self.iterations, interrupt)?;
+            turbo.iterate([&first, &second], interleaver, self.iterations)?;
         }
         for (lane, outcome) in outcomes.iter_mut().enumerate() {
             outcome.errors = wrong_bits(turbo, lane, message(lane)).count() as i64;

@@ -6,7 +6,7 @@
 use super::Trellis;
 use super::bcjr::Bcjr;
 use crate::channel::{Key, LANES, Lanes, Purpose};
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// A uniformly random order of `k` bits, which depends only on `key` and `frame`.
 pub fn random_interleaver(key: Key, frame: u64, k: usize) -> Vec<u32> {
@@ -90,10 +90,9 @@ impl<'a> Turbo<'a> {
         [first, second]: [&[Lanes]; 2],
         interleaver: Interleaver,
         iterations: usize,
-        interrupt: &Interrupt,
     ) -> Result<()> {
         for iteration in 0..iterations {
-            interrupt.check()?;
+            interrupt::check()?;
             if iteration > 0 {
                 self.decode_first(first);
             }

@@ -14,7 +14,7 @@ use solver::Solver;
 use super::{decide, group_size, rows_of};
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
 use crate::lanes::dispatch;
-use crate::{Code, Interrupt, Result, lanes, require};
+use crate::{Code, Result, interrupt, lanes, require};
 
 /// The most checks that OSD takes on. The elimination holds their square in bits: 128 MiB.
 const MOST_CHECKS: usize = 1 << 15;
@@ -46,10 +46,9 @@ impl Osd {
         frames: Frames,
         group: Range<usize>,
         output: &mut Output,
-        interrupt: &Interrupt,
     ) -> Result<Failures> {
         let keeps = output.is_soft() || self.often_needed.load(Relaxed);
-        let first = decide(&*self.first, frames.slice(group.clone()), keeps, interrupt)?;
+        let first = decide(&*self.first, frames.slice(group.clone()), keeps)?;
         let (mut failed, mut places) = (Vec::new(), Vec::new());
         for (place, frame) in group.clone().enumerate() {
             output.adopt(frame, &first, place);
@@ -65,7 +64,7 @@ impl Osd {
             return Ok(Failures { frames: failed, places, soft: first });
         }
         let rows = rows_of(frames, failed.iter().copied());
-        let soft = decide(&*self.first, frames.pick(&rows), true, interrupt)?;
+        let soft = decide(&*self.first, frames.pick(&rows), true)?;
         Ok(Failures { frames: failed, places, soft })
     }
 }
@@ -82,19 +81,19 @@ impl Decode for Osd {
         self.first.code()
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         let (code, size) = (&**self.code(), group_size(self.code()).max(self.batch()));
         let mut solver = None;
         for start in (0..frames.count()).step_by(size) {
             let group = start..frames.count().min(start + size);
             let Failures { frames: failed, places, soft } =
-                self.first_stage(frames, group, output, interrupt)?;
+                self.first_stage(frames, group, output)?;
             for (frame, place) in failed.into_iter().zip(places) {
-                interrupt.check()?;
+                interrupt::check()?;
                 let solver = solver.get_or_insert_with(|| Solver::new(code, self.search));
                 frames.read(code, frame, &mut solver.llrs)?;
                 let (posteriors, syndrome) = (soft.posteriors(place), frames.syndrome(frame));
-                if dispatch!(lanes::level(), _ => solver.solve(posteriors, syndrome, interrupt))? {
+                if dispatch!(lanes::level(), _ => solver.solve(posteriors, syndrome))? {
                     output.word(frame).copy_from_slice(&solver.word);
                     output.set_posteriors(frame, solver.signed(posteriors));
                     output.reports[frame].converged = 1;
@@ -108,7 +107,7 @@ impl Decode for Osd {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
-        self.first.trace(frames, interrupt)
+    fn trace(&self, frames: Frames) -> Result<Trace> {
+        self.first.trace(frames)
     }
 }

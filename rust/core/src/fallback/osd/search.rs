@@ -1,7 +1,7 @@
 //! The choice among the words that satisfy the checks.
 
 use crate::gf2::{add, members};
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// Which sets of free bits are flipped. The free bits are counted from the least reliable.
 #[derive(Debug, Clone, Copy, Default)]
@@ -43,7 +43,7 @@ impl Solutions {
 
     /// The free bits whose flipping gives the least cost. Of equals, the first tried wins.
     #[inline(always)]
-    pub fn cheapest(&self, search: Search, interrupt: &Interrupt) -> Result<Vec<usize>> {
+    pub fn cheapest(&self, search: Search) -> Result<Vec<usize>> {
         let free = self.free_costs.len();
         let mut pattern = self.pattern.clone();
         let (mut least, mut best) = (f64::INFINITY, Vec::new());
@@ -59,7 +59,7 @@ impl Solutions {
         let paired = search.sweep.min(free);
         for one in 0..paired {
             if paired > 64 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             add(&mut pattern, self.effect(one));
             for two in one + 1..paired {
@@ -74,7 +74,7 @@ impl Solutions {
         // In the order of a Gray code, each subset is one flip away from the one before.
         let varied = search.exhaustive.min(Search::MOST_EXHAUSTIVE).min(free);
         for step in 1..1_u64 << varied {
-            interrupt.check_at(step as usize)?;
+            interrupt::check_at(step as usize)?;
             let (subset, effect) = (step ^ step >> 1, self.effect(step.trailing_zeros() as usize));
             let cost = members(subset).map(|one| self.free_costs[one]).sum();
             if self.improves(&mut least, cost, &pattern, effect) {

@@ -8,7 +8,7 @@ use super::basis::Basis;
 use super::search::{Search, Solutions};
 use crate::gf2::{add, ones};
 use crate::gf2::{bit, pack};
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result, interrupt};
 
 /// The cost of flipping a bit that the channel is certain of.
 const LARGEST_COST: f64 = 1e36;
@@ -52,22 +52,17 @@ impl<'a> Solver<'a> {
     /// Fails if no word has this syndrome, or if the bits about which nothing is known leave
     /// more than one.
     #[inline(always)]
-    pub fn solve(
-        &mut self,
-        posteriors: &[f64],
-        syndrome: Option<&[u8]>,
-        interrupt: &Interrupt,
-    ) -> Result<bool> {
+    pub fn solve(&mut self, posteriors: &[f64], syndrome: Option<&[u8]>) -> Result<bool> {
         let Some(unknown) = self.rank(posteriors) else { return Ok(false) };
         self.basis.clear();
         let violated = self.code.working().unsatisfied(&self.word, syndrome);
         self.basis.reduce(&violated, &mut self.solutions.pattern);
-        if !self.eliminate(unknown, interrupt)? {
+        if !self.eliminate(unknown)? {
             return Ok(false);
         }
         let mut flip = |column: usize| self.word[column / 64] ^= 1 << (column % 64);
         self.reduced.copy_from_slice(&self.solutions.pattern);
-        for free in self.solutions.cheapest(self.search, interrupt)? {
+        for free in self.solutions.cheapest(self.search)? {
             add(&mut self.reduced, self.solutions.effect(free));
             flip(self.free[free]);
         }
@@ -118,7 +113,7 @@ impl<'a> Solver<'a> {
     /// Splits the columns into pivots and free bits. Tells whether the pivots can meet the
     /// syndrome, with the first `unknown` columns all among them.
     #[inline(always)]
-    fn eliminate(&mut self, unknown: usize, interrupt: &Interrupt) -> Result<bool> {
+    fn eliminate(&mut self, unknown: usize) -> Result<bool> {
         let (graph, solutions) = (self.code.working().graph(), &mut self.solutions);
         self.free.clear();
         solutions.effects.clear();
@@ -130,7 +125,7 @@ impl<'a> Solver<'a> {
                 return Ok(true);
             }
             if place % 512 == 511 || graph.checks() > 4096 {
-                interrupt.check()?;
+                interrupt::check()?;
             }
             let column = key as u32 as usize;
             let cost = self.llrs[column].abs().min(LARGEST_COST);

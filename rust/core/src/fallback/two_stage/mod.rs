@@ -21,7 +21,7 @@ use super::{charge, decide, fixed, group_size, least, replay, rows_of, take_fail
 use crate::decode::{Decode, Frames, Output, Report, Trace};
 use crate::gf2::bit;
 use crate::schedule::fixed::FixedDecoder;
-use crate::{Code, Interrupt, Result, require};
+use crate::{Code, Result, interrupt, require};
 
 /// The order in which bits are tried.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -84,7 +84,6 @@ impl TwoStage {
         failed: &[usize],
         frames: Frames,
         output: &mut Output,
-        interrupt: &Interrupt,
     ) -> Result<Vec<Case>> {
         let code = &**self.code();
         let snapshot = |&frame: &usize| {
@@ -98,11 +97,11 @@ impl TwoStage {
         };
         let mut snapshots: Vec<_> = failed.iter().map(snapshot).collect();
         let rows = rows_of(frames, failed.iter().copied());
-        replay(&self.schedule, frames.pick(&rows), &mut snapshots, interrupt)?;
+        replay(&self.schedule, frames.pick(&rows), &mut snapshots)?;
 
         let (mut llrs, mut cases) = (vec![0.0; code.graph().bits()], Vec::new());
         for (&frame, Snapshot { word, .. }) in failed.iter().zip(snapshots) {
-            interrupt.check()?;
+            interrupt::check()?;
             frames.read(code, frame, &mut llrs)?;
             let checks = code.working().unsatisfied(&word, frames.syndrome(frame));
             let mut suspects = unreliable_paths(code.working().graph(), &llrs, &checks, longest);
@@ -123,14 +122,13 @@ impl TwoStage {
         failed: &[usize],
         frames: Frames,
         output: &mut Output,
-        interrupt: &Interrupt,
     ) -> Result<Vec<Case>> {
         let (code, columns) = (&**self.code(), self.code().graph().bits());
         let lasts = failed.iter().map(|&frame| output.reports[frame].iterations as u32);
         let mut totals: Vec<_> =
             lasts.map(|last| Totals { last, sums: vec![0.0; columns] }).collect();
         let rows = rows_of(frames, failed.iter().copied());
-        replay(&self.schedule, frames.pick(&rows), &mut totals, interrupt)?;
+        replay(&self.schedule, frames.pick(&rows), &mut totals)?;
 
         let (mut llrs, mut cases) = (vec![0.0; columns], Vec::new());
         for (&frame, Totals { sums, .. }) in failed.iter().zip(totals) {
@@ -155,10 +153,9 @@ impl TwoStage {
         stopped: &[(usize, Report)],
         frames: Frames,
         output: &mut Output,
-        interrupt: &Interrupt,
     ) -> Result<()> {
         let rows = rows_of(frames, stopped.iter().map(|&(frame, _)| frame));
-        let whole = decide(&self.schedule, frames.pick(&rows), output.is_soft(), interrupt)?;
+        let whole = decide(&self.schedule, frames.pick(&rows), output.is_soft())?;
         for (place, &(frame, before)) in stopped.iter().enumerate() {
             let (report, mut rest) = (&mut output.reports[frame], whole.reports[place]);
             rest.iterations -= before.iterations;
@@ -176,25 +173,25 @@ impl Decode for TwoStage {
         self.first.code()
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        self.first.decode(frames, output, interrupt)?;
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        self.first.decode(frames, output)?;
         let trial = self.schedule.with_iterations(self.options.iterations);
         for group in take_failures(output, frames.count()).chunks(group_size(self.code())) {
             let mut stopped: Vec<_> = group.iter().map(|&f| (f, output.reports[f])).collect();
             let cases = match self.options.order {
                 Order::Paths { longest } => {
-                    self.around_checks((longest, None), group, frames, output, interrupt)
+                    self.around_checks((longest, None), group, frames, output)
                 }
                 Order::Random { seed } => {
-                    self.around_checks((0, Some(seed)), group, frames, output, interrupt)
+                    self.around_checks((0, Some(seed)), group, frames, output)
                 }
-                Order::Posteriors => self.by_posteriors(group, frames, output, interrupt),
+                Order::Posteriors => self.by_posteriors(group, frames, output),
             }?;
-            trials::run(&trial, &self.options, cases, frames, output, interrupt)?;
+            trials::run(&trial, &self.options, cases, frames, output)?;
             stopped.retain(|(frame, report)| {
                 self.first_stop_fired(report) && output.reports[*frame].converged == 0
             });
-            self.resume(&stopped, frames, output, interrupt)?;
+            self.resume(&stopped, frames, output)?;
         }
         Ok(())
     }
@@ -203,7 +200,7 @@ impl Decode for TwoStage {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
-        self.first.trace(frames, interrupt)
+    fn trace(&self, frames: Frames) -> Result<Trace> {
+        self.first.trace(frames)
     }
 }

@@ -10,7 +10,7 @@ use crate::decode::{Decisions, Decode, Frames, Output};
 use crate::fallback::altered::Altered;
 use crate::fallback::{absorb, group_size};
 use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// A guess at the value of a bit.
 #[derive(Debug, Clone, Copy)]
@@ -32,7 +32,6 @@ pub fn run(
     mut cases: Vec<Case>,
     frames: Frames,
     output: &mut Output,
-    interrupt: &Interrupt,
 ) -> Result<()> {
     let code = &**decoder.code();
     let mut altered = Altered::new(code, frames);
@@ -41,7 +40,7 @@ pub fn run(
         if cases.is_empty() {
             return Ok(());
         }
-        interrupt.check()?;
+        interrupt::check()?;
         // A frame's later trials may be wasted, so it runs only as many as keep the lanes full.
         let share = decoder.batch().min(group_size(code)).div_ceil(cases.len());
         let (trials, winners) = (Vec::new(), vec![usize::MAX; cases.len()]);
@@ -55,7 +54,7 @@ pub fn run(
             }
         }
         let mut results = Decisions::new(code, wave.trials.len(), output.is_soft());
-        decoder.decode_watched(altered.frames()?, &mut results.output(), &mut wave, interrupt)?;
+        decoder.decode_watched(altered.frames()?, &mut results.output(), &mut wave)?;
         for (place, &(index, pin)) in wave.trials.iter().enumerate() {
             let frame = cases[index].frame;
             if output.reports[frame].converged == 0 {

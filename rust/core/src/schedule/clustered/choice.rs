@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, interrupt, require};
 
 /// The most triples of bits on 6-cycles that are listed.
 const MAX_TRIPLES: usize = 1 << 22;
@@ -19,15 +19,11 @@ fn later_neighbours(graph: &Graph, bit: usize) -> Vec<(u32, u32)> {
 
 /// Takes the pairs of bits that share two checks in lexicographic order, and joins their clusters
 /// where the result has at most `largest` bits.
-pub fn on_four_cycles(
-    graph: &Graph,
-    largest: usize,
-    interrupt: &Interrupt,
-) -> Result<Vec<Vec<u32>>> {
+pub fn on_four_cycles(graph: &Graph, largest: usize) -> Result<Vec<Vec<u32>>> {
     let mut owners: Vec<usize> = (0..graph.bits()).collect();
     let mut clusters: Vec<Vec<u32>> = (0..graph.bits() as u32).map(|bit| vec![bit]).collect();
     for bit in 0..graph.bits() {
-        interrupt.check()?;
+        interrupt::check()?;
         let neighbours = later_neighbours(graph, bit);
         for shared in neighbours.chunk_by(|a, b| a.0 == b.0).filter(|shared| shared.len() > 1) {
             let (kept, joined) = (owners[bit], owners[shared[0].0 as usize]);
@@ -50,18 +46,18 @@ pub fn on_four_cycles(
 /// Takes the triples of bits on 6-cycles in lexicographic order, but none that shares two bits with
 /// another. It accepts one if its bits are free and it shares at most one check with each triple
 /// accepted before, which would otherwise make a 4-cycle of clusters.
-pub fn on_six_cycles(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<Vec<u32>>> {
-    let triples = six_cycle_triples(graph, interrupt)?;
+pub fn on_six_cycles(graph: &Graph) -> Result<Vec<Vec<u32>>> {
+    let triples = six_cycle_triples(graph)?;
     let pairs = |&[a, b, c]: &[u32; 3]| [(a, b), (a, c), (b, c)];
     let mut sharers = HashMap::<_, u32>::new();
     for (turn, pair) in triples.iter().flat_map(pairs).enumerate() {
-        interrupt.check_at(turn)?;
+        interrupt::check_at(turn)?;
         *sharers.entry(pair).or_default() += 1;
     }
     let (mut clusters, mut used) = (Vec::new(), vec![false; graph.bits()]);
     let mut touching = vec![Vec::new(); graph.checks()];
     for (turn, triple) in triples.iter().enumerate() {
-        interrupt.check_at(turn)?;
+        interrupt::check_at(turn)?;
         if pairs(triple).iter().any(|pair| sharers[pair] > 1) {
             continue;
         }
@@ -85,12 +81,12 @@ pub fn on_six_cycles(graph: &Graph, interrupt: &Interrupt) -> Result<Vec<Vec<u32
     Ok(clusters)
 }
 
-fn six_cycle_triples(graph: &Graph, interrupt: &Interrupt) -> Result<BTreeSet<[u32; 3]>> {
+fn six_cycle_triples(graph: &Graph) -> Result<BTreeSet<[u32; 3]>> {
     let mut triples = BTreeSet::new();
     for first in 0..graph.bits() {
         let neighbours = later_neighbours(graph, first);
         for &(second, opening) in &neighbours {
-            interrupt.check()?;
+            interrupt::check()?;
             for (third, middle) in later_neighbours(graph, second as usize) {
                 let from = neighbours.partition_point(|&(bit, _)| bit < third);
                 let mut closings = neighbours[from..].iter().take_while(|&&(bit, _)| bit == third);

@@ -13,7 +13,7 @@ pub use choice::{on_four_cycles, on_six_cycles};
 
 use super::fixed::{Cluster, FixedDecoder, Order, PARITY_SIZE, Precision, Settings};
 use crate::decode::{Decisions, Decode, Frames, Output, Samples};
-use crate::{Code, Graph, Interrupt, Result, require, rule};
+use crate::{Code, Graph, Result, interrupt, require, rule};
 
 /// The most bits in a cluster. Its cost doubles with each.
 pub const MAX_CLUSTER: usize = 12;
@@ -32,15 +32,13 @@ impl ClusteredDecoder {
         precision: Precision,
         iterations: u32,
         early_stop: bool,
-        interrupt: &Interrupt,
     ) -> Result<Self> {
-        let graph = code.prepare(interrupt)?.graph();
+        let graph = code.working().graph();
         let row = |check| graph.check_bits(check).to_vec();
         let mut changed_rows = HashMap::new();
         let (mut clusters, mut columns, mut used) =
             (Vec::new(), graph.bits(), vec![false; graph.bits()]);
-        for (number, group) in groups.iter().enumerate() {
-            interrupt.check_at(number)?;
+        for group in groups {
             require!(
                 group.len() <= MAX_CLUSTER,
                 "a cluster has {} bits; the most is {MAX_CLUSTER}",
@@ -82,8 +80,8 @@ impl ClusteredDecoder {
         let settings = Settings { order, rule, precision, iterations, early_stop, weights: None };
         let rows =
             (0..graph.checks()).map(|at| changed_rows.remove(&at).unwrap_or_else(|| row(at)));
-        let extended = Arc::new(Code::plain(Graph::from_rows(columns, rows, interrupt)?));
-        let inner = FixedDecoder::new(extended, settings, interrupt)?;
+        let extended = Arc::new(Code::plain(Graph::from_rows(columns, rows)?));
+        let inner = FixedDecoder::new(extended, settings)?;
         Ok(Self { code, clusters, inner })
     }
 
@@ -113,7 +111,7 @@ impl Decode for ClusteredDecoder {
         &self.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         let (inner_code, columns) = (self.inner.code(), self.code.graph().bits());
         let width = inner_code.graph().bits();
         for start in (0..frames.count()).step_by(self.batch()) {
@@ -133,12 +131,12 @@ impl Decode for ClusteredDecoder {
                 extended = extended.with_syndromes(inner_code, &syndromes)?;
             }
             let mut decisions = Decisions::new(inner_code, part.count(), true);
-            self.inner.decode(extended, &mut decisions.output(), interrupt)?;
+            self.inner.decode(extended, &mut decisions.output())?;
             for frame in 0..part.count() {
                 output.decide(start + frame, &decisions.posteriors(frame)[..columns]);
                 output.reports[start + frame] = decisions.reports[frame];
             }
-            interrupt.check()?;
+            interrupt::check()?;
         }
         Ok(())
     }

@@ -12,8 +12,9 @@ use super::syndrome;
 use super::transfer::transfer;
 use crate::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
+use crate::interrupt::Meter;
 use crate::lanes::{Aligned, Staging, dispatch, load, store};
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result};
 
 /// A bank has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
 /// A frame is staged, admitted, iterated, captured, released and written, in that order. Staging
@@ -21,12 +22,12 @@ use crate::{Code, Interrupt, Result};
 pub trait Bank: Send {
     fn plan(&self) -> &Plan;
     /// Readies it for a call, whose frames either all have syndromes or all lack them.
-    fn begin(&mut self, with_syndromes: bool, interrupt: &Interrupt) -> Result<()>;
+    fn begin(&mut self, with_syndromes: bool);
     /// Converts a frame's input for a slot.
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()>;
     /// Starts the staged frames in their lanes, and leaves the other lanes as they are.
     fn admit(&mut self, slots: u64);
-    fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()>;
+    fn iterate(&mut self, pass: Option<&Pass>) -> Result<()>;
     /// Those of these slots whose frames have not converged.
     fn unsolved(&self, slots: u64) -> u64;
     /// The number of unsatisfied checks, for each of these slots.
@@ -62,13 +63,11 @@ impl<A: Arithmetic> Lanes<A> {
         kernel: Arc<dyn Kernel<A::Element>>,
         strict: bool,
         plan: Arc<Plan>,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
-        let columns =
-            Staging::new(plan.frames, plan.layout.places.len(), arithmetic.neutral(), interrupt)?;
-        let state = State::new(plan, arithmetic.neutral(), kernel.remembers(), interrupt)?;
+    ) -> Self {
+        let columns = Staging::new(plan.frames, plan.layout.places.len(), arithmetic.neutral());
+        let state = State::new(plan, arithmetic.neutral(), kernel.remembers());
         let (syndromes, units, scratch) = (None, [1.0; 64], Vec::new());
-        Ok(Self { level, arithmetic, kernel, strict, state, columns, syndromes, units, scratch })
+        Self { level, arithmetic, kernel, strict, state, columns, syndromes, units, scratch }
     }
 
     #[inline(always)]
@@ -159,16 +158,15 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         &self.state.plan
     }
 
-    fn begin(&mut self, with_syndromes: bool, interrupt: &Interrupt) -> Result<()> {
+    fn begin(&mut self, with_syndromes: bool) {
         let (plan, even) = (&*self.state.plan, A::Element::default());
         if !with_syndromes {
             (self.syndromes, self.state.flips) = (None, Aligned::default());
         } else if self.syndromes.is_none() {
             let (checks, flips) = (plan.layout.blocks.checks.len(), plan.tables.flips.len());
-            self.state.flips = Aligned::filled(even, flips * plan.layout.lanes, interrupt)?;
-            self.syndromes = Some(Staging::new(plan.frames, checks, even, interrupt)?);
+            self.state.flips = Aligned::filled(even, flips * plan.layout.lanes);
+            self.syndromes = Some(Staging::new(plan.frames, checks, even));
         }
-        Ok(())
     }
 
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()> {
@@ -191,16 +189,16 @@ impl<A: Arithmetic> Bank for Lanes<A> {
         }
     }
 
-    fn iterate(&mut self, pass: Option<&Pass>, interrupt: &Interrupt) -> Result<()> {
+    fn iterate(&mut self, pass: Option<&Pass>) -> Result<()> {
         let Some(pass) = pass else {
-            self.kernel.run(self.level, &mut self.state, None, interrupt)?;
+            self.kernel.run(self.level, &mut self.state, None)?;
             self.state.fresh = 0;
             return Ok(());
         };
         // A check is updated in every step that holds one of its bits, so a pass can be long.
-        let mut meter = interrupt.meter();
+        let mut meter = Meter::default();
         for step in pass.steps() {
-            self.kernel.run(self.level, &mut self.state, Some(step), interrupt)?;
+            self.kernel.run(self.level, &mut self.state, Some(step))?;
             meter.spend(step.cost(self.state.largest_degree()))?;
         }
         self.state.fresh = 0;

@@ -8,7 +8,7 @@ use super::groups::Step;
 use super::kernel::Kernel;
 use super::state::State;
 use crate::lanes::{Float, Line, constant, dispatch, exp, ln_ratio, load, store};
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// The size of a parity column's posterior. Only its sign means anything.
 pub const PARITY_SIZE: f64 = 1e-20;
@@ -133,22 +133,16 @@ impl<T: Float, K: Kernel<T>> Kernel<T> for Clustered<K> {
         self.flooding.remembers()
     }
 
-    fn run(
-        &self,
-        level: Level,
-        state: &mut State<T>,
-        _step: Option<Step>,
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    fn run(&self, level: Level, state: &mut State<T>, _step: Option<Step>) -> Result<()> {
         let marginalise = |state: &mut State<T>, lanes| {
-            interrupt.in_stretches(self.clusters.len(), self.cost, |span| {
+            interrupt::in_stretches(self.clusters.len(), self.cost, |span| {
                 dispatch!(level, simd => self.marginalise(simd, state, span, lanes));
             })
         };
         if state.fresh != 0 {
             marginalise(state, state.fresh)?;
         }
-        self.flooding.run(level, state, None, interrupt)?;
+        self.flooding.run(level, state, None)?;
         marginalise(state, u64::MAX)
     }
 }

@@ -5,11 +5,11 @@ use std::cell::OnceCell;
 use super::FixedDecoder;
 use super::bank::Bank;
 use super::watch::{Observation, Verdict, Watcher};
+use crate::Result;
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::members;
 use crate::interrupt::Meter;
 use crate::lanes::{Cache, Line, prefetch};
-use crate::{Interrupt, Result};
 
 /// What it costs to take frames out and put new ones in, in iterations of the whole bank.
 const REFILL_COST: f64 = 1.25;
@@ -24,9 +24,8 @@ pub fn run(
     frames: Frames,
     output: &mut Output,
     watcher: Option<&mut dyn Watcher>,
-    interrupt: &Interrupt,
 ) -> Result<()> {
-    bank.begin(frames.has_syndromes(), interrupt)?;
+    bank.begin(frames.has_syndromes());
     let side_by_side = bank.plan().frames;
     let slots = u64::MAX >> (64 - side_by_side);
     let tables = &bank.plan().tables;
@@ -42,7 +41,7 @@ pub fn run(
         frames,
         output,
         watcher,
-        meter: interrupt.meter(),
+        meter: Meter::default(),
         frame_cost,
         occupants,
         next: 0,
@@ -71,11 +70,11 @@ pub fn run(
             }
         }
         if run.live != 0 {
-            let pass = program.pass(decoder.engine.code.working().graph(), round, interrupt)?;
+            let pass = program.pass(decoder.engine.code.working().graph(), round)?;
             for line in upcoming.next().unwrap_or_default().chunks(size_of::<Line>()) {
                 prefetch(line, 0, Cache::Second);
             }
-            run.bank.iterate(pass.as_deref(), interrupt)?;
+            run.bank.iterate(pass.as_deref())?;
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
         }
@@ -89,7 +88,7 @@ struct Run<'a, 'output> {
     frames: Frames<'a>,
     output: &'a mut Output<'output>,
     watcher: Option<&'a mut dyn Watcher>,
-    meter: Meter<'a>,
+    meter: Meter,
     /// The vectors that one frame fills.
     frame_cost: usize,
     /// The frame in each slot.

@@ -8,8 +8,9 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use super::Order;
+use crate::interrupt::Meter;
 use crate::interrupt::get_or_make;
-use crate::{Graph, Interrupt, Result, require};
+use crate::{Graph, Result, require};
 
 /// The most nodes to keep in the passes of a schedule that draws a new one for each iteration.
 const KEPT_NODES: usize = 1 << 22;
@@ -71,11 +72,10 @@ impl Pass {
         graph: &Graph,
         groups: impl Iterator<Item = &'a [u32]>,
         vertical: bool,
-        interrupt: &Interrupt,
     ) -> Result<Self> {
         let mut pass = Self { vertical, ..Self::default() };
         let mut last_seen = vec![usize::MAX; if vertical { graph.checks() } else { graph.bits() }];
-        let mut meter = interrupt.meter();
+        let mut meter = Meter::default();
         for (number, group) in groups.enumerate() {
             let mut touched = Vec::new();
             for node in group.iter().map(|&node| node as usize) {
@@ -141,15 +141,10 @@ impl Program {
     }
 
     /// The pass of the iteration that follows this many.
-    pub fn pass(
-        &self,
-        graph: &Graph,
-        rounds: usize,
-        interrupt: &Interrupt,
-    ) -> Result<Option<Cow<'_, Pass>>> {
+    pub fn pass(&self, graph: &Graph, rounds: usize) -> Result<Option<Cow<'_, Pass>>> {
         let Some(grouping) = &self.grouping else { return Ok(None) };
         let number = self.period.map_or(rounds, |period| rounds % period);
-        let make = || draw(graph, grouping, number, interrupt);
+        let make = || draw(graph, grouping, number);
         Ok(Some(match self.kept.get(number) {
             Some(kept) => Cow::Borrowed(get_or_make(kept, make)?),
             None => Cow::Owned(make()?),
@@ -209,18 +204,13 @@ fn parts(nodes: &[u32], count: usize) -> impl Iterator<Item = &[u32]> {
     (0..count).map(move |part| &nodes[part * nodes.len() / count..(part + 1) * nodes.len() / count])
 }
 
-fn draw(
-    graph: &Graph,
-    grouping: &Grouping,
-    iteration: usize,
-    interrupt: &Interrupt,
-) -> Result<Pass> {
+fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Result<Pass> {
     let (split, groups, regroup, seed) = match grouping {
         Grouping::Checks(groups) => {
-            return Pass::new(graph, groups.iter().map(Vec::as_slice), false, interrupt);
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), false);
         }
         Grouping::Bits(groups) => {
-            return Pass::new(graph, groups.iter().map(Vec::as_slice), true, interrupt);
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), true);
         }
         &Grouping::Shuffled { split, groups, regroup, seed } => (split, groups, regroup, seed),
     };
@@ -237,7 +227,7 @@ fn draw(
         nodes.shuffle(&mut random);
     }
     let Split::NonDisjoint { overlap } = split else {
-        return Pass::new(graph, parts(&nodes, groups), vertical, interrupt);
+        return Pass::new(graph, parts(&nodes, groups), vertical);
     };
     let (size, repeats) = overlapping_sizes(nodes.len(), groups, overlap);
     let (first, rest) = nodes.split_at(size.min(nodes.len()));
@@ -248,5 +238,5 @@ fn draw(
         repeated.shuffle(&mut random);
         all.push([new, &repeated].concat());
     }
-    Pass::new(graph, all.iter().map(Vec::as_slice), false, interrupt)
+    Pass::new(graph, all.iter().map(Vec::as_slice), false)
 }

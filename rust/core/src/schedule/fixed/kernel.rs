@@ -12,19 +12,13 @@ use super::state::State;
 use crate::arithmetic::{Additive, Arithmetic, Mask, Vector};
 use crate::lanes::{Cache, dispatch, load, prefetch, store};
 use crate::rule::Rule;
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// The number type and the rule are hidden behind this.
 pub trait Kernel<T>: Send + Sync {
     fn remembers(&self) -> bool;
     /// Runs one iteration, or one step of a grouped schedule's.
-    fn run(
-        &self,
-        level: Level,
-        state: &mut State<T>,
-        step: Option<Step>,
-        interrupt: &Interrupt,
-    ) -> Result<()>;
+    fn run(&self, level: Level, state: &mut State<T>, step: Option<Step>) -> Result<()>;
 }
 
 /// Each row sees the messages of the rows before it.
@@ -35,15 +29,9 @@ impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
         R::REMEMBERS
     }
 
-    fn run(
-        &self,
-        level: Level,
-        state: &mut State<A::Element>,
-        _step: Option<Step>,
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    fn run(&self, level: Level, state: &mut State<A::Element>, _step: Option<Step>) -> Result<()> {
         let tables = &state.plan.tables;
-        interrupt.in_stretches(tables.layers.len(), tables.links.len(), |span| {
+        interrupt::in_stretches(tables.layers.len(), tables.links.len(), |span| {
             dispatch!(level, simd => self.0.update::<_, true>(simd, state, None, span, false));
         })
     }
@@ -61,13 +49,7 @@ impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
         R::REMEMBERS
     }
 
-    fn run(
-        &self,
-        level: Level,
-        state: &mut State<A::Element>,
-        step: Option<Step>,
-        interrupt: &Interrupt,
-    ) -> Result<()> {
+    fn run(&self, level: Level, state: &mut State<A::Element>, step: Option<Step>) -> Result<()> {
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
         for &bit in receivers {
             state.receivers[bit as usize] = true;
@@ -78,7 +60,7 @@ impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
             Some(step) => (step.checks.len(), step.bits.len(), step.cost(state.largest_degree())),
             None => (tables.layers.len(), tables.sums.len(), tables.links.len()),
         };
-        interrupt.in_stretches(layers, steps, |span| {
+        interrupt::in_stretches(layers, steps, |span| {
             dispatch!(level, simd => self.checks.update::<_, false>(simd, state, chosen, span, partly));
         })?;
         for &bit in receivers {
@@ -86,7 +68,7 @@ impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
         }
         let doubled = if self.doubles_input { state.fresh } else { 0 };
         let Checks { arithmetic, weights, .. } = &self.checks;
-        interrupt.in_stretches(columns, steps, |span| {
+        interrupt::in_stretches(columns, steps, |span| {
             sum(level, *arithmetic, weights, state, step.map(|step| step.bits), span, doubled);
         })
     }

@@ -3,7 +3,7 @@
 use super::strips::{self, Strip};
 use super::{Order, Settings};
 use crate::graph::Circulants;
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result};
 
 /// More frames side by side gain nothing once their messages take more than this.
 const MESSAGE_BYTES: usize = 5 << 19;
@@ -51,9 +51,8 @@ impl Layout {
         settings: &Settings,
         lanes: usize,
         element_bytes: usize,
-        interrupt: &Interrupt,
     ) -> Result<Self> {
-        let blocks = choose_blocks(code, settings, interrupt)?;
+        let blocks = choose_blocks(code, settings)?;
         let mut places = vec![0; blocks.bits.len()];
         for (place, &column) in blocks.bits.iter().enumerate() {
             places[column as usize] = place as u32;
@@ -132,7 +131,7 @@ impl Layout {
     }
 }
 
-fn choose_blocks(code: &Code, settings: &Settings, interrupt: &Interrupt) -> Result<Circulants> {
+fn choose_blocks(code: &Code, settings: &Settings) -> Result<Circulants> {
     let graph = code.working().graph();
     // A hole stands in for a certain bit, which is as good as none unless nothing else is left.
     // Only sum-product can tell, from messages near its limit.
@@ -140,19 +139,16 @@ fn choose_blocks(code: &Code, settings: &Settings, interrupt: &Interrupt) -> Res
     let found = match settings.order {
         _ if settings.weights.is_some() || lone_bit && !code.shortened().is_empty() => None,
         Order::Grouped(_) | Order::Clustered(_) => None,
-        Order::Flooding | Order::BlockLayered => {
-            Some(Circulants::reordered(code.graph(), interrupt)?)
-        }
-        Order::Layered => Some(Circulants::in_order(code.graph(), interrupt)?),
+        Order::Flooding | Order::BlockLayered => Some(Circulants::reordered(code.graph())?),
+        Order::Layered => Some(Circulants::in_order(code.graph())?),
     };
     let Some(mut blocks) = found else {
-        return Circulants::single(graph, interrupt);
+        return Ok(Circulants::single(graph));
     };
     if graph.edges() == code.graph().edges() {
         return Ok(blocks);
     }
     for block_row in 0..blocks.rows.len() {
-        interrupt.check_at(block_row)?;
         let mut diagonals = std::mem::take(&mut blocks.rows[block_row]);
         diagonals.retain(|&diagonal| {
             (0..blocks.size).any(|index| blocks.edge(graph, block_row, diagonal, index).is_some())

@@ -7,9 +7,9 @@ use super::plan::{PREFETCH_EDGES, Plan};
 use super::strips::Strip;
 use super::tables::{Link, RowVector, Sum};
 use super::transfer::Move;
+use crate::Graph;
 use crate::gf2::members;
 use crate::interrupt::STEPS_BETWEEN_CHECKS;
-use crate::{Graph, Interrupt, Result};
 
 /// Comparing the links of two vectors is quadratic, so above this degree each starts a layer.
 const MAX_COMPARED: usize = 64;
@@ -44,23 +44,17 @@ struct Messages {
 pub struct Linker<'a> {
     plan: &'a mut Plan,
     graph: &'a Graph,
-    interrupt: &'a Interrupt<'a>,
     columns: Vec<Column>,
     /// Empty if layered.
     messages: Vec<Messages>,
 }
 
 impl<'a> Linker<'a> {
-    pub fn new(
-        plan: &'a mut Plan,
-        graph: &'a Graph,
-        columns: Vec<Column>,
-        interrupt: &'a Interrupt,
-    ) -> Self {
-        Self { plan, graph, interrupt, columns, messages: Vec::new() }
+    pub fn new(plan: &'a mut Plan, graph: &'a Graph, columns: Vec<Column>) -> Self {
+        Self { plan, graph, columns, messages: Vec::new() }
     }
 
-    pub fn link(mut self) -> Result<()> {
+    pub fn link(mut self) {
         let layout = self.plan.layout.clone();
         for (number, diagonals) in layout.blocks.rows.iter().enumerate() {
             if diagonals.is_empty() && !layout.grouped {
@@ -68,16 +62,15 @@ impl<'a> Linker<'a> {
             }
             let row = self.route(number);
             match layout.strips(number, self.plan.frames) {
-                Some(strips) => self.link_strips(&row, &strips)?,
-                None => self.link_whole(&row)?,
+                Some(strips) => self.link_strips(&row, &strips),
+                None => self.link_whole(&row),
             }
         }
         if layout.layered {
             self.plan.message_room = self.plan.tables.links.len() * layout.lanes;
         } else {
-            self.link_sums()?;
+            self.link_sums();
         }
-        Ok(())
     }
 
     fn route(&mut self, number: usize) -> BlockRow {
@@ -110,23 +103,22 @@ impl<'a> Linker<'a> {
     }
 
     /// Rows that share no bit run in any order. The spare lanes of the last vector repeat rows.
-    fn link_whole(&mut self, row: &BlockRow) -> Result<()> {
+    fn link_whole(&mut self, row: &BlockRow) {
         let (first_link, lanes) = (self.plan.tables.links.len(), self.plan.layout.lanes);
         for position in self.plan.positions() {
             self.push_vector(
                 row,
                 position,
                 u64::MAX >> (64 - lanes.min(self.plan.ring - position)),
-            )?;
+            );
         }
         self.plan.tables.newest_layer().closes_rings = self.plan.wraps.then_some(first_link as u32);
-        Ok(())
     }
 
     /// Each strip must see what the ones before it wrote, and must change no lanes but its own.
     /// So patches follow it: *merges* bring its own lanes in from scratch memory, *folds* take what
     /// it wrote past the end of a ring to the start, and *mirrors* copy the start to the end again.
-    fn link_strips(&mut self, row: &BlockRow, strips: &[Strip]) -> Result<()> {
+    fn link_strips(&mut self, row: &BlockRow, strips: &[Strip]) {
         let (frames, ring, lanes) = (self.plan.frames, self.plan.ring, self.plan.layout.lanes);
         let (width, scratch) = (lanes / frames, self.plan.posterior_room);
         self.plan.posterior_room += row.routes.len() * lanes;
@@ -135,7 +127,7 @@ impl<'a> Linker<'a> {
             let position = strip.first * frames;
             let own = members(strip.rows)
                 .fold(0, |own, place| own | u64::MAX >> (64 - frames) << (place * frames));
-            self.push_vector(row, position, own)?;
+            self.push_vector(row, position, own);
             let full = strip.rows.count_ones() as usize == width;
             // In a new buffer, later strips overwrite whatever this one leaves in their lanes.
             let harmless = !done[strip.first..].iter().take(width).any(|&done| done);
@@ -165,10 +157,9 @@ impl<'a> Linker<'a> {
             let mirror = |route: &Route| Move::copy(route.target.start, route.target.start + ring);
             self.plan.tables.push_patches(moved.map(mirror).collect());
         }
-        Ok(())
     }
 
-    fn push_vector(&mut self, row: &BlockRow, position: usize, own: u64) -> Result<()> {
+    fn push_vector(&mut self, row: &BlockRow, position: usize, own: u64) {
         let (ring, lanes) = (self.plan.ring, self.plan.layout.lanes);
         let at = |route: &Route, place: Place| {
             (place.start + (position + route.shift + ring - place.rotation) % ring) as u32
@@ -187,7 +178,6 @@ impl<'a> Linker<'a> {
         tables.flips.push(Move::inward(row.number, position, ring, lanes, flips));
         let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
         tables.push_row_vector(vector, &links, &probed);
-        self.interrupt.check_at(tables.row_vectors.len())
     }
 
     /// Whether the newest layer can take one more vector.
@@ -220,7 +210,7 @@ impl<'a> Linker<'a> {
         holes.iter().any(|&lanes| lanes != 0).then_some(holes)
     }
 
-    fn link_sums(&mut self) -> Result<()> {
+    fn link_sums(&mut self) {
         let ring = self.plan.ring;
         let find = |index: Option<u32>| index.map(|index| &self.messages[index as usize]);
         for number in 0..self.plan.tables.homes.len() {
@@ -239,9 +229,7 @@ impl<'a> Linker<'a> {
                 tables.terms[first as usize..].reverse();
                 let terms = first..tables.terms.len() as u32;
                 tables.sums.push(Sum { target: (home.start + position) as u32, terms });
-                self.interrupt.check_at(tables.sums.len())?;
             }
         }
-        Ok(())
     }
 }

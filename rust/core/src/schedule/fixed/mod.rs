@@ -45,7 +45,7 @@ use self::recipe::Recipe;
 use crate::arithmetic::Widths;
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
 use crate::interrupt::get_or_make;
-use crate::{Code, Interrupt, Result, ensure_memory, lanes, require, rule};
+use crate::{Code, Result, ensure_memory, lanes, require, rule};
 
 /// The most edges that a graph may have here: offsets are 32 bits, with up to 64 lanes for an edge.
 pub const MAX_EDGES: usize = 1 << 25;
@@ -97,8 +97,8 @@ struct Engine {
 }
 
 impl Engine {
-    fn plan(&self, frames: usize, interrupt: &Interrupt) -> Result<Arc<Plan>> {
-        let make = || Plan::new(&self.code, &self.layout, frames, interrupt).map(Arc::new);
+    fn plan(&self, frames: usize) -> Result<Arc<Plan>> {
+        let make = || Plan::new(&self.code, &self.layout, frames).map(Arc::new);
         get_or_make(&self.plans[frames.ilog2() as usize], make).cloned()
     }
 }
@@ -111,17 +111,16 @@ pub struct FixedDecoder {
 }
 
 impl FixedDecoder {
-    pub fn new(code: Arc<Code>, settings: Settings, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(code: Arc<Code>, settings: Settings) -> Result<Self> {
         let level = lanes::level();
         let edges = code.graph().edges();
         require!(edges <= MAX_EDGES, "H has {edges} ones; this decoder takes at most {MAX_EDGES}");
         let (checks, bits) = (code.graph().checks(), code.graph().bits());
         ensure_memory(8 * edges + 48 * checks + 8 * bits, "this decoder")?;
-        code.prepare(interrupt)?;
-        let recipe = recipe::choose(&code, &settings, level, interrupt)?;
+        code.working();
+        let recipe = recipe::choose(&code, &settings, level)?;
         let element_bytes = lanes::vector_bytes(level) / recipe.lanes();
-        let layout =
-            Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes, interrupt)?);
+        let layout = Arc::new(Layout::new(&code, &settings, recipe.lanes(), element_bytes)?);
         let extra_cost = match &settings.order {
             Order::Clustered(clusters) => clusters.iter().map(Cluster::cost).sum(),
             _ => 0,
@@ -154,9 +153,8 @@ impl FixedDecoder {
         frames: Frames,
         output: &mut Output,
         watcher: &mut dyn Watcher,
-        interrupt: &Interrupt,
     ) -> Result<()> {
-        self.run(frames, output, Some(watcher), interrupt)
+        self.run(frames, output, Some(watcher))
     }
 
     fn run(
@@ -164,7 +162,6 @@ impl FixedDecoder {
         frames: Frames,
         output: &mut Output,
         watcher: Option<&mut dyn Watcher>,
-        interrupt: &Interrupt,
     ) -> Result<()> {
         if frames.count() == 0 {
             return Ok(());
@@ -178,10 +175,10 @@ impl FixedDecoder {
         });
         let mut bank = match kept {
             Some(bank) => bank,
-            None => engine.recipe.bank(engine.plan(side_by_side, interrupt)?, interrupt)?,
+            None => engine.recipe.bank(engine.plan(side_by_side)?)?,
         };
         // A bank that fails is not kept, since it may have stopped within an iteration.
-        driver::run(self, &mut *bank, frames, output, watcher, interrupt)?;
+        driver::run(self, &mut *bank, frames, output, watcher)?;
         if let Ok(mut idle) = engine.idle.try_lock() {
             idle.push(bank);
         }
@@ -194,8 +191,8 @@ impl Decode for FixedDecoder {
         &self.engine.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        self.run(frames, output, None, interrupt)
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        self.run(frames, output, None)
     }
 
     /// Lanes fall idle at the end of a call, so it takes several rounds of them to make that small.
@@ -204,15 +201,15 @@ impl Decode for FixedDecoder {
         if self.engine.code.graph().edges() > 100_000 { 2 * frames } else { (8 * frames).max(32) }
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
+    fn trace(&self, frames: Frames) -> Result<Trace> {
         let (frame, mut decisions) = (frames.slice(0..1), Decisions::new(self.code(), 1, true));
         let mut trace = Trace::default();
         // One forced iteration shows the frame's unit even if the frame is clean.
         let once = Self { engine: self.engine.clone(), iterations: 1, early_stop: false };
-        once.decode_watched(frame, &mut decisions.output(), &mut trace, interrupt)?;
-        self.with_iterations(0).decode(frame, &mut decisions.output(), interrupt)?;
+        once.decode_watched(frame, &mut decisions.output(), &mut trace)?;
+        self.with_iterations(0).decode(frame, &mut decisions.output())?;
         trace = Trace { input: decisions.posteriors.clone(), unit: trace.unit, ..Trace::default() };
-        self.decode_watched(frame, &mut decisions.output(), &mut trace, interrupt)?;
+        self.decode_watched(frame, &mut decisions.output(), &mut trace)?;
         trace.unit = trace.unit.filter(|_| self.engine.recipe.is_integer());
         Ok(trace)
     }

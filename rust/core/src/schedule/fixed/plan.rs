@@ -13,7 +13,7 @@ use super::linking::Linker;
 use super::tables::{Home, Tables};
 use super::transfer::Move;
 use crate::gf2::members;
-use crate::{Code, Interrupt, Result, ensure_memory};
+use crate::{Code, Result, ensure_memory, interrupt};
 
 /// Up to here the posteriors stay in some cache, and prefetching them costs more than it saves.
 const CACHED_COLUMNS: usize = 1 << 17;
@@ -43,12 +43,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        code: &Code,
-        layout: &Arc<Layout>,
-        frames: usize,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(code: &Code, layout: &Arc<Layout>, frames: usize) -> Result<Self> {
         let ring = layout.blocks.size * frames;
         let (rows, columns) = (&layout.blocks.rows, layout.places.len() / layout.blocks.size);
         let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
@@ -65,8 +60,10 @@ impl Plan {
             tables,
             posterior_offsets: OnceLock::new(),
         };
-        let columns = plan.place_columns(code, interrupt)?;
-        Linker::new(&mut plan, code.working().graph(), columns, interrupt).link()?;
+        let columns = plan.place_columns(code);
+        interrupt::check()?;
+        Linker::new(&mut plan, code.working().graph(), columns).link();
+        interrupt::check()?;
         Ok(plan)
     }
 
@@ -103,12 +100,11 @@ impl Plan {
     }
 
     /// Gives each block column its buffers.
-    fn place_columns(&mut self, code: &Code, interrupt: &Interrupt) -> Result<Vec<Column>> {
+    fn place_columns(&mut self, code: &Code) -> Vec<Column> {
         let (layout, ring) = (self.layout.clone(), self.ring);
         let blocks = &layout.blocks;
-        let mut columns = interrupt.filled(Column::default(), blocks.bits.len() / blocks.size)?;
+        let mut columns = vec![Column::default(); blocks.bits.len() / blocks.size];
         for (block_row, diagonals) in blocks.rows.iter().enumerate() {
-            interrupt.check_at(block_row)?;
             for (&(block, shift), lone) in diagonals.iter().zip(blocks.lone_diagonals(block_row)) {
                 let column = &mut columns[block as usize];
                 column.checked = true;
@@ -133,7 +129,6 @@ impl Plan {
                 self.tables.decisions.push(((start + position) as u32, lanes));
                 let from = start + (position + ring - rotation) % ring;
                 self.tables.captures.push(Move::outward(from, block, position, ring));
-                interrupt.check_at(self.tables.captures.len())?;
             }
             for position in self.positions().chain(self.wraps.then_some(ring)) {
                 let offset = (position + rotation) % ring;
@@ -146,7 +141,7 @@ impl Plan {
                 ));
             }
         }
-        Ok(columns)
+        columns
     }
 
     /// Where the first frame's posterior of each column is; past the end if it has no home.

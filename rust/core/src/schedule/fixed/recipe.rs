@@ -13,7 +13,7 @@ use super::{Order, Precision, Settings};
 use crate::arithmetic::{Additive, Arithmetic, Clamped, Freezing, Logarithmic, Ratio, Widths};
 use crate::lanes::{Float, vector_bytes};
 use crate::rule::{Gallager, Kind, MinStar, MinSum, Parity, Rule, SelfCorrected, SumProduct};
-use crate::{Code, Error, Interrupt, Result, ensure_memory, require};
+use crate::{Code, Error, Result, ensure_memory, require};
 
 /// Makes banks. Nothing outside needs to know their types.
 pub trait Recipe: Send + Sync {
@@ -21,15 +21,10 @@ pub trait Recipe: Send + Sync {
     fn lanes(&self) -> usize;
     fn is_integer(&self) -> bool;
     fn revisions(&self) -> u32;
-    fn bank(&self, plan: Arc<Plan>, interrupt: &Interrupt) -> Result<Box<dyn Bank>>;
+    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>>;
 }
 
-pub fn choose(
-    code: &Code,
-    settings: &Settings,
-    level: Level,
-    interrupt: &Interrupt,
-) -> Result<Box<dyn Recipe>> {
+pub fn choose(code: &Code, settings: &Settings, level: Level) -> Result<Box<dyn Recipe>> {
     let choice = Choice { settings, level };
     if let Some(weights) = &settings.weights {
         let checks = code.graph().checks();
@@ -51,9 +46,9 @@ pub fn choose(
         }
         (_, Precision::F64) => Ok(choice.float::<f64>()),
         (_, Precision::F32) => Ok(choice.float::<f32>()),
-        (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code, interrupt)?, Vec::new()),
+        (_, Precision::I16) => choice.min_sum(Freezing::<i16>::new(code)?, Vec::new()),
         (Kind::MinSum { scale: 1.0, offset, self_corrected: false }, Precision::I8) => {
-            let plain = Freezing::<i8>::new(code, interrupt)?;
+            let plain = Freezing::<i8>::new(code)?;
             let arithmetic = if choice.is_layered() { plain.for_layers(offset) } else { plain };
             Ok(choice.additive(
                 arithmetic,
@@ -61,7 +56,7 @@ pub fn choose(
                 Vec::new(),
             ))
         }
-        (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code, interrupt)?, Vec::new()),
+        (_, Precision::I8) => choice.min_sum(Freezing::<i8>::new(code)?, Vec::new()),
         (_, Precision::BitTrue(widths)) if fits_in_bytes(code, widths) => {
             choice.min_sum(Clamped::<i8>::bit_true(widths), Vec::new())
         }
@@ -186,7 +181,7 @@ impl<A: Arithmetic> Recipe for Parts<A> {
         self.arithmetic.revisions()
     }
 
-    fn bank(&self, plan: Arc<Plan>, interrupt: &Interrupt) -> Result<Box<dyn Bank>> {
+    fn bank(&self, plan: Arc<Plan>) -> Result<Box<dyn Bank>> {
         let staged = 2 * plan.frames * plan.layout.places.len();
         let (posteriors, messages) = (plan.posterior_room, plan.message_room);
         let inputs = if plan.layout.layered { 0 } else { posteriors };
@@ -194,6 +189,6 @@ impl<A: Arithmetic> Recipe for Parts<A> {
         let elements = staged + posteriors + inputs + messages + remembered;
         ensure_memory(elements * size_of::<A::Element>(), "each thread of this decoder")?;
         let kernel = self.kernel.clone();
-        Ok(Box::new(Lanes::new(self.level, self.arithmetic, kernel, self.strict, plan, interrupt)?))
+        Ok(Box::new(Lanes::new(self.level, self.arithmetic, kernel, self.strict, plan)))
     }
 }

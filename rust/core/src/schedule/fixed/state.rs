@@ -7,7 +7,6 @@ use bytemuck::Pod;
 use super::plan::Plan;
 use crate::lanes::{Aligned, Line};
 use crate::rule::Notes;
-use crate::{Interrupt, Result};
 
 pub struct State<T> {
     pub plan: Arc<Plan>,
@@ -29,12 +28,7 @@ pub struct State<T> {
 }
 
 impl<T: Pod + Default> State<T> {
-    pub fn new(
-        plan: Arc<Plan>,
-        neutral: T,
-        remembers: bool,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(plan: Arc<Plan>, neutral: T, remembers: bool) -> Self {
         let (tables, layout) = (&plan.tables, &plan.layout);
         let degree = tables.layers.iter().map(|layer| layer.degree as usize).max().unwrap_or(0);
         let fits = |room: usize| move |offset: u32| offset as usize + layout.lanes <= room;
@@ -54,22 +48,20 @@ impl<T: Pod + Default> State<T> {
                 && tables.links.len() * layout.lanes <= plan.message_room,
             "the kernels do not check offsets again"
         );
-        let room = |wanted: bool, length| {
-            Aligned::filled(neutral, if wanted { length } else { 0 }, interrupt)
-        };
-        Ok(Self {
-            posteriors: room(true, plan.posterior_room)?,
+        let room = |wanted: bool, length| Aligned::filled(neutral, if wanted { length } else { 0 });
+        Self {
+            posteriors: room(true, plan.posterior_room),
             // The blanks: one vector for each edge of the longest row, which nothing writes.
-            messages: room(true, plan.message_room + degree * layout.lanes)?,
-            inputs: room(!layout.layered, plan.posterior_room)?,
-            memory: room(remembers, plan.message_room)?,
+            messages: room(true, plan.message_room + degree * layout.lanes),
+            inputs: room(!layout.layered, plan.posterior_room),
+            memory: room(remembers, plan.message_room),
             flips: Aligned::default(),
             fresh: 0,
             held: vec![[Line::EMPTY; 2]; degree],
             notes: vec![[Line::EMPTY; 4]; degree],
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
             plan,
-        })
+        }
     }
 
     /// Whether the next iteration takes its old messages from the blanks that follow the real ones,

@@ -1,6 +1,6 @@
 use super::*;
 use crate::decode::Samples;
-use crate::{Error, Graph};
+use crate::{Error, Graph, interrupt};
 
 /// Many checks of high degree make an iteration long, while a frame stays too short for the
 /// interrupt to be seen as it enters.
@@ -10,11 +10,10 @@ const DEGREE: u32 = 40;
 #[test]
 fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
     let row = |check| (0..DEGREE).map(move |place| (check + place * place) % BITS);
-    let graph = Graph::from_rows(BITS as usize, (0..BITS).map(row), &Interrupt::default()).unwrap();
+    let graph = Graph::from_rows(BITS as usize, (0..BITS).map(row)).unwrap();
     let code = Arc::new(Code::plain(graph));
     let llrs: Vec<_> = (0..BITS).map(|bit| f64::from(bit % 9) - 0.5).collect();
-    let (quiet, raised) = (Interrupt::default(), Interrupt::default());
-    raised.raise();
+    let raised = Arc::new(true.into());
     let halves = [(0..BITS / 2).collect(), (BITS / 2..BITS).collect()];
     for order in [Order::Layered, Order::Flooding, Order::Grouped(Grouping::Bits(halves.into()))] {
         let settings = Settings {
@@ -26,17 +25,17 @@ fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
             // With weights, each row takes a vector of its own, whatever circulants H has.
             weights: Some(vec![1.0; BITS as usize]),
         };
-        let decoder = FixedDecoder::new(code.clone(), settings, &quiet).unwrap();
-        let decode = |interrupt| {
+        let decoder = FixedDecoder::new(code.clone(), settings).unwrap();
+        let decode = || {
             let mut decisions = Decisions::new(&code, 1, true);
             let frames = Frames::columns(&code, Samples::F64(&llrs));
-            (decoder.decode(frames, &mut decisions.output(), interrupt), decisions)
+            (decoder.decode(frames, &mut decisions.output()), decisions)
         };
-        let (_, expected) = decode(&quiet);
+        let (_, expected) = decode();
         assert_eq!(expected.reports[0].iterations, 2);
-        let (outcome, stopped) = decode(&raised);
+        let (outcome, stopped) = interrupt::cancellable(&raised, decode);
         assert!(matches!(outcome, Err(Error::Interrupted)));
         assert_eq!(stopped.reports[0].iterations, 0);
-        assert!(decode(&quiet).1 == expected);
+        assert!(decode().1 == expected);
     }
 }

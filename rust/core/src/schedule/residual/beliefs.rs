@@ -9,7 +9,7 @@ use super::arithmetic::Arithmetic;
 use super::layout::{Block, End, Layout, WIDTH, lane_in, slots, slots_mut, splice};
 use crate::decode::{Frames, Output, Report};
 use crate::gf2::pack;
-use crate::{Code, Interrupt, Result};
+use crate::{Code, Result};
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Bit {
@@ -20,7 +20,6 @@ struct Bit {
 pub struct Beliefs<'a, A> {
     code: &'a Code,
     pub layout: &'a Layout,
-    pub interrupt: &'a Interrupt<'a>,
     arithmetic: A,
     /// Room for a frame's LLRs, with one slot for each bit.
     received: Vec<Block>,
@@ -46,30 +45,24 @@ pub struct Beliefs<'a, A> {
 }
 
 impl<'a, A: Arithmetic> Beliefs<'a, A> {
-    pub fn new(
-        code: &'a Code,
-        layout: &'a Layout,
-        arithmetic: A,
-        interrupt: &'a Interrupt,
-    ) -> Result<Self> {
+    pub fn new(code: &'a Code, layout: &'a Layout, arithmetic: A) -> Self {
         let (checks, bits) = (&layout.checks, &layout.bits);
-        Ok(Self {
+        Self {
             code,
             layout,
-            interrupt,
             arithmetic,
             received: vec![Block::splat(0.0); bits.nodes().div_ceil(WIDTH)],
             bits: vec![Bit::default(); bits.nodes()],
-            incoming: bits.filled(A::NEUTRAL, interrupt)?,
-            outgoing: bits.filled(A::CERTAIN, interrupt)?,
-            inputs: checks.filled(A::CERTAIN, interrupt)?,
-            candidates: checks.filled(A::NEUTRAL, interrupt)?,
-            messages: checks.filled(A::NEUTRAL, interrupt)?,
+            incoming: bits.filled(A::NEUTRAL),
+            outgoing: bits.filled(A::CERTAIN),
+            inputs: checks.filled(A::CERTAIN),
+            candidates: checks.filled(A::NEUTRAL),
+            messages: checks.filled(A::NEUTRAL),
             signs: vec![1.0; checks.nodes()],
             unsatisfied: vec![false; checks.nodes()],
             faults: 0,
             report: Report::default(),
-        })
+        }
     }
 
     /// Forgets the last frame, and starts from the channel's LLRs.
@@ -85,7 +78,6 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         (self.report, self.faults) = (Report::default(), 0);
         for (index, (bit, &channel)) in self.bits.iter_mut().zip(slots(&self.received)).enumerate()
         {
-            self.interrupt.check_at(index)?;
             *bit = Bit { channel, posterior: channel };
             self.faults += isize::from(channel == A::NEUTRAL && !working.is_filled(index));
             let input = A::input(channel, f64x8::splat(simd, A::NEUTRAL));
@@ -95,7 +87,6 @@ impl<'a, A: Arithmetic> Beliefs<'a, A> {
         }
         let syndrome = frames.syndrome(frame);
         for (check, unsatisfied) in self.unsatisfied.iter_mut().enumerate() {
-            self.interrupt.check_at(check)?;
             let odd = syndrome.is_some_and(|bits| bits[check] != 0) && !working.is_dropped(check);
             self.signs[check] = if odd { -1.0 } else { 1.0 };
             let is_one = |end: &End| self.bits[end.node()].posterior < A::NEUTRAL;

@@ -86,16 +86,14 @@ impl<'a> Custom<'a> {
 
 impl<A: Arithmetic> Policy<A> for Custom<'_> {
     #[inline(always)]
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()> {
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
         self.choose = None;
         self.snapshot.messages.fill(0.0);
         self.snapshot.posteriors = beliefs.posterior_llrs().collect();
         for check in 0..self.graph.checks() {
-            beliefs.interrupt.check_at(check)?;
             self.measure(simd, beliefs, check);
         }
         beliefs.report.work += self.graph.edges() as i64;
-        Ok(())
     }
 
     fn start_iteration<S: Simd>(&mut self, _simd: S) {

@@ -6,7 +6,6 @@ use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
 use super::layout::{Layout, Side, WIDTH, lane_in, splice};
 use super::queue::Queue;
-use crate::Result;
 use crate::gf2::members;
 
 /// What a residual measures.
@@ -50,7 +49,7 @@ pub trait Family {
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-    ) -> Result<()>;
+    );
 
     /// Passes on what the edge in a slot has to tell, and rekeys the other nodes that this touches.
     fn propagate<S: Simd, A: Arithmetic>(
@@ -108,14 +107,12 @@ impl Family for Rbp {
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-    ) -> Result<()> {
+    ) {
         for check in 0..beliefs.layout.checks.nodes() {
-            beliefs.interrupt.check_at(check)?;
             beliefs.fetch_all(simd, check);
             Self::measure(simd, beliefs, queue, measure, check);
         }
         beliefs.report.work += beliefs.layout.edges as i64;
-        Ok(())
     }
 
     #[inline(always)]
@@ -154,7 +151,7 @@ impl Family for Vcrbp {
         beliefs: &mut Beliefs<A>,
         queue: &mut Queue,
         measure: Measure,
-    ) -> Result<()> {
+    ) {
         let layout = beliefs.layout;
         // A check of degree 1 has no other edge to prompt it, so it speaks first.
         for check in (0..layout.checks.nodes()).filter(|&check| layout.checks.degree(check) == 1) {
@@ -164,7 +161,6 @@ impl Family for Vcrbp {
             beliefs.send(simd, layout.checks.slots(check).start);
         }
         for bit in 0..layout.bits.nodes() {
-            beliefs.interrupt.check_at(bit)?;
             let posterior = f64x8::splat(simd, beliefs.posterior(bit));
             let first = match measure {
                 Measure::Size => A::distance(posterior, f64x8::splat(simd, A::NEUTRAL)),
@@ -174,7 +170,6 @@ impl Family for Vcrbp {
                 block.store(first);
             }
         }
-        Ok(())
     }
 
     #[inline(always)]

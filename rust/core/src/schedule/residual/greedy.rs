@@ -10,7 +10,7 @@ use super::family::{Family, Measure};
 use super::layout::{Layout, WIDTH};
 use super::queue::Queue;
 use super::run::Policy;
-use crate::{Interrupt, Result};
+use crate::Result;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Variant {
@@ -54,11 +54,7 @@ struct Repeats {
 }
 
 impl<'a, F: Family> Greedy<'a, F> {
-    pub fn new<A: Arithmetic>(
-        layout: &'a Layout,
-        variant: Variant,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new<A: Arithmetic>(layout: &'a Layout, variant: Variant) -> Self {
         let side = F::side(layout);
         let whole = if variant.reach == Reach::Edge { layout.edges } else { side.connected() };
         // A product such as 0.07 * 100 can land just above the whole number that was meant.
@@ -67,16 +63,16 @@ impl<'a, F: Family> Greedy<'a, F> {
             Reach::NodeWithoutRepeats => layout.checks.nodes().max(layout.bits.nodes()),
             Reach::Edge | Reach::Node => 0,
         };
-        Ok(Self {
+        Self {
             variant,
-            queue: Queue::new(side, interrupt)?,
+            queue: Queue::new(side),
             threshold: A::distance_from_llr(variant.threshold),
             steps_per_iteration: steps as usize,
             steps_left: 0,
             taken: Vec::new(),
             repeats: Repeats { due: vec![-1; far_nodes], node: 0 },
             family: PhantomData,
-        })
+        }
     }
 
     /// Whether to leave an edge out of a step. If not, its far node is noted for the next step.
@@ -92,9 +88,9 @@ impl<'a, F: Family> Greedy<'a, F> {
 
 impl<F: Family, A: Arithmetic> Policy<A> for Greedy<'_, F> {
     #[inline(always)]
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()> {
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
         self.repeats.due.fill(-1);
-        F::start(simd, beliefs, &mut self.queue, self.variant.measure)
+        F::start(simd, beliefs, &mut self.queue, self.variant.measure);
     }
 
     #[inline(always)]

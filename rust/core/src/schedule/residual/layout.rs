@@ -5,7 +5,7 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f64x8, mask64x8, prelude::*, u64x8};
 
-use crate::{Graph, Interrupt, Result};
+use crate::Graph;
 
 pub const WIDTH: usize = 8;
 
@@ -165,8 +165,8 @@ impl Side {
     }
 
     /// One value for every slot, with the spare block.
-    pub fn filled(&self, value: f64, interrupt: &Interrupt) -> Result<Vec<Block>> {
-        interrupt.filled(Block::splat(value), self.used.len() + 1)
+    pub fn filled(&self, value: f64) -> Vec<Block> {
+        vec![Block::splat(value); self.used.len() + 1]
     }
 
     fn nowhere(&self) -> End {
@@ -201,13 +201,12 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(graph: &Graph, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(graph: &Graph) -> Self {
         let mut checks = Side::new((0..graph.checks()).map(|check| graph.check_bits(check).len()));
         let mut bits = Side::new((0..graph.bits()).map(|bit| graph.bit_checks(bit).len()));
-        checks.ends = interrupt.filled([bits.nowhere(); WIDTH], checks.used.len())?;
-        bits.ends = interrupt.filled([checks.nowhere(); WIDTH], bits.used.len())?;
+        checks.ends = vec![[bits.nowhere(); WIDTH]; checks.used.len()];
+        bits.ends = vec![[checks.nowhere(); WIDTH]; bits.used.len()];
         for bit in 0..graph.bits() {
-            interrupt.check_at(bit)?;
             for (bit_slot, &edge) in bits.slots(bit).zip(graph.bit_edges(bit)) {
                 let check = graph.edge_check(edge as usize);
                 let slot = checks.slot_of(graph, edge as usize);
@@ -217,6 +216,6 @@ impl Layout {
                     End { node: check as u32, slot: slot as u32 };
             }
         }
-        Ok(Self { checks, bits, edges: graph.edges() })
+        Self { checks, bits, edges: graph.edges() }
     }
 }

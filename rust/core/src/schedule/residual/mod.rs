@@ -33,7 +33,7 @@ use run::{Job, run};
 use crate::decode::{Decisions, Decode, Frames, Output, Trace};
 use crate::lanes::dispatch;
 use crate::rule::Kind;
-use crate::{Code, Error, Interrupt, Result, ensure_memory, lanes};
+use crate::{Code, Error, Result, ensure_memory, lanes};
 
 #[derive(Debug, Clone, Copy)]
 enum Rule {
@@ -58,13 +58,7 @@ pub struct Residual {
 }
 
 impl Residual {
-    pub fn new(
-        code: Arc<Code>,
-        order: Order,
-        rule: Kind,
-        limits: Limits,
-        interrupt: &Interrupt,
-    ) -> Result<Self> {
+    pub fn new(code: Arc<Code>, order: Order, rule: Kind, limits: Limits) -> Result<Self> {
         let rule = match rule {
             Kind::SumProduct => Rule::SumProduct(SumProduct { min_star: false }),
             Kind::MinStar => Rule::SumProduct(SumProduct { min_star: true }),
@@ -81,7 +75,7 @@ impl Residual {
         };
         let graph = code.graph();
         ensure_memory(40 * graph.edges() + 96 * (graph.checks() + graph.bits()), "this decoder")?;
-        let layout = Layout::new(code.prepare(interrupt)?.graph(), interrupt)?;
+        let layout = Layout::new(code.working().graph());
         Ok(Self { code, layout, order, rule, limits, level: lanes::level() })
     }
 
@@ -96,7 +90,7 @@ impl Residual {
         // A check's block of edges has three cache lines, a bit's two, and the queue about one more.
         let lines = 4 * self.layout.checks.used.len() + 3 * self.layout.bits.used.len();
         ensure_memory(64 * lines, "each thread of this decoder")?;
-        let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic, job.interrupt)?;
+        let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic);
         match &self.order {
             Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
             Order::Vcrbp(variant) => self.run_greedy::<A, Vcrbp>(beliefs, *variant, job),
@@ -113,7 +107,7 @@ impl Residual {
         variant: Variant,
         job: Job,
     ) -> Result<()> {
-        let policy = Greedy::<F>::new::<A>(&self.layout, variant, job.interrupt)?;
+        let policy = Greedy::<F>::new::<A>(&self.layout, variant);
         dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
     }
 }
@@ -123,14 +117,14 @@ impl Decode for Residual {
         &self.code
     }
 
-    fn decode(&self, frames: Frames, output: &mut Output, interrupt: &Interrupt) -> Result<()> {
-        self.run(Job { frames, output, trace: None, interrupt })
+    fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
+        self.run(Job { frames, output, trace: None })
     }
 
-    fn trace(&self, frames: Frames, interrupt: &Interrupt) -> Result<Trace> {
+    fn trace(&self, frames: Frames) -> Result<Trace> {
         let (mut trace, mut decisions) = (Trace::default(), Decisions::new(&self.code, 1, false));
         let (frames, output) = (frames.slice(0..1), &mut decisions.output());
-        self.run(Job { frames, output, trace: Some(&mut trace), interrupt })?;
+        self.run(Job { frames, output, trace: Some(&mut trace) })?;
         Ok(trace)
     }
 }

@@ -7,7 +7,6 @@ use fearless_simd::{f64x8, prelude::*};
 
 use super::layout::{Block, Side, WIDTH, lanes};
 use crate::heap::IndexedHeap;
-use crate::{Interrupt, Result};
 
 pub struct Queue<'a> {
     pub side: &'a Side,
@@ -21,15 +20,15 @@ pub struct Queue<'a> {
 }
 
 impl<'a> Queue<'a> {
-    pub fn new(side: &'a Side, interrupt: &Interrupt) -> Result<Self> {
+    pub fn new(side: &'a Side) -> Self {
         let heap = IndexedHeap::new(side.nodes());
-        Ok(Self {
+        Self {
             side,
-            residuals: side.filled(0.0, interrupt)?,
+            residuals: side.filled(0.0),
             open: side.used.clone(),
             heap,
             pending: Vec::new(),
-        })
+        }
     }
 
     /// Lifts all bars.

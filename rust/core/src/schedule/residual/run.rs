@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::arithmetic::Arithmetic;
 use super::beliefs::Beliefs;
 use crate::decode::{Frames, Output, Trace};
-use crate::{Interrupt, Result};
+use crate::{Result, interrupt};
 
 /// Steps, evaluations and refreshes between two looks at the interrupt: about a millisecond.
 const EFFORT_BETWEEN_POLLS: i64 = 100_000;
@@ -20,7 +20,7 @@ pub struct Limits {
 
 /// Chooses and makes the updates.
 pub trait Policy<A: Arithmetic> {
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()>;
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>);
     fn start_iteration<S: Simd>(&mut self, simd: S);
     /// Takes one step, unless the iteration is over.
     fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool>;
@@ -31,7 +31,6 @@ pub struct Job<'a, 'b> {
     pub frames: Frames<'a>,
     pub output: &'a mut Output<'b>,
     pub trace: Option<&'a mut Trace>,
-    pub interrupt: &'a Interrupt<'a>,
 }
 
 #[inline(always)]
@@ -52,7 +51,7 @@ pub fn run<S: Simd, A: Arithmetic>(
                 break;
             }
             if iteration == 0 {
-                policy.start_frame(simd, &mut beliefs)?;
+                policy.start_frame(simd, &mut beliefs);
             }
             iterate(simd, &mut beliefs, &mut policy, limits.early_stop)?;
             if let Some(trace) = &mut job.trace {
@@ -77,7 +76,7 @@ fn iterate<S: Simd, A: Arithmetic>(
     while !(early_stop && beliefs.is_solved()) {
         let effort = beliefs.report.steps + beliefs.report.work + beliefs.report.refreshes;
         if effort >= next_poll {
-            beliefs.interrupt.check()?;
+            interrupt::check()?;
             next_poll = effort + EFFORT_BETWEEN_POLLS;
         }
         if !policy.step(simd, beliefs)? {

@@ -17,7 +17,7 @@ fn noisy_frames() -> (Arc<Code>, Vec<f64>) {
         let density = [0.05, 0.12, 0.5][check % 3];
         (0..40).filter(|&bit| bit == 0 || random.random_bool(density)).collect::<Vec<_>>()
     });
-    let code = Code::plain(Graph::from_rows(40, rows, &Interrupt::default()).unwrap());
+    let code = Code::plain(Graph::from_rows(40, rows).unwrap());
     let llr = |index| if index % 2 == 0 { 2.0 } else { random.random_range(-2.0..6.0) };
     (Arc::new(code), (0..40 * FRAMES).map(llr).collect())
 }
@@ -33,8 +33,8 @@ fn variants() -> impl Iterator<Item = Variant> {
 struct Checked<'a, F>(Greedy<'a, F>);
 
 impl<F: Family, A: Arithmetic> Policy<A> for Checked<'_, F> {
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<()> {
-        self.0.start_frame(simd, beliefs)
+    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
+        self.0.start_frame(simd, beliefs);
     }
 
     fn start_iteration<S: Simd>(&mut self, simd: S) {
@@ -51,13 +51,12 @@ impl<F: Family, A: Arithmetic> Policy<A> for Checked<'_, F> {
 
 fn run_checked<F: Family>(variant: Variant) {
     let (code, llrs) = noisy_frames();
-    let (interrupt, mut decisions) = (&Interrupt::default(), Decisions::new(&code, FRAMES, false));
-    let layout = Layout::new(code.graph(), interrupt).unwrap();
-    let beliefs = Beliefs::new(&code, &layout, SumProduct { min_star: false }, interrupt).unwrap();
-    let policy = Checked(Greedy::<F>::new::<SumProduct>(&layout, variant, interrupt).unwrap());
+    let mut decisions = Decisions::new(&code, FRAMES, false);
+    let layout = Layout::new(code.graph());
+    let beliefs = Beliefs::new(&code, &layout, SumProduct { min_star: false });
+    let policy = Checked(Greedy::<F>::new::<SumProduct>(&layout, variant));
     let output = &mut decisions.output();
-    let job =
-        Job { frames: Frames::columns(&code, Samples::F64(&llrs)), output, trace: None, interrupt };
+    let job = Job { frames: Frames::columns(&code, Samples::F64(&llrs)), output, trace: None };
     dispatch!(lanes::level(), simd => run(simd, beliefs, policy, LIMITS, job)).unwrap();
     assert!(decisions.reports.iter().all(|report| report.steps >= 20));
 }
@@ -76,13 +75,12 @@ fn every_instruction_set_gives_the_same_result() {
     let min_sum = Kind::MinSum { scale: 0.75, offset: 0.1, self_corrected: false };
     for rule in [Kind::SumProduct, Kind::MinStar, min_sum] {
         for order in variants().flat_map(|variant| [Order::Rbp(variant), Order::Vcrbp(variant)]) {
-            let mut decoder =
-                Residual::new(code.clone(), order, rule, LIMITS, &Interrupt::default()).unwrap();
+            let mut decoder = Residual::new(code.clone(), order, rule, LIMITS).unwrap();
             let results = lanes::levels().into_iter().map(|(_, level)| {
                 decoder.level = level;
                 let mut decisions = Decisions::new(&code, FRAMES, true);
                 let frames = Frames::columns(&code, Samples::F64(&llrs));
-                decoder.decode(frames, &mut decisions.output(), &Interrupt::default()).unwrap();
+                decoder.decode(frames, &mut decisions.output()).unwrap();
                 decisions
             });
             assert!(results.collect::<Vec<_>>().windows(2).all(|pair| pair[0] == pair[1]));
