@@ -1,6 +1,6 @@
 """What a decoder tells its schedule, its stopping criterion and its fallback."""
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from tannery._base import checks as checked
 from tannery._base import notation, registry
 from tannery._base.identity import Option
+from tannery._core import decoder as _core_decoder
 from tannery.codes import Code
 from tannery.rules import Rule
 
@@ -70,5 +71,17 @@ class Settings:
     iterations: int
     early_stop: bool
     """Whether a zero syndrome ends a frame. It is True under a stopping criterion too."""
+    gives_up: bool
+    """Whether there is a stopping criterion."""
     weights: NDArray[np.float64] | None
     """One for each check, or None without reweighting."""
+
+    def native(self) -> _core_decoder.Settings:
+        return _core_decoder.Settings(
+            self.code._native,
+            self.rule._native(),
+            self.precision if isinstance(self.precision, str) else astuple(self.precision),
+            self.iterations,
+            self.early_stop,
+            None if self.weights is None else self.weights.tolist(),
+        )

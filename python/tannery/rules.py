@@ -25,7 +25,7 @@ class SumProduct(Rule, tag="SumProduct"):
     """The exact rule, 2 atanh(product of tanh(q / 2)). Messages are limited to +-30."""
 
     def _native(self) -> _core_decoder.Rule:
-        return _core_decoder.Rule.sum_product()
+        return _core_decoder.Rule("sum-product", [])
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class MinSum(Rule, tag="MinSum", omitted={"scale": 1.0, "offset": 0.0}):
         checked.settle(self, scale=scale, offset=checked.real("offset", self.offset, 0, 1e6))
 
     def _native(self) -> _core_decoder.Rule:
-        return _core_decoder.Rule.min_sum(self.scale, self.offset, False)
+        return _core_decoder.Rule("min-sum", [self.scale, self.offset])
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class SelfCorrectedMinSum(MinSum, tag="SelfCorrectedMinSum"):
     """
 
     def _native(self) -> _core_decoder.Rule:
-        return _core_decoder.Rule.min_sum(self.scale, self.offset, True)
+        return _core_decoder.Rule("self-corrected-min-sum", [self.scale, self.offset])
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ class MinStar(Rule, tag="MinStar"):
     """
 
     def _native(self) -> _core_decoder.Rule:
-        return _core_decoder.Rule.min_star()
+        return _core_decoder.Rule("min-star", [])
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Gallager(Rule, tag="Gallager", omitted={"variant": "b"}):
         checked.choice("variant", self.variant, "abe")
 
     def _native(self) -> _core_decoder.Rule:
-        return _core_decoder.Rule.gallager(self.variant)
+        return _core_decoder.Rule(f"gallager-{self.variant}", [])
 
 
 registry.register("rule", "sum-product", SumProduct)

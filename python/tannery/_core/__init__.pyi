@@ -1,6 +1,14 @@
 from typing import final
 
-__all__ = ["MAX_EDGES", "MAX_NODES", "CancelToken", "__version__", "available_threads", "simd_level", "simd_levels"]
+__all__ = [
+    "MAX_EDGES",
+    "MAX_NODES",
+    "CancelToken",
+    "__version__",
+    "available_threads",
+    "simd_level",
+    "simd_levels",
+]
 
 __version__: str
 MAX_NODES: int

@@ -7,31 +7,37 @@ from numpy.typing import NDArray
 from tannery._core.code import Code
 
 __all__ = [
+    "COUNTERS",
     "MAX_CLUSTER",
-    "REPORT_FIELDS",
     "Decoded",
     "Decoder",
     "Order",
     "Rule",
+    "Settings",
+    "batched_decoder",
     "clustered_decoder",
     "clusters_on_cycles",
-    "fixed_decoder",
     "foreign_decoder",
 ]
 
 MAX_CLUSTER: int
-REPORT_FIELDS: list[str]
+COUNTERS: dict[str, str]
 
 @final
 class Rule:
-    @staticmethod
-    def sum_product() -> Rule: ...
-    @staticmethod
-    def min_sum(scale: float, offset: float, self_corrected: bool) -> Rule: ...
-    @staticmethod
-    def min_star() -> Rule: ...
-    @staticmethod
-    def gallager(variant: str) -> Rule: ...
+    def __new__(cls, name: str, parameters: list[float]) -> Self: ...
+
+@final
+class Settings:
+    def __new__(
+        cls,
+        code: Code,
+        rule: Rule,
+        precision: str | tuple[int, int, int, int],
+        iterations: int,
+        early_stop: bool,
+        weights: list[float] | None,
+    ) -> Self: ...
 
 @final
 class Decoded:
@@ -42,6 +48,7 @@ class Decoded:
         reports: NDArray[np.int64],
         syndromes: bytes | None,
         single: bool,
+        names: tuple[str, ...],
     ) -> Self: ...
     @property
     def single(self) -> bool: ...
@@ -79,15 +86,7 @@ class Order:
     @staticmethod
     def grouped(groups: tuple[tuple[int, ...], ...], of_bits: bool) -> Order: ...
 
-def fixed_decoder(
-    code: Code,
-    order: Order,
-    rule: Rule,
-    precision: str | tuple[int, int, int, int],
-    iterations: int,
-    early_stop: bool,
-    weights: list[float] | None,
-) -> Decoder: ...
+def batched_decoder(settings: Settings, order: Order) -> Decoder: ...
 def clusters_on_cycles(code: Code, length: int, largest: int) -> list[list[int]]: ...
 def clustered_decoder(
     code: Code, clusters: tuple[tuple[int, ...], ...], double: bool, iterations: int, early_stop: bool

@@ -4,15 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery._core.code import Code
-from tannery._core.decoder import Decoder, Rule
+from tannery._core.decoder import Decoder, Settings
 
 __all__ = ["custom", "edges", "greedy"]
 
 def greedy(
-    code: Code,
-    rule: Rule,
-    iterations: int,
-    early_stop: bool,
+    settings: Settings,
     *,
     by_bit: bool,
     node: bool,
@@ -23,10 +20,7 @@ def greedy(
     skip: bool,
 ) -> Decoder: ...
 def custom(
-    code: Code,
-    rule: Rule,
-    iterations: int,
-    early_stop: bool,
+    settings: Settings,
     start_frame: Callable[[], Callable[..., list[int]]],
 ) -> Decoder: ...
 def edges(code: Code) -> tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]: ...

@@ -80,7 +80,8 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         weights = None if reweight is None else reweight._checked(code)
         if weights is not None and (weights == 1).all():
             weights = None
-        settings = Settings(code, rule, precision, iterations, early_stop is not False, weights)
+        gives_up = not isinstance(early_stop, bool)
+        settings = Settings(code, rule, precision, iterations, early_stop is not False, gives_up, weights)
         native = schedule._build(settings)
         unit = precision.unit if isinstance(precision, Fixed) else UNITS[precision]
         revision = 1 + native.revisions()

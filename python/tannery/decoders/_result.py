@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery._core.decoder import REPORT_FIELDS, Decoded
+from tannery._core.decoder import COUNTERS, Decoded
 from tannery.codes import Code
 
-_COUNTERS = ("steps", "stalled", "writes", "refreshes", "stopped", "trials", "pinned")
-_FLAGS = frozenset({"converged", "fallback_used", "stalled", "stopped"})
-SUMMED_FIELDS = [name for name in REPORT_FIELDS if name != "pinned"]
+_FIELDS = ("converged", "fallback_used", "iterations", "work")
+# The counters of a pickle that does not name its own.
+_UNNAMED = (*_FIELDS, "steps", "stalled", "writes", "refreshes", "stopped", "trials", "pinned")
 
 
 class DecodeResult:
@@ -92,16 +92,19 @@ class DecodeResult:
         ``stalled`` frame. A stopping criterion flags a frame that it ``stopped``. Two-stage
         decoders count ``trials`` and give the column that the successful one ``pinned``.
         """
-        return {name: self._report(name) for name in _COUNTERS}
+        return {name: self._report(name) for name in COUNTERS if name not in _FIELDS}
 
     def _summable(self) -> dict[str, NDArray[Any]]:
         """The counters that a simulation adds up, as far as any frame has used them."""
-        return {name: self._report(name) for name in SUMMED_FIELDS if self._report(name).any()}
+        names = (name for name, kind in COUNTERS.items() if kind != "Column")
+        return {name: self._report(name) for name in names if self._report(name).any()}
 
     def _report(self, name: str) -> NDArray[Any]:
         if name not in self._known:
-            values = self._decoded.report(REPORT_FIELDS.index(name))
-            self._known[name] = self._finish(values.astype(np.bool_) if name in _FLAGS else values)
+            values = self._decoded.report(list(COUNTERS).index(name))
+            self._known[name] = self._finish(
+                values.astype(np.bool_) if COUNTERS[name].endswith("Stage") else values
+            )
         return self._known[name]
 
     def _finish(self, rows: NDArray[Any]) -> NDArray[Any]:
@@ -109,7 +112,7 @@ class DecodeResult:
         return rows[0] if self._decoded.single else rows
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _restore, (self._code, self._decoded.state(), self._posterior)
+        return _restore, (self._code, self._decoded.state(), self._posterior, tuple(COUNTERS))
 
     def __repr__(self) -> str:
         if self._decoded.single:
@@ -117,5 +120,10 @@ class DecodeResult:
         return f"<DecodeResult: {np.count_nonzero(self.converged)} of {len(self.converged)} frames converged>"
 
 
-def _restore(code: Code, state: tuple[Any, ...], posterior: NDArray[np.floating[Any]] | None) -> DecodeResult:
-    return DecodeResult(code, Decoded(code._native, *state), posterior)
+def _restore(
+    code: Code,
+    state: tuple[Any, Any, Any, bool],
+    posterior: NDArray[np.floating[Any]] | None,
+    counters: tuple[str, ...] = _UNNAMED,
+) -> DecodeResult:
+    return DecodeResult(code, Decoded(code._native, *state, counters), posterior)

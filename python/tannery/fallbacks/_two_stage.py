@@ -85,6 +85,11 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
         )
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
+        if self.gamma and settings.gives_up:
+            raise ValueError(
+                "gamma turns on the first stop, and early_stop names a criterion too; "
+                "use gamma=0 or early_stop=True"
+            )
         trials = self.trials, self.iterations, self.eta, self.second_stop
         longest = self.l_max if self.order == "paths" else None
         return _native.two_stage(first, *trials, self.gamma, self.tau, longest, None)

@@ -99,7 +99,7 @@ class DecoderLink(BuiltInLink):
         return {
             "bit_errors": bit_errors,
             **always,
-            **{name: values for name, values in reports if name != "pinned"},
+            **dict(reports),
             **dict(zip(self._groups, groups, strict=True)),
         }
 

@@ -14,7 +14,6 @@ from tannery._core import decoder as _core_decoder
 from tannery._core import residual as _core_residual
 from tannery._settings import Settings
 from tannery.codes import Code
-from tannery.schedules._residual import native_settings
 from tannery.schedules._schedule import Schedule
 
 
@@ -116,7 +115,7 @@ class Custom(Schedule, tag="Custom"):
 
     def _build(self, settings: Settings) -> _core_decoder.Decoder:
         edges = _Edges(settings.code)
-        return _core_residual.custom(*native_settings(settings), lambda: partial(self._ask, edges, {}))
+        return _core_residual.custom(settings.native(), lambda: partial(self._ask, edges, {}))
 
     def _ask(self, edges: _Edges, memory: dict[Any, Any], *snapshot: Any) -> list[int]:
         return _chosen_edges(self.step(State(edges, memory, *snapshot)), len(edges.checks))

@@ -11,25 +11,8 @@ from tannery._base import checks as checked
 from tannery._base import registry
 from tannery._core import decoder as _core_decoder
 from tannery._core import residual as _core_residual
-from tannery._core.code import Code as _NativeCode
 from tannery._settings import Settings
 from tannery.schedules._schedule import Schedule
-
-
-def native_settings(settings: Settings) -> tuple[_NativeCode, _core_decoder.Rule, int, bool]:
-    """What the core needs for any schedule that goes message by message."""
-    if not isinstance(settings.precision, str):
-        raise ValueError(
-            "residual and custom schedules work in f64, so they cannot model tn.Fixed; "
-            "leave the precision out, or use schedule layered or flooding"
-        )
-    if settings.weights is not None:
-        raise ValueError(
-            "residual and custom schedules cannot be reweighted; "
-            "leave reweight out, or use schedule layered or flooding"
-        )
-    return settings.code._native, settings.rule._native(), settings.iterations, settings.early_stop
-
 
 _USUAL = {"node": False, "sign": False, "selection": "once", "threshold": 0.0, "fraction": 1.0}
 
@@ -66,7 +49,7 @@ class _Greedy(Schedule):
 
     def _build(self, settings: Settings) -> _core_decoder.Decoder:
         return _core_residual.greedy(
-            *native_settings(settings),
+            settings.native(),
             by_bit=self._BY_BIT,
             node=self.node,
             sign=self.sign,

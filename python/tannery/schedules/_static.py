@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, astuple, dataclass, replace
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import partial
 from typing import Literal, get_args
 
@@ -23,16 +23,7 @@ class _Static(Schedule):
     def _order(self, settings: Settings) -> Order: ...
 
     def _build(self, settings: Settings) -> _core_decoder.Decoder:
-        precision, weights = settings.precision, settings.weights
-        return _core_decoder.fixed_decoder(
-            settings.code._native,
-            self._order(settings),
-            settings.rule._native(),
-            precision if isinstance(precision, str) else astuple(precision),
-            settings.iterations,
-            settings.early_stop,
-            None if weights is None else weights.tolist(),
-        )
+        return _core_decoder.batched_decoder(settings.native(), self._order(settings))
 
 
 @dataclass(frozen=True)

@@ -56,7 +56,7 @@ fn poll() -> Result<()> {
     if CANCELLED.with_borrow(|cancelled| cancelled.load(Relaxed)) {
         return Err(Error::Interrupted);
     }
-    Python::attach(|py| py.check_signals()).map_err(carry)
+    Python::attach(|py| py.check_signals().map_err(carry))
 }
 
 /// Runs `work` with the GIL released. If a signal handler raises, the work ends with that exception.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tannery_core::channel::Key;
-use tannery_core::decode::Report;
+use tannery_core::decode::report::{Kind, Report};
 use tannery_core::experiment;
 
 use crate::call::detached;
@@ -32,7 +32,7 @@ impl Link {
         self.0.batch()
     }
 
-    /// The bit errors, those of each group, and the fields of the reports that were used.
+    /// The bit errors, those of each group, and the counters that were used and can be added up.
     fn run<'py>(
         &self,
         py: Python<'py>,
@@ -43,12 +43,12 @@ impl Link {
     ) -> PyResult<(Column<'py>, Vec<Column<'py>>, Named<'py>)> {
         let frames = start..stop.max(start);
         let counts = detached(py, || self.0.run(&channel.0, Key::new(seed), frames))?;
-        let used =
-            Report::FIELDS.into_iter().zip(counts.reports).filter(|(_, field)| !field.is_empty());
+        let fields = Report::COUNTERS.into_iter().zip(counts.reports);
+        let used = fields.filter(|((_, kind), field)| *kind != Kind::Column && !field.is_empty());
         Ok((
             counts.bit_errors.into_pyarray(py),
             counts.groups.into_iter().map(|group| group.into_pyarray(py)).collect(),
-            used.map(|(name, field)| (name, field.into_pyarray(py))).collect(),
+            used.map(|((name, _), field)| (name, field.into_pyarray(py))).collect(),
         ))
     }
 }

@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
+use tannery_core::bp::stopping::{Criterion, Stopped};
 use tannery_core::decode::{Decode, Frames, Samples};
-use tannery_core::fallback::{self, Cascade, Criterion, Doubt, MultiStage, Options, Order, Osd};
-use tannery_core::fallback::{Search, Stopped, TwoStage};
+use tannery_core::fallback::{self, Cascade, MultiStage, Options, Order, Osd, Unreliability};
+use tannery_core::fallback::{Search, TwoStage};
 use tannery_core::{Result, require};
 
 use crate::call::{detached, raise};
@@ -53,23 +54,23 @@ fn two_stage(
 
 #[pyfunction]
 fn multi_stage(first: &Decoder, changes: bool, erased: usize, limit: u32) -> PyResult<Decoder> {
-    let doubt = if changes { Doubt::Changes } else { Doubt::Differences };
-    boxed(MultiStage::new(first.0.clone(), doubt, erased, limit))
+    let unreliability = if changes { Unreliability::Changes } else { Unreliability::Differences };
+    boxed(MultiStage::new(first.0.clone(), unreliability, erased, limit))
 }
 
 #[pyfunction]
 fn stop_not_falling(first: &Decoder, most: u64, window: u32) -> PyResult<Decoder> {
-    boxed(Stopped::new(&*first.0, Criterion::NotFalling { most, window }))
+    boxed(Stopped::new(first.0.clone(), Criterion::NotFalling { most, window }))
 }
 
 #[pyfunction]
 fn stop_unchanged(first: &Decoder, window: u32) -> PyResult<Decoder> {
-    boxed(Stopped::new(&*first.0, Criterion::Unchanged { window }))
+    boxed(Stopped::new(first.0.clone(), Criterion::Unchanged { window }))
 }
 
 #[pyfunction]
 fn stop_settled(first: &Decoder, tolerance: f64, patience: u32) -> PyResult<Decoder> {
-    boxed(Stopped::new(&*first.0, Criterion::Settled { tolerance, patience }))
+    boxed(Stopped::new(first.0.clone(), Criterion::Settled { tolerance, patience }))
 }
 
 /// Returns the candidates' columns, their scores, and whether each has a path.
@@ -83,7 +84,7 @@ fn unreliable_paths<'py>(
 ) -> PyResult<(Column<'py, i64>, Column<'py, f64>, Column<'py, bool>)> {
     let (code, llr, unsatisfied) = (&*code.0, llr.to_vec()?, unsatisfied.to_vec()?);
     let found = detached(py, || {
-        let graph = code.working().graph();
+        let graph = code.reduced().graph();
         require!(
             llr.len() == code.sent().len()
                 && unsatisfied.iter().all(|&check| (check as usize) < graph.checks()),

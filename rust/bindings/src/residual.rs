@@ -4,36 +4,21 @@ use std::sync::Arc;
 
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
-use tannery_core::schedule::residual::{
-    Choose, Limits, Measure, Order, Reach, Residual, Snapshot, Variant,
-};
+use tannery_core::bp::factory::Schedule;
+use tannery_core::bp::residual::{Choose, Measure, Order, Reach, Snapshot, Variant};
 
 use crate::call::{carry, detached};
 use crate::code::Code;
-use crate::decoder::{Decoder, Rule};
-
-fn decoder(
-    py: Python,
-    code: &Code,
-    order: Order,
-    rule: &Rule,
-    limits: Limits,
-) -> PyResult<Decoder> {
-    let make = || Residual::new(code.0.clone(), order, rule.0, limits);
-    Ok(Decoder(Arc::new(detached(py, make)?)))
-}
+use crate::decoder::{Decoder, Settings};
 
 /// A decoder of the RBP family, or with `by_bit` of the VCRBP family.
 #[pyfunction]
 #[pyo3(signature = (
-    code, rule, iterations, early_stop, *, by_bit, node, sign, once, threshold, fraction, skip
+    settings, *, by_bit, node, sign, once, threshold, fraction, skip
 ))]
 fn greedy(
     py: Python,
-    code: &Code,
-    rule: &Rule,
-    iterations: usize,
-    early_stop: bool,
+    settings: &Settings,
     by_bit: bool,
     node: bool,
     sign: bool,
@@ -50,26 +35,19 @@ fn greedy(
     };
     let variant = Variant { measure, reach, once, threshold, fraction };
     let order = if by_bit { Order::Vcrbp(variant) } else { Order::Rbp(variant) };
-    decoder(py, code, order, rule, Limits { iterations, early_stop })
+    settings.decoder(py, Schedule::Residual(order))
 }
 
 /// A decoder that calls `start_frame()` for each frame, and what that returns for each step.
 #[pyfunction]
-fn custom(
-    py: Python,
-    code: &Code,
-    rule: &Rule,
-    iterations: usize,
-    early_stop: bool,
-    start_frame: Py<PyAny>,
-) -> PyResult<Decoder> {
+fn custom(py: Python, settings: &Settings, start_frame: Py<PyAny>) -> PyResult<Decoder> {
     let chooser = move || -> tannery_core::Result<Choose> {
         let step = Python::attach(|py| start_frame.call0(py)).map_err(carry)?;
         Ok(Box::new(move |snapshot| {
             Python::attach(|py| ask(step.bind(py), snapshot)).map_err(carry)
         }))
     };
-    decoder(py, code, Order::Custom(Box::new(chooser)), rule, Limits { iterations, early_stop })
+    settings.decoder(py, Schedule::Residual(Order::Custom(Arc::new(chooser))))
 }
 
 fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {
@@ -95,7 +73,7 @@ fn edges<'py>(
     py: Python<'py>,
     code: &Code,
 ) -> PyResult<(Indices<'py>, Indices<'py>, Indices<'py>)> {
-    let graph = detached(py, || Ok(code.0.working()))?.graph();
+    let graph = detached(py, || Ok(code.0.reduced()))?.graph();
     let checks = (0..graph.edges()).map(|edge| graph.edge_check(edge) as isize);
     let bits = (0..graph.edges()).map(|edge| graph.edge_bit(edge) as isize);
     let by_bit = (0..graph.bits()).flat_map(|bit| graph.bit_edges(bit)).map(|&edge| edge as isize);

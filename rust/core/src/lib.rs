@@ -3,7 +3,7 @@
 //! A positive log-likelihood ratio (LLR) means bit 0, everywhere.
 
 pub mod analysis;
-pub mod arithmetic;
+pub mod bp;
 pub mod channel;
 pub mod code;
 pub mod construct;
@@ -21,8 +21,6 @@ pub mod interrupt;
 pub mod lanes;
 mod memory;
 pub mod parallel;
-pub mod rule;
-pub mod schedule;
 pub mod turbo;
 
 pub use code::Code;

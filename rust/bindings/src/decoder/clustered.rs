@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use tannery_core::schedule::clustered::{self, ClusteredDecoder};
-use tannery_core::schedule::fixed::Precision;
+use tannery_core::bp::Limits;
+use tannery_core::bp::clustered::{self, ClusteredDecoder};
 
 use super::Decoder;
 use crate::call::detached;
@@ -18,7 +18,7 @@ pub fn clusters_on_cycles(
     largest: usize,
 ) -> PyResult<Vec<Vec<u32>>> {
     detached(py, || {
-        let graph = code.0.working().graph();
+        let graph = code.0.reduced().graph();
         match length {
             4 => clustered::on_four_cycles(graph, largest),
             _ => clustered::on_six_cycles(graph),
@@ -35,9 +35,8 @@ pub fn clustered_decoder(
     iterations: u32,
     early_stop: bool,
 ) -> PyResult<Decoder> {
-    let precision = if double { Precision::F64 } else { Precision::F32 };
-    let decoder = detached(py, || {
-        ClusteredDecoder::new(code.0.clone(), &clusters, precision, iterations, early_stop)
-    })?;
+    let limits = Limits { iterations, early_stop };
+    let decoder =
+        detached(py, || ClusteredDecoder::new(code.0.clone(), &clusters, double, limits))?;
     Ok(Decoder(Arc::new(decoder)))
 }

@@ -6,6 +6,7 @@ use numpy::npyffi::NPY_ARRAY_WRITEABLE;
 use numpy::{PyArray1, PyArrayDyn, PyArrayMethods, PyReadonlyArray1, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use tannery_core::decode::report::Fields;
 use tannery_core::decode::{Decisions, Frames, Report, Selection};
 
 use crate::call::detached;
@@ -32,7 +33,7 @@ impl Decoded {
         frames: Frames,
         single: bool,
     ) -> Self {
-        let kept = if code.working().has_fills() { 0..frames.count() } else { 0..0 };
+        let kept = if code.reduced().has_fills() { 0..frames.count() } else { 0..0 };
         let rows = kept.filter_map(|frame| frames.syndrome(frame)).flatten().copied();
         Self {
             code: code.clone(),
@@ -61,7 +62,7 @@ impl Decoded {
 
 #[pymethods]
 impl Decoded {
-    /// Rebuilds the object from its [`state`](Self::state).
+    /// Rebuilds the object from its [`state`](Self::state), and the names that its counters had then.
     #[new]
     fn new(
         code: &Code,
@@ -69,16 +70,22 @@ impl Decoded {
         reports: PyReadonlyArray1<i64>,
         syndromes: Option<Vec<u8>>,
         single: bool,
+        names: Vec<String>,
     ) -> PyResult<Self> {
         let damaged = || PyValueError::new_err("the saved result does not fit its code");
-        let reports: &[Report] =
-            bytemuck::try_cast_slice(reports.as_slice()?).map_err(|_| damaged())?;
-        let mut decisions = Decisions::new(&code.0, reports.len(), false);
+        let rows = reports.as_slice()?.chunks(names.len().max(1));
+        let mut decisions = Decisions::new(&code.0, rows.len(), false);
         if words.len() != decisions.words.len() {
             return Err(damaged());
         }
         decisions.words.copy_from_slice(words.as_slice()?);
-        decisions.reports.copy_from_slice(reports);
+        for (field, (name, _)) in Report::COUNTERS.iter().enumerate() {
+            let Some(place) = names.iter().position(|saved| saved == name) else { continue };
+            for (report, row) in decisions.reports.iter_mut().zip(rows.clone()) {
+                bytemuck::cast_mut::<_, Fields>(report)[field] =
+                    *row.get(place).ok_or_else(damaged)?;
+            }
+        }
         Ok(Self { code: code.0.clone(), decisions, syndromes, single })
     }
 
@@ -95,7 +102,7 @@ impl Decoded {
     /// One field of every frame's report.
     fn report<'py>(&self, py: Python<'py>, field: usize) -> Bound<'py, PyArray1<i64>> {
         let table: &[i64] = bytemuck::cast_slice(&self.decisions.reports);
-        PyArray1::from_iter(py, table.iter().skip(field).step_by(Report::FIELDS.len()).copied())
+        PyArray1::from_iter(py, table.iter().skip(field).step_by(Report::COUNTERS.len()).copied())
     }
 
     fn message<'py>(&self, py: Python<'py>) -> PyResult<Option<Bits<'py>>> {

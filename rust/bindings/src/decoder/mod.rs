@@ -2,24 +2,23 @@
 
 mod clustered;
 mod decoded;
-mod fixed;
 mod foreign;
 mod input;
-mod rule;
+mod settings;
 
-use std::any::Any;
 use std::sync::Arc;
 
 use numpy::{Element, PyArray1, PyArray2, PyArrayDyn, PyArrayMethods, PyReadonlyArrayDyn};
 use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
+use tannery_core::bp::Trace;
 use tannery_core::decode::{Decisions, Decode, Frames, Report, Soft, decode_batch};
 use tannery_core::interrupt;
 use tannery_core::lanes::Real;
-use tannery_core::schedule::fixed::FixedDecoder;
 
 use self::decoded::Decoded;
 use self::input::Input;
-pub use self::rule::Rule;
+pub use self::settings::Settings;
 use crate::call::{detached, raise};
 
 /// Any decoder of the core.
@@ -32,9 +31,9 @@ type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usiz
 
 #[pymethods]
 impl Decoder {
-    /// How often a release has changed the results, if this has a fixed schedule and nothing around it.
+    /// How often a release has changed the results of these settings.
     fn revisions(&self) -> u32 {
-        (&*self.0 as &dyn Any).downcast_ref().map_or(0, FixedDecoder::revisions)
+        self.0.revisions()
     }
 
     /// Whether `decode` takes these LLRs as they are. Asking here spares a short call a microsecond.
@@ -83,7 +82,7 @@ impl Decoder {
         let (py, code) = (llr.py(), self.0.code());
         let input = Input::borrow(llr, syndrome)?;
         let frames = input.frames(code, scale, unit)?;
-        let mut trace = detached(py, || self.0.trace(frames))?;
+        let mut trace = detached(py, || Trace::of(&*self.0, frames))?;
         let unsatisfied = trace.unsatisfied(code, frames.syndrome(0));
         trace.complete(code, frames.syndrome(0));
         let table = |rows: Vec<Vec<f64>>, width| {
@@ -117,7 +116,7 @@ impl Decoder {
             decode_batch(&*self.0, frames, decisions.output_with(soft(rows)), threads)?;
             for (frame, row) in rows.chunks_mut(columns).enumerate() {
                 let mut output = decisions.output();
-                code.working().fill(
+                code.reduced().fill(
                     code.graph(),
                     frames.syndrome(frame),
                     output.word(frame),
@@ -140,14 +139,16 @@ fn empty<'py, T: Element>(py: Python<'py>, shape: &[usize]) -> PyResult<Bound<'p
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add("REPORT_FIELDS", Report::FIELDS)?;
-    module.add("MAX_CLUSTER", tannery_core::schedule::clustered::MAX_CLUSTER)?;
+    let counters = Report::COUNTERS.map(|(name, kind)| (name, format!("{kind:?}")));
+    module.add("COUNTERS", counters.into_py_dict(module.py())?)?;
+    module.add("MAX_CLUSTER", tannery_core::bp::clustered::MAX_CLUSTER)?;
     module.add_function(wrap_pyfunction!(clustered::clusters_on_cycles, module)?)?;
     module.add_function(wrap_pyfunction!(clustered::clustered_decoder, module)?)?;
     module.add_function(wrap_pyfunction!(foreign::foreign_decoder, module)?)?;
-    module.add_class::<Rule>()?;
-    module.add_class::<fixed::Order>()?;
-    module.add_function(wrap_pyfunction!(fixed::fixed_decoder, module)?)?;
+    module.add_class::<settings::Rule>()?;
+    module.add_class::<settings::Order>()?;
+    module.add_class::<Settings>()?;
+    module.add_function(wrap_pyfunction!(settings::batched_decoder, module)?)?;
     module.add_class::<Decoded>()?;
     module.add_class::<Decoder>()
 }

@@ -1,11 +1,11 @@
 //! A code: a graph, the columns that are sent, and the columns that are known to be zero.
 
-mod working;
+mod reduced;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use working::Run;
-pub use working::Working;
+pub use reduced::ReducedGraph;
+pub(crate) use reduced::Run;
 
 use crate::encode::Encoder;
 use crate::interrupt::get_or_make;
@@ -20,7 +20,7 @@ pub struct Code {
     encoded: Arc<Graph>,
     sent: Vec<u32>,
     shortened: Vec<u32>,
-    working: OnceLock<Working>,
+    reduced: OnceLock<ReducedGraph>,
     /// Shared among the codes that differ only in `sent`.
     encoder: Arc<OnceLock<Encoder>>,
     sent_encoder: OnceLock<Encoder>,
@@ -43,13 +43,13 @@ impl Code {
     }
 
     fn unchecked(graph: Arc<Graph>, sent: Vec<u32>, shortened: Vec<u32>) -> Self {
-        let (encoded, working) = (Arc::clone(&graph), OnceLock::new());
+        let (encoded, reduced) = (Arc::clone(&graph), OnceLock::new());
         Self {
             graph,
             encoded,
             sent,
             shortened,
-            working,
+            reduced,
             encoder: Arc::default(),
             sent_encoder: OnceLock::new(),
         }
@@ -89,11 +89,11 @@ impl Code {
     }
 
     /// The part of the code that decoders work on.
-    pub fn working(&self) -> &Working {
-        self.working.get().unwrap_or_else(|| {
+    pub fn reduced(&self) -> &ReducedGraph {
+        self.reduced.get().unwrap_or_else(|| {
             // Made outside the cell, whose lock a fork would inherit.
-            let working = Working::new(self);
-            self.working.get_or_init(|| working)
+            let reduced = ReducedGraph::new(self);
+            self.reduced.get_or_init(|| reduced)
         })
     }
 

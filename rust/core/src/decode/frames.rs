@@ -142,7 +142,7 @@ impl<'a> Frames<'a> {
 
     /// A frame's samples, if they need no rearranging to be those of the columns.
     pub fn direct(&self, code: &Code, frame: usize) -> Option<Samples<'a>> {
-        (self.by_column || code.working().direct).then(|| self.samples(frame))
+        (self.by_column || code.reduced().direct).then(|| self.samples(frame))
     }
 
     /// Gives the LLR of each column: the sum over the bits that carried it, 0 if none did, and
@@ -191,13 +191,13 @@ impl<'a> Frames<'a> {
         convert: impl Fn(T) -> T,
         to_llr: impl Fn(Sample) -> T,
     ) -> bool {
-        let working = code.working();
+        let reduced = code.reduced();
         let whole = [Run { position: 0, column: 0, length: row.len(), repeat: false }];
-        let runs = if self.by_column || working.direct {
+        let runs = if self.by_column || reduced.direct {
             &whole[..]
         } else {
             columns.fill(T::default());
-            &working.runs
+            &reduced.runs
         };
         let mut spoiled = false;
         for run in runs {

@@ -3,26 +3,26 @@
 mod batch;
 mod frames;
 mod output;
+pub mod report;
 mod selection;
-mod trace;
 
-use std::any::Any;
 use std::sync::Arc;
 
 pub use batch::decode_batch;
 pub use frames::{Frames, Samples};
-pub use output::{Decisions, Output, Report, Soft};
+pub use output::{Decisions, Output, Soft};
+pub use report::Report;
 pub use selection::Selection;
-pub use trace::Trace;
 
-use crate::{Code, Error, Result};
+use crate::bp::Iterative;
+use crate::{Code, Result};
 
 /// A decoder. A frame's result depends on that frame alone.
-pub trait Decode: Any + Send + Sync {
+pub trait Decode: Send + Sync {
     fn code(&self) -> &Arc<Code>;
 
     /// Decodes on the calling thread, and overwrites the whole of each frame's output. The columns
-    /// that [`Working::fill`](crate::code::Working::fill) sets may be left with any value.
+    /// that [`fill`](crate::code::ReducedGraph::fill) sets may be left with any value.
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()>;
 
     /// The fewest frames that a call needs to run at full speed.
@@ -30,8 +30,14 @@ pub trait Decode: Any + Send + Sync {
         1
     }
 
-    /// Decodes the first frame, and records the state after each iteration.
-    fn trace(&self, _frames: Frames) -> Result<Trace> {
-        Err(Error::Invalid("this decoder passes no messages to trace; use tn.Decoder".into()))
+    /// How often a release has changed the results of these very settings. Stores tell old counts from
+    /// new by this.
+    fn revisions(&self) -> u32 {
+        0
+    }
+
+    /// Its first stage, if that passes messages in iterations.
+    fn iterative(&self) -> Option<&dyn Iterative> {
+        None
     }
 }

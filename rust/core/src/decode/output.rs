@@ -1,60 +1,9 @@
 //! A decoder's output: packed hard decisions, posteriors if wanted, and a report for each frame.
 
-use bytemuck::{Pod, Zeroable};
-
+use super::Report;
 use crate::gf2::pack;
 use crate::lanes::Real;
 use crate::{Code, Result, require};
-
-/// What happened to one frame. The fields are all `i64`, so that a batch is one integer table.
-#[repr(C)]
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Pod, Zeroable)]
-pub struct Report {
-    /// 1 if every check holds and no bit is undecided.
-    pub converged: i64,
-    /// 1 if the first stage failed and the frame went to a fallback.
-    pub fallback_used: i64,
-    pub iterations: i64,
-    /// The check-to-bit messages that a serial decoder computes.
-    pub work: i64,
-    /// Selections made by a residual schedule.
-    pub steps: i64,
-    /// 1 if a residual schedule reached a fixed point.
-    pub stalled: i64,
-    /// Check-to-bit messages that a residual schedule stored.
-    pub writes: i64,
-    /// Bit-to-check messages that a residual schedule brought up to date.
-    pub refreshes: i64,
-    /// 1 if a stopping criterion gave the frame up before the limit.
-    pub stopped: i64,
-    /// Second-stage trials, counted as if they ran in order.
-    pub trials: i64,
-    /// The column that the successful trial pinned, or -1.
-    pub pinned: i64,
-}
-
-impl Report {
-    /// The names of the fields, in order.
-    pub const FIELDS: [&str; size_of::<Self>() / size_of::<i64>()] = [
-        "converged",
-        "fallback_used",
-        "iterations",
-        "work",
-        "steps",
-        "stalled",
-        "writes",
-        "refreshes",
-        "stopped",
-        "trials",
-        "pinned",
-    ];
-}
-
-impl Default for Report {
-    fn default() -> Self {
-        Self { pinned: -1, ..Self::zeroed() }
-    }
-}
 
 /// Where posteriors go, one for each column of each frame.
 pub enum Soft<'a> {

@@ -43,15 +43,15 @@ impl Selection {
 
     /// Writes each frame's chosen bits, one to a byte. `syndromes` is empty if there were none.
     pub fn unpack(&self, code: &Code, decisions: &Decisions, syndromes: &[u8], rows: &mut [u8]) {
-        let (graph, working) = (code.graph(), code.working());
-        let must_fill = self.runs.iter().any(|run| working.fills_any(run.clone()));
+        let (graph, reduced) = (code.graph(), code.reduced());
+        let must_fill = self.runs.iter().any(|run| reduced.fills_any(run.clone()));
         let mut filled = Vec::new();
         for (frame, mut row) in rows.chunks_mut(self.width().max(1)).enumerate() {
             let mut word = decisions.word(frame);
             if must_fill {
                 word.clone_into(&mut filled);
                 let syndrome = syndromes.get(frame * graph.checks()..(frame + 1) * graph.checks());
-                working.fill::<f64>(graph, syndrome, &mut filled, None);
+                reduced.fill::<f64>(graph, syndrome, &mut filled, None);
                 word = &filled;
             }
             dispatch!(lanes::level(), simd => for run in &self.runs {

@@ -30,7 +30,7 @@ impl ErasureDecoder {
         let transformed = match method {
             Method::Transform { triples } => {
                 let choice = if triples { Choice::Triples } else { Choice::Pairs };
-                Some(transform(code.working().graph(), choice)?)
+                Some(transform(code.reduced().graph(), choice)?)
             }
             Method::Peeling | Method::MaximumLikelihood => None,
         };
@@ -44,8 +44,8 @@ impl Decode for ErasureDecoder {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
-        let (working, columns) = (self.code.working(), self.code.graph().bits());
-        let graph = self.transformed.as_ref().unwrap_or(working.graph());
+        let (reduced, columns) = (self.code.reduced(), self.code.graph().bits());
+        let graph = self.transformed.as_ref().unwrap_or(reduced.graph());
         let (mut peeler, mut llrs) = (Peeler::new(graph), vec![0.0; columns]);
         for frame in 0..frames.count() {
             interrupt::check()?;
@@ -57,8 +57,8 @@ impl Decode for ErasureDecoder {
                 work += eliminate(&mut peeler)?;
             }
 
-            let known = |column| !peeler.is_erased(column) || working.is_filled(column);
-            let dropped = |check| check < working.graph().checks() && working.is_dropped(check);
+            let known = |column| !peeler.is_erased(column) || reduced.is_filled(column);
+            let dropped = |check| check < reduced.graph().checks() && reduced.is_dropped(check);
             let holds = |check| !peeler.is_violated(check) || dropped(check);
             let converged = (0..columns).all(known) && (0..graph.checks()).all(holds);
             output.reports[frame] = Report {

@@ -18,14 +18,12 @@ pub struct Counts {
     /// The bit errors in each group of message bits.
     pub groups: Vec<Vec<i64>>,
     /// The fields of [`Report`]. One that kept its default on every frame is left empty.
-    pub reports: [Vec<i64>; Report::FIELDS.len()],
+    pub reports: [Vec<i64>; Report::COUNTERS.len()],
 }
 
 impl Counts {
     fn record(&mut self, frame: usize, report: Report) {
-        type Fields = [i64; Report::FIELDS.len()];
-        let (values, defaults): (Fields, Fields) =
-            (bytemuck::cast(report), bytemuck::cast(Report::default()));
+        let (values, defaults) = (report.fields(), Report::default().fields());
         for ((field, value), default) in self.reports.iter_mut().zip(values).zip(defaults) {
             if value != default {
                 if field.is_empty() {
@@ -70,7 +68,7 @@ impl Link {
             decoder,
             message: mask(&mut (0..columns.len())),
             groups: groups.iter().map(|group| mask(&mut group.iter().copied())).collect(),
-            fills: columns.iter().any(|&column| code.working().is_filled(column as usize)),
+            fills: columns.iter().any(|&column| code.reduced().is_filled(column as usize)),
         })
     }
 
@@ -120,7 +118,7 @@ impl Link {
     fn compare(&self, word: &mut [u64], truth: &[u64], frame: usize, counts: &mut Counts) {
         if self.fills {
             let code = self.decoder.code();
-            code.working().fill::<f32>(code.graph(), None, word, None);
+            code.reduced().fill::<f32>(code.graph(), None, word, None);
         }
         let wrong = |mask| word.iter().zip(truth).zip(mask).map(|((a, b), mask)| (a ^ b) & mask);
         // Nearly every frame is right, and finding that out needs no counting.

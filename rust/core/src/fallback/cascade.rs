@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::{absorb, decide, group_size, rows_of, take_failures};
-use crate::decode::{Decode, Frames, Output, Trace};
+use crate::bp::Iterative;
+use crate::decode::{Decode, Frames, Output};
 use crate::{Code, Result, require};
 
 /// The second decoder starts again from the channel LLRs on the frames that the first failed on.
@@ -46,7 +47,7 @@ impl Decode for Cascade {
         self.first.batch().max(self.second.batch())
     }
 
-    fn trace(&self, frames: Frames) -> Result<Trace> {
-        self.first.trace(frames)
+    fn iterative(&self) -> Option<&dyn Iterative> {
+        self.first.iterative()
     }
 }

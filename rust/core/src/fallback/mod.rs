@@ -8,21 +8,18 @@ mod cascade;
 mod multi_stage;
 mod osd;
 mod paths;
-mod stopping;
 mod two_stage;
 
 pub use cascade::Cascade;
-pub use multi_stage::{Doubt, MultiStage};
+pub use multi_stage::{MultiStage, Unreliability};
 pub use osd::{Osd, Search};
 pub use paths::{Candidate, unreliable_paths};
-pub use stopping::{Criterion, Stopped};
 pub use two_stage::{Options, Order, TwoStage};
 
-use std::any::Any;
-
-use crate::decode::{Decisions, Decode, Frames, Output, Report};
-use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
-use crate::{Code, Error, Result};
+use crate::bp::{FrameState, Observer, first_stage, stop_if};
+use crate::decode::{Decisions, Decode, Frames, Output};
+use crate::{Code, Result};
+use std::ops::ControlFlow;
 
 /// The most LLRs or posteriors that a fallback keeps at a time, unless one frame has more.
 const MOST_VALUES: usize = 1 << 22;
@@ -53,33 +50,21 @@ fn decide(decoder: &dyn Decode, frames: Frames, soft: bool) -> Result<Decisions>
     Ok(decisions)
 }
 
-/// The schedule of a first stage whose frames `purpose` needs to watch.
-fn fixed(first: &dyn Decode, purpose: &str, alternative: &str) -> Result<FixedDecoder> {
-    let first: &dyn Any = first;
-    let stopped = first.downcast_ref::<Stopped>().map(|stopped| &stopped.decoder);
-    stopped.or(first.downcast_ref()).cloned().ok_or_else(|| {
-        Error::Invalid(format!(
-            "{purpose} needs a fixed schedule, such as layered or flooding; with a residual or \
-             custom one, use {alternative}"
-        ))
-    })
-}
-
-/// Runs frames again, only for the watcher to see.
-fn replay(schedule: &FixedDecoder, frames: Frames, watcher: &mut dyn Watcher) -> Result<()> {
-    let mut unused = Decisions::new(schedule.code(), frames.count(), false);
-    schedule.decode_watched(frames, &mut unused.output(), watcher)
+/// Runs frames again, only for the observer to see.
+fn replay(first: &dyn Decode, frames: Frames, observer: &mut dyn Observer) -> Result<()> {
+    let mut unused = Decisions::new(first.code(), frames.count(), false);
+    first_stage(first, "a replay")?.decode_observed(frames, &mut unused.output(), observer)
 }
 
 /// Ends a replay at the iteration where the first stage ended, or where all that is needed is known.
-fn until(last: u32, frame: &Observation) -> Verdict {
-    if frame.iteration >= last { Verdict::GiveUp } else { Verdict::GoOn }
+fn until(last: u32, frame: &dyn FrameState) -> ControlFlow<()> {
+    stop_if(frame.iteration() >= last)
 }
 
 /// The `count` columns in any check that have the least keys, in order. Ties go to the smaller
 /// |LLR|, and then to the smaller column.
 fn least(code: &Code, llrs: &[f64], count: usize, key: impl Fn(usize) -> u64) -> Vec<usize> {
-    let graph = code.working().graph();
+    let graph = code.reduced().graph();
     let mut columns: Vec<_> =
         (0..llrs.len()).filter(|&c| !graph.bit_checks(c).is_empty()).collect();
     let rank = |&column: &usize| (key(column), llrs[column].abs().to_bits(), column);
@@ -91,23 +76,11 @@ fn least(code: &Code, llrs: &[f64], count: usize, key: impl Fn(usize) -> u64) ->
     columns
 }
 
-/// Adds the effort of a later stage to a frame's report.
-fn charge(report: &mut Report, stage: &Report) {
-    report.iterations += stage.iterations;
-    report.work += stage.work;
-    report.steps += stage.steps;
-    report.writes += stage.writes;
-    report.refreshes += stage.refreshes;
-    report.trials += stage.trials;
-    report.stalled |= stage.stalled;
-}
-
 /// Charges a frame for a later stage, and takes that stage's result if it converged.
 fn absorb(output: &mut Output, frame: usize, stage: &Decisions, place: usize) -> bool {
-    let (report, outcome) = (&mut output.reports[frame], &stage.reports[place]);
-    charge(report, outcome);
+    let outcome = stage.reports[place];
+    output.reports[frame] = output.reports[frame].followed_by(outcome);
     if outcome.converged != 0 {
-        (report.converged, report.pinned) = (1, outcome.pinned);
         output.adopt(frame, stage, place);
     }
     outcome.converged != 0

@@ -4,14 +4,15 @@
 use std::sync::Arc;
 
 use super::altered::Altered;
-use super::{absorb, decide, fixed, group_size, least, replay, rows_of, take_failures, until};
-use crate::decode::{Decode, Frames, Output, Trace};
-use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
+use super::{absorb, decide, group_size, least, replay, rows_of, take_failures, until};
+use crate::bp::{FrameState, Iterative, Observer, first_stage};
+use crate::decode::{Decode, Frames, Output};
 use crate::{Code, Result};
+use std::ops::ControlFlow;
 
 /// What counts against a bit in each iteration.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Doubt {
+pub enum Unreliability {
     /// Its hard decision has changed.
     Changes,
     /// Its hard decision is not the channel's.
@@ -20,20 +21,24 @@ pub enum Doubt {
 
 pub struct MultiStage {
     first: Arc<dyn Decode>,
-    schedule: FixedDecoder,
-    second: FixedDecoder,
-    doubt: Doubt,
+    second: Arc<dyn Iterative>,
+    unreliability: Unreliability,
     erased: usize,
 }
 
 impl MultiStage {
-    pub fn new(first: Arc<dyn Decode>, doubt: Doubt, erased: usize, limit: u32) -> Result<Self> {
-        let schedule = fixed(&*first, "multi-stage erasure", "fallback=\"osd\"")?;
-        Ok(Self { first, second: schedule.with_iterations(limit), schedule, doubt, erased })
+    pub fn new(
+        first: Arc<dyn Decode>,
+        unreliability: Unreliability,
+        erased: usize,
+        limit: u32,
+    ) -> Result<Self> {
+        let second = first_stage(&*first, "multi-stage erasure")?.with_iterations(limit);
+        Ok(Self { first, second, unreliability, erased })
     }
 
-    /// Runs the first stage of these frames again, and counts the doubts about each bit.
-    fn tally(&self, frames: Frames, limits: Vec<u32>) -> Result<Vec<u32>> {
+    /// Runs the first stage of these frames again, and counts how unreliable each bit is.
+    fn count(&self, frames: Frames, limits: Vec<u32>) -> Result<Vec<u32>> {
         let columns = self.code().graph().bits();
         let (mut llrs, mut references) = (vec![0.0; columns], Vec::new());
         for frame in 0..frames.count() {
@@ -41,9 +46,9 @@ impl MultiStage {
             references.extend(llrs.iter().map(|&llr| llr < 0.0));
         }
         let counts = vec![0; references.len()];
-        let mut tally = Tally { doubt: self.doubt, limits, references, counts };
-        replay(&self.schedule, frames, &mut tally)?;
-        Ok(tally.counts)
+        let mut counter = Counter { unreliability: self.unreliability, limits, references, counts };
+        replay(&*self.first, frames, &mut counter)?;
+        Ok(counter.counts)
     }
 }
 
@@ -60,7 +65,7 @@ impl Decode for MultiStage {
             let rows = rows_of(frames, group.iter().copied());
             let limits =
                 group.iter().map(|&frame| output.reports[frame].iterations as u32).collect();
-            let counts = self.tally(frames.pick(&rows), limits)?;
+            let counts = self.count(frames.pick(&rows), limits)?;
             altered.clear();
             for (&frame, counts) in group.iter().zip(counts.chunks(columns)) {
                 let llrs = altered.push(frame)?;
@@ -68,7 +73,7 @@ impl Decode for MultiStage {
                     llrs[column] = 0.0;
                 }
             }
-            let second = decide(&self.second, altered.frames()?, output.is_soft())?;
+            let second = decide(&*self.second, altered.frames()?, output.is_soft())?;
             for (place, &frame) in group.iter().enumerate() {
                 absorb(output, frame, &second, place);
                 output.reports[frame].trials += 1;
@@ -81,13 +86,13 @@ impl Decode for MultiStage {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames) -> Result<Trace> {
-        self.first.trace(frames)
+    fn iterative(&self) -> Option<&dyn Iterative> {
+        self.first.iterative()
     }
 }
 
-struct Tally {
-    doubt: Doubt,
+struct Counter {
+    unreliability: Unreliability,
     /// The iterations that each frame's first stage ran.
     limits: Vec<u32>,
     /// For each bit of each frame, the decision that the next one is compared with.
@@ -95,17 +100,17 @@ struct Tally {
     counts: Vec<u32>,
 }
 
-impl Watcher for Tally {
-    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
+impl Observer for Counter {
+    fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>> {
         let posteriors = frame.posteriors();
-        let start = frame.frame * posteriors.len();
+        let start = frame.index() * posteriors.len();
         let bits = self.references[start..].iter_mut().zip(&mut self.counts[start..]);
         for ((reference, count), posterior) in bits.zip(posteriors) {
             *count += u32::from(*reference != (posterior < 0.0));
-            if self.doubt == Doubt::Changes {
+            if self.unreliability == Unreliability::Changes {
                 *reference = posterior < 0.0;
             }
         }
-        Ok(until(self.limits[frame.frame], frame))
+        Ok(until(self.limits[frame.index()], frame))
     }
 }

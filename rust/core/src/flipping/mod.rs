@@ -97,8 +97,8 @@ impl BitFlipDecoder {
     }
 
     fn run(&self, mut rule: impl Flipper, frames: Frames, output: &mut Output) -> Result<()> {
-        let working = self.code.working();
-        let graph = working.graph();
+        let reduced = self.code.reduced();
+        let graph = reduced.graph();
         let (llrs, flipped) = (vec![0.0; graph.bits()], vec![false; graph.bits()]);
         let violated = vec![false; graph.checks()];
         let mut word = Word { graph, llrs, flipped, violated, violations: 0 };
@@ -111,7 +111,7 @@ impl BitFlipDecoder {
             word.fill_erasures(&peeler);
             word.flipped.fill(false);
             for (check, violated) in word.violated.iter_mut().enumerate() {
-                *violated = peeler.is_violated(check) && !working.is_dropped(check);
+                *violated = peeler.is_violated(check) && !reduced.is_dropped(check);
             }
             word.violations = word.violated.iter().filter(|&&violated| violated).count();
 
@@ -126,7 +126,7 @@ impl BitFlipDecoder {
                 // An iteration that finds no bit to flip must count too.
                 meter.spend(messages + 1)?;
             }
-            let decided = |bit| word.llrs[bit] != 0.0 || working.is_filled(bit);
+            let decided = |bit| word.llrs[bit] != 0.0 || reduced.is_filled(bit);
             report.converged = (word.violations == 0 && (0..graph.bits()).all(decided)).into();
             output.reports[frame] = report;
             pack(output.word(frame), word.posteriors().map(|posterior| posterior < 0.0));
@@ -142,7 +142,7 @@ impl Decode for BitFlipDecoder {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
-        let graph = self.code.working().graph();
+        let graph = self.code.reduced().graph();
         match &self.rule {
             Rule::Weighted { alpha } => self.run(Weighted::new(graph, *alpha), frames, output),
             Rule::Probabilistic { probabilities, seed } => {

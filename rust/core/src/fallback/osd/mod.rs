@@ -12,7 +12,8 @@ pub use search::Search;
 use solver::Solver;
 
 use super::{decide, group_size, rows_of};
-use crate::decode::{Decisions, Decode, Frames, Output, Trace};
+use crate::bp::Iterative;
+use crate::decode::{Decisions, Decode, Frames, Output};
 use crate::lanes::dispatch;
 use crate::{Code, Result, interrupt, lanes, require};
 
@@ -107,7 +108,7 @@ impl Decode for Osd {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames) -> Result<Trace> {
-        self.first.trace(frames)
+    fn iterative(&self) -> Option<&dyn Iterative> {
+        self.first.iterative()
     }
 }

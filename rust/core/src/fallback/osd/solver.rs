@@ -55,7 +55,7 @@ impl<'a> Solver<'a> {
     pub fn solve(&mut self, posteriors: &[f64], syndrome: Option<&[u8]>) -> Result<bool> {
         let Some(unknown) = self.rank(posteriors) else { return Ok(false) };
         self.basis.clear();
-        let violated = self.code.working().unsatisfied(&self.word, syndrome);
+        let violated = self.code.reduced().unsatisfied(&self.word, syndrome);
         self.basis.reduce(&violated, &mut self.solutions.pattern);
         if !self.eliminate(unknown)? {
             return Ok(false);
@@ -82,7 +82,7 @@ impl<'a> Solver<'a> {
     /// known, which come first; gives nothing if one of them is in no check either.
     #[inline(always)]
     fn rank(&mut self, posteriors: &[f64]) -> Option<usize> {
-        let working = self.code.working();
+        let reduced = self.code.reduced();
         let beliefs = self.llrs.iter().zip(posteriors);
         let start =
             |(&llr, &posterior): (&f64, &f64)| if llr == 0.0 { posterior } else { llr } < 0.0;
@@ -91,8 +91,8 @@ impl<'a> Solver<'a> {
         let mut unknown = 0;
         for (column, (&llr, &posterior)) in self.llrs.iter().zip(posteriors).enumerate() {
             let is_unknown = llr == 0.0 && posterior == 0.0;
-            if working.graph().bit_checks(column).is_empty() {
-                if is_unknown && !working.is_filled(column) {
+            if reduced.graph().bit_checks(column).is_empty() {
+                if is_unknown && !reduced.is_filled(column) {
                     return None;
                 }
                 continue;
@@ -114,7 +114,7 @@ impl<'a> Solver<'a> {
     /// syndrome, with the first `unknown` columns all among them.
     #[inline(always)]
     fn eliminate(&mut self, unknown: usize) -> Result<bool> {
-        let (graph, solutions) = (self.code.working().graph(), &mut self.solutions);
+        let (graph, solutions) = (self.code.reduced().graph(), &mut self.solutions);
         self.free.clear();
         solutions.effects.clear();
         solutions.free_costs.clear();

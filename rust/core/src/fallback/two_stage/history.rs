@@ -1,14 +1,15 @@
 //! What the second stage needs to know of a failed frame's first stage.
 //!
 //! Keeping it would slow every frame down. Decoding is deterministic, so the failed frames alone
-//! are run again, under these watchers.
+//! are run again, under these observers.
 
 use std::ops::RangeInclusive;
 
 use crate::Result;
+use crate::bp::{FrameState, Observer};
 use crate::fallback::until;
 use crate::gf2::pack;
-use crate::schedule::fixed::{Observation, Verdict, Watcher};
+use std::ops::ControlFlow;
 
 /// The earliest iteration with the fewest unsatisfied checks, among some.
 pub struct Snapshot {
@@ -25,12 +26,12 @@ impl Snapshot {
     }
 }
 
-impl Watcher for Vec<Snapshot> {
-    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
-        let snapshot = &mut self[frame.frame];
-        let eligible = snapshot.iterations.contains(&frame.iteration) && !frame.converged;
-        if eligible && frame.unsatisfied() < snapshot.fewest {
-            snapshot.fewest = frame.unsatisfied();
+impl Observer for Vec<Snapshot> {
+    fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>> {
+        let snapshot = &mut self[frame.index()];
+        let eligible = snapshot.iterations.contains(&frame.iteration()) && !frame.converged();
+        if eligible && frame.unsatisfied_checks() < snapshot.fewest {
+            snapshot.fewest = frame.unsatisfied_checks();
             pack(&mut snapshot.word, frame.posteriors().into_iter().map(|llr| llr < 0.0));
         }
         Ok(until(*snapshot.iterations.end(), frame))
@@ -43,9 +44,9 @@ pub struct Totals {
     pub sums: Vec<f64>,
 }
 
-impl Watcher for Vec<Totals> {
-    fn observe(&mut self, frame: &Observation) -> Result<Verdict> {
-        let totals = &mut self[frame.frame];
+impl Observer for Vec<Totals> {
+    fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>> {
+        let totals = &mut self[frame.index()];
         for (sum, posterior) in totals.sums.iter_mut().zip(frame.posteriors()) {
             *sum += posterior.clamp(f32::MIN.into(), f32::MAX.into());
         }

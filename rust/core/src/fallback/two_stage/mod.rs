@@ -6,7 +6,6 @@
 mod history;
 mod trials;
 
-use std::any::Any;
 use std::sync::Arc;
 
 use history::{Snapshot, Totals};
@@ -15,13 +14,13 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use trials::{Case, Pin};
 
-use super::stopping::{Criterion, Stopped};
 use super::unreliable_paths;
-use super::{charge, decide, fixed, group_size, least, replay, rows_of, take_failures};
-use crate::decode::{Decode, Frames, Output, Report, Trace};
+use super::{decide, group_size, least, replay, rows_of, take_failures};
+use crate::bp::stopping::{Criterion, Stopped};
+use crate::bp::{Iterative, first_stage};
+use crate::decode::{Decode, Frames, Output, Report};
 use crate::gf2::bit;
-use crate::schedule::fixed::FixedDecoder;
-use crate::{Code, Result, interrupt, require};
+use crate::{Code, Result, interrupt};
 
 /// The order in which bits are tried.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -52,24 +51,22 @@ pub struct Options {
 
 pub struct TwoStage {
     first: Arc<dyn Decode>,
-    /// The first stage without any stop.
-    schedule: FixedDecoder,
+    /// The first stage without the first stop.
+    unstopped: Arc<dyn Decode>,
+    trial: Arc<dyn Iterative>,
     options: Options,
 }
 
 impl TwoStage {
-    pub fn new(mut first: Arc<dyn Decode>, options: Options) -> Result<Self> {
-        let schedule = fixed(&*first, "a second stage of trials", "fallback=\"osd\"")?;
+    pub fn new(unstopped: Arc<dyn Decode>, options: Options) -> Result<Self> {
+        let trial = first_stage(&*unstopped, "a second stage of trials")?
+            .with_iterations(options.iterations);
+        let mut first = unstopped.clone();
         if options.gamma > 0 {
-            require!(
-                !(&*first as &dyn Any).is::<Stopped>(),
-                "gamma turns on the first stop, and early_stop names a criterion too; use gamma=0 \
-                 or early_stop=True"
-            );
             let criterion = Criterion::NotFalling { most: options.gamma, window: options.tau };
-            first = Arc::new(Stopped::new(&schedule, criterion)?);
+            first = Arc::new(Stopped::new(first, criterion)?);
         }
-        Ok(Self { first, schedule, options })
+        Ok(Self { first, unstopped, trial, options })
     }
 
     fn first_stop_fired(&self, report: &Report) -> bool {
@@ -97,14 +94,14 @@ impl TwoStage {
         };
         let mut snapshots: Vec<_> = failed.iter().map(snapshot).collect();
         let rows = rows_of(frames, failed.iter().copied());
-        replay(&self.schedule, frames.pick(&rows), &mut snapshots)?;
+        replay(&*self.unstopped, frames.pick(&rows), &mut snapshots)?;
 
         let (mut llrs, mut cases) = (vec![0.0; code.graph().bits()], Vec::new());
         for (&frame, Snapshot { word, .. }) in failed.iter().zip(snapshots) {
             interrupt::check()?;
             frames.read(code, frame, &mut llrs)?;
-            let checks = code.working().unsatisfied(&word, frames.syndrome(frame));
-            let mut suspects = unreliable_paths(code.working().graph(), &llrs, &checks, longest);
+            let checks = code.reduced().unsatisfied(&word, frames.syndrome(frame));
+            let mut suspects = unreliable_paths(code.reduced().graph(), &llrs, &checks, longest);
             if let Some(seed) = seed {
                 suspects.sort_unstable_by_key(|suspect| suspect.bit);
                 suspects.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
@@ -128,12 +125,12 @@ impl TwoStage {
         let mut totals: Vec<_> =
             lasts.map(|last| Totals { last, sums: vec![0.0; columns] }).collect();
         let rows = rows_of(frames, failed.iter().copied());
-        replay(&self.schedule, frames.pick(&rows), &mut totals)?;
+        replay(&*self.unstopped, frames.pick(&rows), &mut totals)?;
 
         let (mut llrs, mut cases) = (vec![0.0; columns], Vec::new());
         for (&frame, Totals { sums, .. }) in failed.iter().zip(totals) {
             // A frame that failed only for its undecided bits holds nothing to test a guess with.
-            if code.working().unsatisfied(output.word(frame), frames.syndrome(frame)).is_empty() {
+            if code.reduced().unsatisfied(output.word(frame), frames.syndrome(frame)).is_empty() {
                 continue;
             }
             frames.read(code, frame, &mut llrs)?;
@@ -155,13 +152,10 @@ impl TwoStage {
         output: &mut Output,
     ) -> Result<()> {
         let rows = rows_of(frames, stopped.iter().map(|&(frame, _)| frame));
-        let whole = decide(&self.schedule, frames.pick(&rows), output.is_soft())?;
+        let whole = decide(&*self.unstopped, frames.pick(&rows), output.is_soft())?;
         for (place, &(frame, before)) in stopped.iter().enumerate() {
-            let (report, mut rest) = (&mut output.reports[frame], whole.reports[place]);
-            rest.iterations -= before.iterations;
-            rest.work -= before.work;
-            charge(report, &rest);
-            report.converged = rest.converged;
+            output.reports[frame] =
+                output.reports[frame].followed_by(whole.reports[place].since(before));
             output.adopt(frame, &whole, place);
         }
         Ok(())
@@ -175,7 +169,6 @@ impl Decode for TwoStage {
 
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         self.first.decode(frames, output)?;
-        let trial = self.schedule.with_iterations(self.options.iterations);
         for group in take_failures(output, frames.count()).chunks(group_size(self.code())) {
             let mut stopped: Vec<_> = group.iter().map(|&f| (f, output.reports[f])).collect();
             let cases = match self.options.order {
@@ -187,7 +180,7 @@ impl Decode for TwoStage {
                 }
                 Order::Posteriors => self.by_posteriors(group, frames, output),
             }?;
-            trials::run(&trial, &self.options, cases, frames, output)?;
+            trials::run(&*self.trial, &self.options, cases, frames, output)?;
             stopped.retain(|(frame, report)| {
                 self.first_stop_fired(report) && output.reports[*frame].converged == 0
             });
@@ -200,7 +193,7 @@ impl Decode for TwoStage {
         self.first.batch()
     }
 
-    fn trace(&self, frames: Frames) -> Result<Trace> {
-        self.first.trace(frames)
+    fn iterative(&self) -> Option<&dyn Iterative> {
+        self.first.iterative()
     }
 }

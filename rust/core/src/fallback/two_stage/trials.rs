@@ -6,11 +6,12 @@
 use std::collections::VecDeque;
 
 use super::Options;
-use crate::decode::{Decisions, Decode, Frames, Output};
+use crate::bp::{FrameState, Iterative, Observer, stop_if};
+use crate::decode::{Decisions, Frames, Output};
 use crate::fallback::altered::Altered;
 use crate::fallback::{absorb, group_size};
-use crate::schedule::fixed::{FixedDecoder, Observation, Verdict, Watcher};
 use crate::{Result, interrupt};
+use std::ops::ControlFlow;
 
 /// A guess at the value of a bit.
 #[derive(Debug, Clone, Copy)]
@@ -27,7 +28,7 @@ pub struct Case {
 
 /// Tries each case until a trial converges or its pins run out.
 pub fn run(
-    decoder: &FixedDecoder,
+    decoder: &dyn Iterative,
     options: &Options,
     mut cases: Vec<Case>,
     frames: Frames,
@@ -54,7 +55,7 @@ pub fn run(
             }
         }
         let mut results = Decisions::new(code, wave.trials.len(), output.is_soft());
-        decoder.decode_watched(altered.frames()?, &mut results.output(), &mut wave)?;
+        decoder.decode_observed(altered.frames()?, &mut results.output(), &mut wave)?;
         for (place, &(index, pin)) in wave.trials.iter().enumerate() {
             let frame = cases[index].frame;
             if output.reports[frame].converged == 0 {
@@ -76,14 +77,14 @@ struct Wave {
     winners: Vec<usize>,
 }
 
-impl Watcher for Wave {
-    fn observe(&mut self, trial: &Observation) -> Result<Verdict> {
-        let (case, pin) = self.trials[trial.frame];
-        if trial.converged {
-            self.winners[case] = self.winners[case].min(trial.frame);
+impl Observer for Wave {
+    fn after_iteration(&mut self, trial: &dyn FrameState) -> Result<ControlFlow<()>> {
+        let (case, pin) = self.trials[trial.index()];
+        if trial.converged() {
+            self.winners[case] = self.winners[case].min(trial.index());
         }
         let overruled = || (trial.posterior(pin.column) < 0.0) != pin.value;
-        let is_futile = self.winners[case] < trial.frame || self.second_stop && overruled();
-        Ok(if is_futile { Verdict::GiveUp } else { Verdict::GoOn })
+        let is_futile = self.winners[case] < trial.index() || self.second_stop && overruled();
+        Ok(stop_if(is_futile))
     }
 }

@@ -1,0 +1,187 @@
+//! Number types: how posteriors and messages are held, added and limited.
+//!
+//! | Type | Holds | For |
+//! | --- | --- | --- |
+//! | [`Logarithmic`] | LLRs as floats | every float decoder but the next |
+//! | [`Ratio`] | e^LLR as floats | layered sum-product, which then needs no `exp` or `ln` |
+//! | [`Freezing`] | integers | precisions `i8` and `i16` |
+//! | [`Clamped`] | integers of any width | bit-true models and Gallager's decoders |
+
+pub mod block;
+mod clamped;
+mod freezing;
+mod logarithmic;
+mod ratio;
+mod scaling;
+mod signed;
+
+use bytemuck::Pod;
+use fearless_simd::{SimdElement, prelude::*};
+
+pub use clamped::{Clamped, Widths};
+pub use freezing::Freezing;
+pub use logarithmic::Logarithmic;
+pub use ratio::Ratio;
+
+use crate::decode::Frames;
+use crate::{Code, Result};
+
+/// The largest LLR that a sum-product check takes in, and so the largest that it sends.
+pub const MESSAGE_LIMIT: f64 = 30.0;
+/// Where messages stop at [`MESSAGE_LIMIT`], finite inputs stop here, so that one check can still
+/// overturn one.
+pub const INPUT_LIMIT: f64 = 25.0;
+
+pub type Vector<A, S> = <A as Arithmetic>::Vector<S>;
+pub type Mask<A, S> = <Vector<A, S> as SimdBase<S>>::Mask;
+
+/// One frame on its way into a decoder, with room to work on it.
+pub struct Intake<'a> {
+    pub code: &'a Code,
+    pub frames: &'a Frames<'a>,
+    pub frame: usize,
+    pub scratch: &'a mut Vec<f64>,
+}
+
+impl Intake<'_> {
+    /// Reads the LLR of each column into the scratch memory.
+    #[inline(always)]
+    fn columns<T: crate::lanes::Float>(&mut self, convert: impl Fn(T) -> T + Copy) -> Result<&[T]> {
+        let count = self.code.graph().bits();
+        self.scratch.resize((count * size_of::<T>()).div_ceil(size_of::<f64>()), 0.0);
+        let columns = &mut bytemuck::cast_slice_mut(self.scratch)[..count];
+        self.frames.read_with(self.code, self.frame, columns, convert)?;
+        Ok(columns)
+    }
+
+    /// What [`columns`](Self::columns) gave.
+    #[inline(always)]
+    fn last_columns<T: crate::lanes::Float>(&self) -> &[T] {
+        &bytemuck::cast_slice(self.scratch)[..self.code.graph().bits()]
+    }
+}
+
+/// What a schedule needs from a number type.
+pub trait Arithmetic: Copy + Send + Sync + 'static {
+    type Element: SimdElement + Pod + Send + Sync;
+    type Vector<S: Simd>: SimdBase<S, Element = Self::Element>;
+
+    /// Whether this type is fast enough to gain from a copy of the loop for each small degree.
+    const UNROLLS: bool = true;
+
+    /// Whether values count steps of some LLR.
+    const STEPPED: bool = false;
+
+    /// Whether a posterior of 0 keeps a frame from converging. A chip looks at signs alone.
+    fn zero_is_undecided(self) -> bool {
+        true
+    }
+
+    /// An LLR of 0. Whatever is less means bit 1.
+    fn neutral(self) -> Self::Element {
+        Self::Element::default()
+    }
+
+    /// How often a release has changed this type's results.
+    fn revisions(self) -> u32 {
+        0
+    }
+
+    /// A value whose sign bit is the hard decision on a posterior.
+    fn signed<S: Simd>(posterior: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// A value whose sign is the product of two signs. Its size means nothing.
+    fn join_signs<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// The lanes whose sign bit is set, whatever their other bits are.
+    fn sign_bits<S: Simd>(values: Self::Vector<S>) -> u64;
+
+    /// An input to a check that leaves its other messages as they would be without it.
+    fn absent(self) -> Self::Element;
+
+    /// The largest message, for bit 0 and for bit 1.
+    fn strongest(self) -> [Self::Element; 2];
+
+    /// The message from a variable node to a check node: its posterior without that check's message.
+    fn subtract<S: Simd>(
+        self,
+        posterior: Self::Vector<S>,
+        message: Self::Vector<S>,
+    ) -> Self::Vector<S>;
+
+    /// Holds a message from a variable node within this type's limits, if it has any.
+    #[inline(always)]
+    fn limit<S: Simd>(self, value: Self::Vector<S>) -> Self::Vector<S> {
+        value
+    }
+
+    /// Puts a new message into a posterior that was `old`, and is `rest` without the last message.
+    /// Returns the posterior, and the message as it must be stored.
+    fn add<S: Simd>(
+        self,
+        old: Self::Vector<S>,
+        rest: Self::Vector<S>,
+        message: Self::Vector<S>,
+    ) -> (Self::Vector<S>, Self::Vector<S>);
+
+    /// Fills a row with a frame's columns, and returns the LLR of one unit in that frame. The row
+    /// is padded to a whole number of vectors.
+    fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [Self::Element]) -> Result<f64>;
+
+    /// Turns values into LLRs, in units.
+    #[inline(always)]
+    fn logarithm<S: Simd>(self, values: Self::Vector<S>) -> Self::Vector<S> {
+        values
+    }
+
+    fn to_float(value: Self::Element) -> f64;
+}
+
+/// A number type that holds LLRs, so that a posterior is a sum and a message a sign and a size.
+pub trait Additive: Arithmetic {
+    type Sum<S: Simd>: Copy;
+    /// Min-sum's scale and offset, in this type's terms.
+    type Correction: Copy + Send + Sync + 'static;
+
+    fn start<S: Simd>(input: Self::Vector<S>) -> Self::Sum<S>;
+    fn accumulate<S: Simd>(sum: Self::Sum<S>, message: Self::Vector<S>) -> Self::Sum<S>;
+    /// The posterior of a bit, from its input and the sum that started with that.
+    fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;
+
+    /// `value`, negated where `sign` has its sign bit set.
+    fn times_sign<S: Simd>(value: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;
+    /// Two magnitudes, the smaller first.
+    fn order<S: Simd>(a: Self::Vector<S>, b: Self::Vector<S>) -> [Self::Vector<S>; 2];
+    /// The lanes in which the magnitude of `value` is above `least`, which it is never below.
+    fn exceeds<S: Simd>(value: Self::Vector<S>, least: Self::Vector<S>) -> Mask<Self, S>;
+
+    fn correction(self, scale: f64, offset: f64) -> Self::Correction;
+    /// Scales a magnitude, and takes the offset away, but not below 0.
+    /// Without `SCALED` the scale must be 1.
+    fn correct<S: Simd, const SCALED: bool>(
+        self,
+        magnitude: Self::Vector<S>,
+        by: Self::Correction,
+    ) -> Self::Vector<S>;
+}
+
+/// The odds of bit 0 against bit 1, as two positive numbers of which only the ratio matters.
+#[derive(Clone, Copy)]
+pub struct Odds<V>(pub V, pub V);
+
+/// A number type that sum-product can work in. It either keeps a value's sign in the odds, or
+/// takes the odds of the likelier bit and carries the signs beside them.
+pub trait Probabilistic: Arithmetic<Element: crate::lanes::Float> {
+    /// The larger part is about 1, and the smaller is at least e^-[`MESSAGE_LIMIT`] of it.
+    fn odds<S: Simd>(value: Self::Vector<S>) -> Odds<Self::Vector<S>>;
+    /// Exchanges the two parts where `flip` is negative, if the odds hold the sign.
+    fn flipped<S: Simd>(
+        odds: Odds<Self::Vector<S>>,
+        flip: Self::Vector<S>,
+    ) -> Odds<Self::Vector<S>>;
+    /// The product of two signs, if they are carried beside the odds.
+    fn carry_sign<S: Simd>(product: Self::Vector<S>, value: Self::Vector<S>) -> Self::Vector<S>;
+    fn message<S: Simd>(odds: Odds<Self::Vector<S>>, sign: Self::Vector<S>) -> Self::Vector<S>;
+    /// From 1 / x to 1.125 / x, for positive x.
+    fn rough_reciprocal<S: Simd>(x: Self::Vector<S>) -> Self::Vector<S>;
+}

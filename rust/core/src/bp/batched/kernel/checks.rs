@@ -1,0 +1,199 @@
+//! The hot loops: the check updates that all schedules share, for a number type and a rule.
+
+use std::ops::Range;
+
+use fearless_simd::prelude::*;
+
+use super::buffers::View;
+use super::row::{Extras, Row, Tuning, has_many_registers};
+use super::workspace::Workspace;
+use crate::bp::arithmetic::{Arithmetic, Vector};
+use crate::bp::batched::plan::{Layer, Plan, coming, patch};
+use crate::bp::rule::{Rule, Scratch};
+use crate::lanes::{Cache, Line, prefetch};
+
+pub struct Checks<A: Arithmetic, R> {
+    pub arithmetic: A,
+    pub rule: R,
+    /// One for each check, or none. Blocks then have size 1.
+    pub weights: Vec<A::Element>,
+}
+
+/// The parts of the workspace that a layer works on, borrowed once so that they stay in registers.
+struct Parts<'a, S: Simd, A: Arithmetic, R> {
+    simd: S,
+    rule: R,
+    plan: &'a Plan,
+    view: View<'a, S, Vector<A, S>>,
+    memory: &'a mut [A::Element],
+    syndrome_signs: &'a [A::Element],
+    receivers: Option<&'a [bool]>,
+}
+
+impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
+    /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
+    /// not on the instruction sets that x86 keeps for old machines.
+    const fn unrolls(vector_bytes: usize) -> bool {
+        R::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
+    }
+
+    /// Looking ahead doubles the code of a loop, which is worth its build time only in 8 bits.
+    const fn looks_ahead(vector_bytes: usize) -> bool {
+        Self::unrolls(vector_bytes) && size_of::<A::Element>() == 1
+    }
+
+    /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
+    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
+    const fn prefetches(vector_bytes: usize) -> bool {
+        Self::looks_ahead(vector_bytes) && vector_bytes == 64
+    }
+
+    /// Updates a span of the chosen layers, or of all. With `partly`, only the receivers get messages.
+    #[inline(always)]
+    pub fn update<S: Simd, const LAYERED: bool>(
+        &self,
+        simd: S,
+        space: &mut Workspace<A::Element>,
+        chosen: Option<&[u32]>,
+        span: Range<usize>,
+        partly: bool,
+    ) {
+        let plan = &*space.plan;
+        let blank = space.reads_blanks();
+        let mut parts = Parts::<S, A, R> {
+            simd,
+            rule: self.rule,
+            plan,
+            view: space.buffers.view(simd, blank),
+            memory: &mut space.memory,
+            syndrome_signs: &space.syndrome_signs,
+            receivers: partly.then_some(&space.receivers[..]),
+        };
+        let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
+        let scattered = plan.scattered();
+        for index in span {
+            let index = chosen.map_or(index, |chosen| chosen[index] as usize);
+            let layer = &layers[index];
+            if scattered {
+                for edge in coming(&plan.tables.edges, &layer.edges) {
+                    prefetch(parts.view.posteriors(), edge.read as usize, Cache::First);
+                }
+            }
+            let (degree, ordinary) =
+                (layer.degree as usize, simple && layer.first_absent.is_none());
+            let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
+                && ordinary
+                && self.unrolled::<S, LAYERED>(&mut parts, (index, layer));
+            if !unrolled && degree > 0 {
+                let (held, scratch) = (&mut space.held[..degree], &mut space.scratch[..degree]);
+                let mut tuning = Tuning::default();
+                if const { R::LIGHT } && ordinary {
+                    let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
+                    tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
+                    tuning.recomputes = tuning.looks_ahead;
+                    tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
+                    self.rows::<S, LAYERED, false>(
+                        &mut parts,
+                        (index, layer),
+                        held,
+                        scratch,
+                        tuning,
+                    );
+                } else {
+                    self.rows::<S, LAYERED, true>(
+                        &mut parts,
+                        (index, layer),
+                        held,
+                        scratch,
+                        tuning,
+                    );
+                }
+            }
+            if LAYERED && !layer.patches.is_empty() {
+                let patches =
+                    &plan.tables.patches[layer.patches.start as usize..layer.patches.end as usize];
+                patch::<S, Vector<A, S>>(simd, patches, parts.view.posteriors());
+            }
+        }
+    }
+
+    /// Updates a layer with its values in registers, if its degree is small enough.
+    #[inline(always)]
+    fn unrolled<S: Simd, const LAYERED: bool>(
+        &self,
+        parts: &mut Parts<S, A, R>,
+        (index, layer): (usize, &Layer),
+    ) -> bool {
+        let looks_ahead = Self::looks_ahead(S::u8s::LEN);
+        let recomputes = looks_ahead && !has_many_registers::<S>();
+        let tuning = Tuning { looks_ahead, recomputes, ..Tuning::default() };
+        macro_rules! degrees {
+            ($($degree:literal)+) => {
+                match layer.degree {
+                    $($degree => {
+                        let mut held = [[Line::EMPTY; 2]; $degree];
+                        let mut scratch = [[Line::EMPTY; 4]; $degree];
+                        let tuning = Tuning { cheap_scratch: recomputes || $degree <= 7, ..tuning };
+                        self.rows::<S, LAYERED, false>(parts, (index, layer), &mut held, &mut scratch, tuning);
+                    })+
+                    _ => return false,
+                }
+            };
+        }
+        degrees!(3 4 5 6 7 8 9 10 11);
+        true
+    }
+
+    #[inline(always)]
+    fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
+        &self,
+        parts: &mut Parts<S, A, R>,
+        (index, layer): (usize, &Layer),
+        held: &mut [[Line; 2]],
+        scratch: &mut [Scratch],
+        tuning: Tuning,
+    ) {
+        let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
+        let mut row = Row::<S, A, LAYERED> {
+            simd,
+            arithmetic: self.arithmetic,
+            tuning,
+            rows: parts.view.rows(index, degree),
+            number: layer.first_vector as usize,
+            syndrome_signs: parts.syndrome_signs,
+            syndrome_sign: Vector::<A, S>::splat(simd, A::Element::default()),
+            memory: parts.memory,
+            held,
+            extras: Extras::NONE,
+        };
+        row.load_sign();
+        loop {
+            if EXTRAS {
+                let (skipped, number) =
+                    (row.rows.first_edge() - layer.edges.start as usize, row.number);
+                let absent_edges =
+                    |first| &tables.absent_edges[first as usize + skipped..][..degree];
+                row.extras = Extras {
+                    absent_edges: layer.first_absent.map(absent_edges),
+                    weight: self
+                        .weights
+                        .get(tables.row_vectors[number].block_row as usize)
+                        .copied(),
+                    receivers: parts.receivers,
+                };
+            }
+            if degree == 1 {
+                row.update_alone();
+            } else {
+                parts.rule.update(simd, &mut row, scratch);
+            }
+            if !row.advance() {
+                break;
+            }
+            row.rows.catch_up();
+        }
+        if layer.closes_rings.is_some() {
+            parts.view.close_rings::<LAYERED>(index, degree);
+        }
+    }
+}

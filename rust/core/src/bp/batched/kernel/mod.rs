@@ -1,0 +1,156 @@
+//! One iteration: the order in which checks are updated and posteriors are summed.
+
+mod buffers;
+mod checks;
+mod cluster;
+mod row;
+pub mod syndrome;
+mod workspace;
+
+use std::ops::Range;
+
+use fearless_simd::{Level, prelude::*};
+
+pub use self::checks::Checks;
+pub use self::cluster::{Cluster, Clustered, PARITY_SIZE};
+pub use self::workspace::Workspace;
+use super::plan::{Step, coming};
+use crate::bp::arithmetic::{Additive, Arithmetic, Mask, Vector};
+use crate::bp::rule::Rule;
+use crate::lanes::{Cache, dispatch, load, prefetch, store};
+use crate::{Result, interrupt};
+
+/// The number type and the rule are hidden behind this.
+pub trait Kernel<T>: Send + Sync {
+    fn remembers(&self) -> bool;
+    /// What an iteration costs beyond its edges and columns, in vectors of edges.
+    fn extra_cost(&self) -> usize {
+        0
+    }
+    /// Runs one iteration, or one step of a grouped schedule's. Iterations are counted from 0, since
+    /// frames last entered the batch.
+    fn run(
+        &self,
+        level: Level,
+        space: &mut Workspace<T>,
+        iteration: usize,
+        step: Option<Step>,
+    ) -> Result<()>;
+}
+
+/// Each row sees the messages of the rows before it.
+pub struct Layered<A: Arithmetic, R>(pub Checks<A, R>);
+
+impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
+    fn remembers(&self) -> bool {
+        R::REMEMBERS
+    }
+
+    fn run(
+        &self,
+        level: Level,
+        space: &mut Workspace<A::Element>,
+        _iteration: usize,
+        _step: Option<Step>,
+    ) -> Result<()> {
+        let tables = &space.plan.tables;
+        interrupt::in_stretches(tables.layers.len(), tables.edges.len(), |span| {
+            dispatch!(level, simd => self.0.update::<_, true>(simd, space, None, span, false));
+        })
+    }
+}
+
+/// A group of checks reads posteriors that stand still; then those of its variable nodes are summed afresh.
+pub struct Parallel<A: Arithmetic, R> {
+    pub checks: Checks<A, R>,
+    /// Whether the input counts twice after a frame's first iteration, as in Gallager's E.
+    pub doubles_input: bool,
+}
+
+impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
+    fn remembers(&self) -> bool {
+        R::REMEMBERS
+    }
+
+    fn run(
+        &self,
+        level: Level,
+        space: &mut Workspace<A::Element>,
+        _iteration: usize,
+        step: Option<Step>,
+    ) -> Result<()> {
+        let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
+        for &bit in receivers {
+            space.receivers[bit as usize] = true;
+        }
+        let (chosen, partly) = (step.map(|step| step.checks), !receivers.is_empty());
+        let tables = &space.plan.tables;
+        let (layers, columns, steps) = match step {
+            Some(step) => (step.checks.len(), step.bits.len(), step.cost(space.largest_degree())),
+            None => (tables.layers.len(), tables.sums.len(), tables.edges.len()),
+        };
+        interrupt::in_stretches(layers, steps, |span| {
+            dispatch!(level, simd => self.checks.update::<_, false>(simd, space, chosen, span, partly));
+        })?;
+        for &bit in receivers {
+            space.receivers[bit as usize] = false;
+        }
+        let doubled = if self.doubles_input { space.fresh } else { 0 };
+        let Checks { arithmetic, weights, .. } = &self.checks;
+        interrupt::in_stretches(columns, steps, |span| {
+            sum(level, *arithmetic, weights, space, step.map(|step| step.bits), span, doubled);
+        })
+    }
+}
+
+/// Sums the posteriors of a span of the chosen columns, or of all. The input counts twice in
+/// `doubled` lanes.
+fn sum<A: Additive>(
+    level: Level,
+    arithmetic: A,
+    weights: &[A::Element],
+    space: &mut Workspace<A::Element>,
+    chosen: Option<&[u32]>,
+    span: Range<usize>,
+    doubled: u64,
+) {
+    #[inline(always)]
+    fn run<S: Simd, A: Additive>(
+        simd: S,
+        arithmetic: A,
+        weights: &[A::Element],
+        space: &mut Workspace<A::Element>,
+        chosen: Option<&[u32]>,
+        span: Range<usize>,
+        doubled: u64,
+    ) {
+        let (plan, inputs) = (&*space.plan, &*space.inputs);
+        let (sums, mut view) =
+            (&plan.tables.sums, space.buffers.view::<S, Vector<A, S>>(simd, false));
+        let (scattered, closes_rings) = (plan.scattered(), plan.wraps && span.end == sums.len());
+        for index in span {
+            let column = &sums[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            let mut input: Vector<A, S> = load(simd, inputs, column.target as usize);
+            if doubled != 0 {
+                input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
+            }
+            if scattered {
+                for &(at, _) in coming(&plan.tables.terms, &column.terms) {
+                    prefetch(view.messages(), at as usize, Cache::First);
+                }
+            }
+            let mut sum = A::start::<S>(input);
+            for term in column.terms.clone() {
+                let (message, check) = view.term(term as usize);
+                let share = if weights.is_empty() { message } else { message * weights[check] };
+                sum = A::accumulate::<S>(sum, share);
+            }
+            store(arithmetic.finish::<S>(input, sum), view.posteriors(), column.target as usize);
+        }
+        for home in plan.tables.homes.iter().take_while(|_| closes_rings) {
+            let first: Vector<A, S> = load(simd, view.posteriors(), home.start);
+            store(first, view.posteriors(), home.start + plan.ring);
+        }
+    }
+    dispatch!(level, simd => run(simd, arithmetic, weights, space, chosen, span, doubled));
+}

@@ -1,0 +1,222 @@
+//! The vectors of rows in a layer, as a rule sees them.
+
+use fearless_simd::prelude::*;
+
+use super::buffers::{Rows, Turn};
+use crate::bp::arithmetic::{Arithmetic, Mask, Vector};
+use crate::bp::rule::Check;
+use crate::lanes::{self, Line};
+
+/// What only some decoders need. The unrolled loops leave all of it out.
+pub struct Extras<'a, T> {
+    /// For each edge, the lanes in which it does not exist.
+    pub absent_edges: Option<&'a [u64]>,
+    pub weight: Option<T>,
+    /// For each column, whether the messages to it are to be written.
+    pub receivers: Option<&'a [bool]>,
+}
+
+impl<T> Extras<'_, T> {
+    pub const NONE: Self = Self { absent_edges: None, weight: None, receivers: None };
+}
+
+/// How one copy of the loop differs from the others. Which options are set is known at compile time.
+#[derive(Clone, Copy, Default)]
+pub struct Tuning {
+    /// See [`Check::cheap_scratch`].
+    pub cheap_scratch: bool,
+    /// Whether a vector may be read while the one before it is written.
+    pub looks_ahead: bool,
+    /// Whether a variable node's message is worked out again from its posterior. Where holding it would take
+    /// a store, that saves 8 bits 2 to 5%.
+    pub recomputes: bool,
+    /// The distance from an edge's posteriors to those of the next vector, if they are prefetched.
+    pub stride: Option<usize>,
+}
+
+/// A `LAYERED` row puts its messages into the posteriors at once. The others only store them.
+pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
+    pub simd: S,
+    pub arithmetic: A,
+    pub tuning: Tuning,
+    pub rows: Rows<'a, S, Vector<A, S>, LAYERED>,
+    /// The number of the vector being read, among all the vectors of rows.
+    pub number: usize,
+    /// For each vector of rows, negative where the parity must be odd. Empty without syndromes.
+    pub syndrome_signs: &'a [A::Element],
+    pub syndrome_sign: Vector<A, S>,
+    /// Laid out like the messages.
+    pub memory: &'a mut [A::Element],
+    /// For each edge, the message from its variable node and the posterior that it came from.
+    pub held: &'a mut [[Line; 2]],
+    pub extras: Extras<'a, A::Element>,
+}
+
+/// Whether there are 32 vector registers, and not 16.
+pub const fn has_many_registers<S: Simd>() -> bool {
+    S::u8s::LEN == 64 || cfg!(target_arch = "aarch64")
+}
+
+impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
+    /// Integers need a posterior again when they write it. Where registers are short, reading it
+    /// again is cheaper than keeping it.
+    const fn holds_posteriors() -> bool {
+        LAYERED && size_of::<A::Element>() <= 2 && has_many_registers::<S>()
+    }
+
+    /// The posterior that the vector being written started from.
+    #[inline(always)]
+    fn old_posterior(&self, edge: usize) -> Vector<A, S> {
+        if const { Self::holds_posteriors() } {
+            return self.held[edge][1].get(self.simd);
+        }
+        self.rows.posterior(Turn::Writing, edge)
+    }
+
+    /// The message from a variable node.
+    #[inline(always)]
+    fn without_old(&self, posterior: Vector<A, S>, turn: Turn, edge: usize) -> Vector<A, S> {
+        let message = self.rows.old_message(turn, edge);
+        self.arithmetic.limit::<S>(self.arithmetic.subtract::<S>(posterior, message))
+    }
+
+    #[inline(always)]
+    fn splat(&self, value: A::Element) -> Vector<A, S> {
+        Vector::<A, S>::splat(self.simd, value)
+    }
+
+    #[inline(always)]
+    fn absent_edges(&self, edge: usize) -> Option<Mask<A, S>> {
+        match self.extras.absent_edges {
+            Some(absent_edges) if absent_edges[edge] != 0 => {
+                Some(Mask::<A, S>::from_bitmask(self.simd, absent_edges[edge]))
+            }
+            _ => None,
+        }
+    }
+
+    /// Turns the reads to the layer's next vector, if it has one.
+    #[inline(always)]
+    pub fn advance(&mut self) -> bool {
+        if !self.rows.advance() {
+            return false;
+        }
+        self.number += 1;
+        self.load_sign();
+        true
+    }
+
+    /// Doing this before the rule starts keeps a branch out of its way, which would spill registers.
+    #[inline(always)]
+    pub fn load_sign(&mut self) {
+        if !self.syndrome_signs.is_empty() {
+            self.syndrome_sign =
+                lanes::load(self.simd, self.syndrome_signs, self.number * Vector::<A, S>::LEN);
+        }
+    }
+
+    /// A check with one bit is certain of it.
+    #[inline(always)]
+    pub fn update_alone(&mut self) {
+        let [zero, one] = self.arithmetic.strongest();
+        self.read(0);
+        self.write(
+            0,
+            self.syndrome_sign
+                .simd_lt(A::Element::default())
+                .select(self.splat(one), self.splat(zero)),
+        );
+    }
+}
+
+impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_, S, A, LAYERED> {
+    #[inline(always)]
+    fn degree(&self) -> usize {
+        self.held.len()
+    }
+
+    #[inline(always)]
+    fn cheap_scratch(&self) -> bool {
+        self.tuning.cheap_scratch
+    }
+
+    #[inline(always)]
+    fn syndrome_sign(&self) -> Vector<A, S> {
+        self.syndrome_sign
+    }
+
+    #[inline(always)]
+    fn read(&mut self, edge: usize) -> Vector<A, S> {
+        let posterior = self.rows.posterior(Turn::Reading, edge);
+        if let Some(stride) = self.tuning.stride {
+            self.rows.prefetch_posteriors(
+                self.rows.offsets(Turn::Reading, edge).read as usize + 2 * stride,
+            );
+        }
+        let mut value = self.without_old(posterior, Turn::Reading, edge);
+        if let Some(absent_edges) = self.absent_edges(edge) {
+            value = absent_edges.select(self.splat(self.arithmetic.absent()), value);
+        }
+        if !self.tuning.recomputes {
+            self.held[edge][0].set(value);
+        }
+        if const { Self::holds_posteriors() } {
+            self.held[edge][1].set(posterior);
+        }
+        value
+    }
+
+    #[inline(always)]
+    fn reread(&self, edge: usize) -> Vector<A, S> {
+        if self.tuning.recomputes {
+            return self.without_old(self.old_posterior(edge), Turn::Writing, edge);
+        }
+        self.held[edge][0].get(self.simd)
+    }
+
+    #[inline(always)]
+    fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
+        let offsets = self.rows.offsets(Turn::Writing, edge);
+        let neutral = self.splat(self.arithmetic.neutral());
+        if LAYERED {
+            let old = self.old_posterior(edge);
+            let mut posterior;
+            if let Some(weight) = self.extras.weight {
+                posterior = old + (message - self.rows.old_message(Turn::Writing, edge)) * weight;
+            } else {
+                (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);
+            }
+            if let Some(absent_edges) = self.absent_edges(edge) {
+                posterior = absent_edges.select(old, posterior);
+            }
+            self.rows.set_posterior(edge, posterior);
+            if let Some(stride) = self.tuning.stride {
+                self.rows.prefetch_posteriors(offsets.write as usize + stride);
+            }
+        } else if let Some(absent_edges) = self.absent_edges(edge) {
+            message = absent_edges.select(neutral, message);
+        }
+        // Where there are receivers, each column is one vector, after the vector of zeros.
+        let column = (offsets.read as usize / Vector::<A, S>::LEN).wrapping_sub(1);
+        if self.extras.receivers.is_none_or(|receivers| receivers[column]) {
+            self.rows.set_message(edge, message);
+        }
+    }
+
+    #[inline(always)]
+    fn look_ahead(&mut self) -> bool {
+        self.rows.catch_up();
+        self.tuning.looks_ahead && self.advance()
+    }
+
+    #[inline(always)]
+    fn recall(&self, edge: usize) -> Vector<A, S> {
+        lanes::load(self.simd, self.memory, self.rows.message_offset(edge))
+    }
+
+    #[inline(always)]
+    fn remember(&mut self, edge: usize, value: Vector<A, S>) {
+        let at = self.rows.message_offset(edge);
+        lanes::store(value, self.memory, at);
+    }
+}

@@ -1,0 +1,242 @@
+//! Shuffled schedules (Hsu 2012): which checks and bits each step of an iteration updates.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+use crate::bp::batched::Order;
+use crate::interrupt::Meter;
+use crate::interrupt::get_or_make;
+use crate::{Graph, Result, require};
+
+/// The most nodes to keep in the passes of a schedule that draws a new one for each iteration.
+const KEPT_NODES: usize = 1 << 22;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Split {
+    /// Groups of checks, each of which sends all its messages.
+    Horizontal,
+    /// Groups of bits, each of which receives all its messages.
+    Vertical,
+    /// The two in turn, horizontal first.
+    Hybrid,
+    /// Random groups of checks, each of which repeats this share of the one before.
+    NonDisjoint { overlap: f64 },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Grouping {
+    /// `regroup` splits a new permutation in every iteration, drawn from the seed and its number.
+    Shuffled {
+        split: Split,
+        groups: usize,
+        regroup: bool,
+        seed: u64,
+    },
+    Checks(Vec<Vec<u32>>),
+    Bits(Vec<Vec<u32>>),
+}
+
+/// The checks to update, and then the bits to sum.
+#[derive(Clone, Copy)]
+pub struct Step<'a> {
+    pub checks: &'a [u32],
+    pub bits: &'a [u32],
+    /// Whether the checks send to these bits alone.
+    pub partly: bool,
+}
+
+impl Step<'_> {
+    /// Its vectors of edges and bits, at most, where no check has more than `degree` bits.
+    pub fn cost(&self, degree: usize) -> usize {
+        self.checks.len() * degree + self.bits.len()
+    }
+}
+
+/// One iteration.
+#[derive(Clone, Default)]
+pub struct Pass {
+    nodes: Vec<u32>,
+    /// For each step, where its checks end in `nodes` and where its bits do.
+    ends: Vec<(usize, usize)>,
+    vertical: bool,
+    /// The messages that it computes.
+    pub work: usize,
+}
+
+impl Pass {
+    fn new<'a>(
+        graph: &Graph,
+        groups: impl Iterator<Item = &'a [u32]>,
+        vertical: bool,
+    ) -> Result<Self> {
+        let mut pass = Self { vertical, ..Self::default() };
+        let mut last_seen = vec![usize::MAX; if vertical { graph.checks() } else { graph.bits() }];
+        let mut meter = Meter::default();
+        for (number, group) in groups.enumerate() {
+            let mut touched = Vec::new();
+            for node in group.iter().map(|&node| node as usize) {
+                let neighbours =
+                    if vertical { graph.bit_checks(node) } else { graph.check_bits(node) };
+                pass.work += neighbours.len();
+                let is_new = |&&other: &&u32| {
+                    std::mem::replace(&mut last_seen[other as usize], number) != number
+                };
+                touched.extend(neighbours.iter().filter(is_new));
+                meter.spend(neighbours.len())?;
+            }
+            let (checks, bits) =
+                if vertical { (&touched[..], group) } else { (group, &touched[..]) };
+            pass.nodes.extend(checks.iter().chain(bits));
+            pass.ends.push((pass.nodes.len() - bits.len(), pass.nodes.len()));
+        }
+        Ok(pass)
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        self.ends.iter().scan(0, |start, &(middle, end)| {
+            let checks = &self.nodes[std::mem::replace(start, end)..middle];
+            Some(Step { checks, bits: &self.nodes[middle..end], partly: self.vertical })
+        })
+    }
+}
+
+/// The passes of a schedule. Flooding and layered schedules need none.
+pub struct Program {
+    grouping: Option<Grouping>,
+    /// The iterations after which the passes repeat, if they do.
+    period: Option<usize>,
+    kept: Vec<OnceLock<Pass>>,
+    /// The work of a flooding or layered iteration.
+    pub edges: usize,
+}
+
+impl Program {
+    pub fn new(graph: &Graph, order: Order) -> Result<Self> {
+        let edges = graph.edges();
+        let Order::Grouped(grouping) = order else {
+            return Ok(Self { grouping: None, period: Some(1), kept: Vec::new(), edges });
+        };
+        let period = match &grouping {
+            Grouping::Checks(groups) => {
+                validate(groups, graph.checks(), "check").map(|()| Some(1))?
+            }
+            Grouping::Bits(groups) => validate(groups, graph.bits(), "bit").map(|()| Some(1))?,
+            &Grouping::Shuffled { split, groups, regroup, .. } => {
+                validate_split(graph, split, groups)?;
+                let random = regroup || matches!(split, Split::NonDisjoint { .. });
+                (!random).then_some(if split == Split::Hybrid { 2 } else { 1 })
+            }
+        };
+        let kept = vec![OnceLock::new(); period.unwrap_or((KEPT_NODES / edges.max(1)).min(1000))];
+        Ok(Self { grouping: Some(grouping), period, kept, edges })
+    }
+
+    /// Whether a new frame can start after this many iterations of those beside it.
+    pub fn starts_again(&self, rounds: usize) -> bool {
+        self.period.is_some_and(|period| rounds.is_multiple_of(period))
+    }
+
+    /// The pass of the iteration that follows this many.
+    pub fn pass(&self, graph: &Graph, rounds: usize) -> Result<Option<Cow<'_, Pass>>> {
+        let Some(grouping) = &self.grouping else { return Ok(None) };
+        let number = self.period.map_or(rounds, |period| rounds % period);
+        let make = || draw(graph, grouping, number);
+        Ok(Some(match self.kept.get(number) {
+            Some(kept) => Cow::Borrowed(get_or_make(kept, make)?),
+            None => Cow::Owned(make()?),
+        }))
+    }
+}
+
+fn validate(groups: &[Vec<u32>], count: usize, kind: &str) -> Result<()> {
+    let mut last_group = vec![None; count];
+    for (number, group) in groups.iter().enumerate() {
+        for &node in group {
+            require!(
+                (node as usize) < count,
+                "group {number} names {kind} {node}, but H has {count} {kind}s"
+            );
+            let twice = last_group[node as usize].replace(number) == Some(number);
+            require!(!twice, "group {number} names {kind} {node} twice");
+        }
+    }
+    let missing = last_group.iter().position(Option::is_none);
+    require!(
+        missing.is_none(),
+        "{kind} {} is in no group; each must be in one at least",
+        missing.unwrap_or(0)
+    );
+    Ok(())
+}
+
+fn validate_split(graph: &Graph, split: Split, groups: usize) -> Result<()> {
+    let checks = graph.checks();
+    let most = match split {
+        Split::Vertical => graph.bits(),
+        Split::Hybrid => checks.min(graph.bits()),
+        _ => checks,
+    };
+    require!(
+        (1..=most).contains(&groups),
+        "groups must be from 1 to {most} for this code, not {groups}"
+    );
+    if let Split::NonDisjoint { overlap } = split {
+        require!(
+            checks - overlapping_sizes(checks, groups, overlap).0 >= groups - 1,
+            "{checks} checks are too few for {groups} groups that overlap by {overlap}; lower either"
+        );
+    }
+    Ok(())
+}
+
+/// The size of a non-disjoint group, and how many of its checks the next one repeats.
+fn overlapping_sizes(checks: usize, groups: usize, overlap: f64) -> (usize, usize) {
+    let size = checks as f64 / (groups as f64 - (groups - 1) as f64 * overlap);
+    let size = ((size - 1e-9).ceil() as usize).min(checks).max(1);
+    (size, ((overlap * size as f64 + 0.5) as usize).min(size - 1))
+}
+
+fn parts(nodes: &[u32], count: usize) -> impl Iterator<Item = &[u32]> {
+    (0..count).map(move |part| &nodes[part * nodes.len() / count..(part + 1) * nodes.len() / count])
+}
+
+fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Result<Pass> {
+    let (split, groups, regroup, seed) = match grouping {
+        Grouping::Checks(groups) => {
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), false);
+        }
+        Grouping::Bits(groups) => {
+            return Pass::new(graph, groups.iter().map(Vec::as_slice), true);
+        }
+        &Grouping::Shuffled { split, groups, regroup, seed } => (split, groups, regroup, seed),
+    };
+    let vertical = split == Split::Vertical || split == Split::Hybrid && iteration % 2 == 1;
+    // Nodes without edges, such as the unsent rows of a 5G code, would leave some groups empty.
+    let takes_part = |&node: &u32| {
+        !(if vertical { graph.bit_checks(node as usize) } else { graph.check_bits(node as usize) })
+            .is_empty()
+    };
+    let count = if vertical { graph.bits() } else { graph.checks() };
+    let mut nodes: Vec<u32> = (0..count as u32).filter(takes_part).collect();
+    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed.rotate_left(32) ^ iteration as u64);
+    if regroup || matches!(split, Split::NonDisjoint { .. }) {
+        nodes.shuffle(&mut random);
+    }
+    let Split::NonDisjoint { overlap } = split else {
+        return Pass::new(graph, parts(&nodes, groups), vertical);
+    };
+    let (size, repeats) = overlapping_sizes(nodes.len(), groups, overlap);
+    let (first, rest) = nodes.split_at(size.min(nodes.len()));
+    // Each group lists its new checks and then its repeats at random, in the order of taking them.
+    let mut all = vec![first.to_vec()];
+    for new in parts(rest, groups - 1) {
+        let mut repeated: Vec<u32> = all[all.len() - 1].iter().copied().take(repeats).collect();
+        repeated.shuffle(&mut random);
+        all.push([new, &repeated].concat());
+    }
+    Pass::new(graph, all.iter().map(Vec::as_slice), false)
+}

@@ -1,0 +1,195 @@
+//! Works out the tables for some number of frames side by side.
+//!
+//! With F frames side by side, a block column is a ring of `size * F` elements, and a shift `s` is
+//! an offset `s * F` into it. A ring is followed by a copy of its first vector, so that a read may
+//! start anywhere. The last vector of a block row may pass the end.
+
+mod column;
+mod groups;
+mod layout;
+mod linking;
+mod moves;
+mod strips;
+mod tables;
+
+use std::ops::Range;
+use std::sync::{Arc, OnceLock};
+
+use self::column::{Column, Place};
+pub use self::groups::{Grouping, Pass, Program, Split, Step};
+pub use self::layout::Layout;
+use self::linking::Linker;
+use self::moves::Move;
+pub use self::moves::{patch, transfer};
+pub use self::tables::{EdgeOffsets, Layer, SyndromeReads};
+use self::tables::{Home, Tables};
+use crate::gf2::members;
+use crate::{Code, Result, ensure_memory, interrupt};
+
+/// Up to here the posteriors stay in some cache, and prefetching them costs more than it saves.
+const CACHED_COLUMNS: usize = 1 << 17;
+/// How many edges early a scattered plan asks for its vectors.
+pub const PREFETCH_EDGES: usize = 48;
+
+/// The entries of a table of edges to prefetch for, while those in `current` are worked on.
+#[inline(always)]
+pub fn coming<'a, T>(edges: &'a [T], current: &Range<u32>) -> impl Iterator<Item = &'a T> {
+    edges.iter().skip(current.start as usize + PREFETCH_EDGES).take(current.len())
+}
+
+/// Every offset in the tables leaves room for a vector below `posterior_room` or `message_room`.
+pub struct Plan {
+    pub layout: Arc<Layout>,
+    pub frames: usize,
+    /// The elements in a ring.
+    pub ring: usize,
+    /// Whether rings end with a copy of their first vector. They need none if no read is unaligned.
+    pub wraps: bool,
+    pub posterior_room: usize,
+    pub message_room: usize,
+    pub tables: Tables,
+    /// The lanes of the first frame.
+    repeats: u64,
+    posterior_offsets: OnceLock<Vec<usize>>,
+}
+
+impl Plan {
+    pub fn new(code: &Code, layout: &Arc<Layout>, frames: usize) -> Result<Self> {
+        let ring = layout.blocks.size * frames;
+        let (rows, columns) = (&layout.blocks.rows, layout.places.len() / layout.blocks.size);
+        let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
+        ensure_memory(entries * ring.div_ceil(layout.lanes), "this decoder's tables")?;
+        let (wraps, tables) = (frames < layout.lanes, Tables::default());
+        let mut plan = Self {
+            layout: layout.clone(),
+            repeats: u64::MAX / (u64::MAX >> (64 - frames)),
+            frames,
+            ring,
+            wraps,
+            posterior_room: layout.lanes,
+            message_room: 0,
+            tables,
+            posterior_offsets: OnceLock::new(),
+        };
+        let columns = plan.place_columns(code);
+        interrupt::check()?;
+        Linker::new(&mut plan, code.reduced().graph(), columns).link();
+        interrupt::check()?;
+        Ok(plan)
+    }
+
+    /// Whether a pass runs through the tables in order, but reads vectors from all over the memory
+    /// and beyond the caches. Asking for them early makes n = 648,000 up to twice as fast.
+    pub fn scattered(&self) -> bool {
+        let layout = &*self.layout;
+        layout.blocks.size == 1 && !layout.grouped && layout.places.len() > CACHED_COLUMNS
+    }
+
+    /// The offsets of the vectors that cover a ring.
+    pub fn positions(&self) -> std::iter::StepBy<Range<usize>> {
+        (0..self.ring).step_by(self.layout.lanes)
+    }
+
+    /// The lanes of any vector that hold a set of frames.
+    #[inline(always)]
+    pub fn lanes_of(&self, frames: u64) -> u64 {
+        frames * self.repeats
+    }
+
+    /// The elements from one ring to the next.
+    pub fn span(&self) -> usize {
+        self.ring.next_multiple_of(self.layout.lanes)
+            + if self.wraps { self.layout.lanes } else { 0 }
+    }
+
+    /// The lanes of the vector at `position` whose index in the block passes the test.
+    pub fn lanes_where(&self, position: usize, test: impl Fn(usize) -> bool) -> u64 {
+        let frame_lanes = u64::MAX >> (64 - self.frames);
+        let passes = |&lane: &usize| test((position + lane) % self.ring / self.frames);
+        let first_lanes = (0..self.layout.lanes).step_by(self.frames);
+        first_lanes.filter(passes).fold(0, |lanes, lane| lanes | frame_lanes << lane)
+    }
+
+    /// Gives each block column its buffers.
+    fn place_columns(&mut self, code: &Code) -> Vec<Column> {
+        let (layout, ring) = (self.layout.clone(), self.ring);
+        let blocks = &layout.blocks;
+        let mut columns = vec![Column::default(); blocks.bits.len() / blocks.size];
+        for (block_row, diagonals) in blocks.rows.iter().enumerate() {
+            for (&(block, shift), lone) in diagonals.iter().zip(blocks.lone_diagonals(block_row)) {
+                let column = &mut columns[block as usize];
+                column.checked = true;
+                if layout.layered && lone {
+                    column.expect(shift as usize * self.frames);
+                }
+            }
+        }
+        for (block, (column, bits)) in
+            columns.iter_mut().zip(blocks.bits.chunks(blocks.size)).enumerate()
+        {
+            let decided = |index: usize| !code.reduced().is_filled(bits[index] as usize);
+            if !column.checked && !layout.grouped && !(0..bits.len()).any(decided) {
+                self.tables.unused_columns.extend(bits);
+                continue;
+            }
+            self.posterior_room += column.settle(self.posterior_room) * self.span();
+            let Place { start, rotation } = column.home;
+            self.tables.homes.push(Home { block, start, rotation });
+            for position in self.positions() {
+                let lanes = self.lanes_where(position + rotation, decided);
+                self.tables.decisions.push(((start + position) as u32, lanes));
+                let from = start + (position + ring - rotation) % ring;
+                self.tables.captures.push(Move::outward(from, block, position, ring));
+            }
+            for position in self.positions().chain(self.wraps.then_some(ring)) {
+                let offset = (position + rotation) % ring;
+                self.tables.admissions.push(Move::inward(
+                    block,
+                    offset,
+                    ring,
+                    layout.lanes,
+                    start + position,
+                ));
+            }
+        }
+        columns
+    }
+
+    /// Where the first frame's posterior of each column is; past the end if it has no home.
+    pub fn posterior_offsets(&self) -> &[usize] {
+        self.posterior_offsets.get_or_init(|| {
+            let blocks = &self.layout.blocks;
+            let mut offsets = vec![usize::MAX; blocks.bits.len()];
+            for home in &self.tables.homes {
+                for (index, &column) in
+                    blocks.bits[home.block * blocks.size..][..blocks.size].iter().enumerate()
+                {
+                    let offset = (index * self.frames + self.ring - home.rotation) % self.ring;
+                    offsets[column as usize] = home.start + offset;
+                }
+            }
+            offsets
+        })
+    }
+
+    /// Where the first frame's message on each edge of the reduced graph is.
+    pub fn message_offsets(&self, code: &Code) -> Vec<usize> {
+        let (graph, blocks, lanes) =
+            (code.reduced().graph(), &self.layout.blocks, self.layout.lanes);
+        let mut offsets = vec![0; graph.edges()];
+        let mut edges = self.tables.edges.iter().enumerate();
+        for vector in &self.tables.row_vectors {
+            let block_row = vector.block_row as usize;
+            for (&diagonal, (number, link)) in blocks.rows[block_row].iter().zip(&mut edges) {
+                let start = if self.layout.layered { number * lanes } else { link.write as usize };
+                for lane in members(vector.own & self.lanes_of(1)) {
+                    let index = (vector.position as usize + lane) / self.frames;
+                    if let Some(edge) = blocks.edge(graph, block_row, diagonal, index) {
+                        offsets[edge] = start + lane;
+                    }
+                }
+            }
+        }
+        offsets
+    }
+}

@@ -1,0 +1,103 @@
+//! Check rules: how a check node turns the messages of its variable nodes into its own.
+//!
+//! A rule's file holds its form for each engine: a [`Rule`] for static schedules, and for residual ones
+//! a [`Nodewise`]. The two round differently.
+
+mod min_star;
+mod min_sum;
+mod nodewise;
+mod parity;
+mod self_corrected;
+mod sum_product;
+
+use fearless_simd::prelude::*;
+
+pub use min_star::MinStar;
+pub use min_sum::{Correction, MinSum};
+pub use nodewise::Nodewise;
+pub use parity::Parity;
+pub use self_corrected::SelfCorrected;
+pub use sum_product::{Ratios, SumProduct};
+
+use crate::bp::arithmetic::Arithmetic;
+use crate::lanes::Line;
+use crate::{Error, Result};
+
+/// A vector of checks of one degree, at least 2. The schedule owns the memory behind it.
+pub trait Check<V> {
+    fn degree(&self) -> usize;
+    /// Whether two scratch values for each edge would mostly stay in registers.
+    #[inline(always)]
+    fn cheap_scratch(&self) -> bool {
+        false
+    }
+    /// Negative where the parity must be odd.
+    fn syndrome_sign(&self) -> V;
+    /// The message from a variable node. A rule reads every edge once, before it writes any.
+    fn read(&mut self, edge: usize) -> V;
+    /// What [`read`](Self::read) gave.
+    fn reread(&self, edge: usize) -> V;
+    fn write(&mut self, edge: usize, message: V);
+    /// A rule may call this once it has read every edge. If it returns true, reads now come from the
+    /// next vector of checks, and the rule must go on to update that too. It must write each edge
+    /// of the old vector before it reads that edge of the new one.
+    #[inline(always)]
+    fn look_ahead(&mut self) -> bool {
+        false
+    }
+    /// What the rule last kept for an edge, or 0 in a new frame. Needs [`Rule::REMEMBERS`].
+    fn recall(&self, edge: usize) -> V;
+    fn remember(&mut self, edge: usize, value: V);
+}
+
+/// Room for what a rule works out for one edge, between reading it and writing it.
+pub type Scratch = [Line; 4];
+
+pub trait Rule<A: Arithmetic>: Copy + Send + Sync + 'static {
+    /// Whether the rule keeps a value for each edge from one iteration to the next.
+    const REMEMBERS: bool = false;
+    /// Whether the rule is light enough to gain from copies of its loop for the common cases.
+    const LIGHT: bool = false;
+
+    /// Reads every edge and writes every edge. There is scratch memory for each.
+    fn update<S: Simd>(
+        self,
+        simd: S,
+        check: &mut impl Check<A::Vector<S>>,
+        scratch: &mut [Scratch],
+    );
+}
+
+/// A rule with its settings, before a number type is chosen.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    SumProduct,
+    MinSum(Correction),
+    MinStar,
+    Gallager(Gallager),
+}
+
+impl Kind {
+    pub fn named(name: &str, parameters: &[f64]) -> Result<Self> {
+        Ok(match (name, parameters) {
+            ("sum-product", []) => Self::SumProduct,
+            ("min-sum" | "self-corrected-min-sum", &[scale, offset]) => {
+                Self::MinSum(Correction { scale, offset, self_corrected: name != "min-sum" })
+            }
+            ("min-star", []) => Self::MinStar,
+            ("gallager-a", []) => Self::Gallager(Gallager::A),
+            ("gallager-b", []) => Self::Gallager(Gallager::B),
+            ("gallager-e", []) => Self::Gallager(Gallager::E),
+            _ => {
+                return Err(Error::Invalid(format!("there is no rule {name} with {parameters:?}")));
+            }
+        })
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Gallager {
+    A,
+    B,
+    E,
+}

@@ -1,5 +1,0 @@
-//! Who updates when.
-
-pub mod clustered;
-pub mod fixed;
-pub mod residual;
