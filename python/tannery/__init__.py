@@ -1,4 +1,13 @@
-"""Tannery, an LDPC toolkit. A positive LLR means bit 0, in and out, everywhere."""
+"""Tannery, an LDPC toolkit. A positive LLR means bit 0, in and out, everywhere.
+
+The names that most programs need are in ``tn`` itself, after ``import tannery as tn``. `simd_level` and
+`simd_levels` tell which instruction sets the core uses and could use. Set ``TANNERY_SIMD`` in the
+environment to choose a narrower one.
+
+Example:
+    >>> tn.simd_level() in tn.simd_levels()
+    True
+"""
 
 import typing as _typing
 from importlib import import_module as _import_module

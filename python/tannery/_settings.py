@@ -18,14 +18,30 @@ UNITS = {"f64": 1.0, "f32": 1.0, "i16": 1 / 32, "i8": 1 / 4}
 
 @dataclass(frozen=True)
 class Fixed(Option, tag="Fixed"):
-    """A bit-true model of fixed-point hardware, for the min-sum rules.
+    """A bit-true model of fixed-point hardware, for the min-sum rules under a static schedule.
 
-    One unit is ``2**-fraction_bits``, and b bits hold +-(2**(b-1) - 1) units. Inputs round to the
-    nearest unit, ties to even, and saturate to ``llr_bits``. For each check, q is the posterior
-    less the old message, saturated to ``posterior_bits``, and the new message is the rule's output
-    on q (scaled, rounded toward zero, less the offset, not below 0) saturated to ``message_bits``.
-    A layered posterior is q plus the new message; a flooding one is the input plus the exact sum
-    of the messages. Both saturate. Decoding stops on signs alone, and 0 reads as bit 0.
+    A value of b bits holds up to ``2**(b - 1) - 1`` units of either sign. The model takes these steps:
+
+    - Each input rounds to the nearest unit, ties to even, and saturates.
+    - A variable-to-check message is the posterior minus the old check-to-variable message. It saturates
+      as a posterior does.
+    - The new check-to-variable magnitude is the smallest of the other inputs, times the rule's scale,
+      rounded toward zero, minus the offset, and not below 0. Then it saturates.
+    - A layered posterior is the sum of the two messages on the edge. A flooding posterior is the input
+      plus the exact sum of the check-to-variable messages. Both saturate.
+    - Decoding stops when the signs satisfy every check. A posterior of 0 reads as bit 0.
+
+    Args:
+        llr_bits: The width of an input LLR, sign included: 2 to 16.
+        message_bits: The width of a check-to-variable message: 2 to 16.
+        posterior_bits: The width of a posterior: 2 to 16.
+        fraction_bits: One unit is an LLR of ``2**-fraction_bits``.
+
+    Example:
+        >>> chip = tn.Fixed(llr_bits=6, message_bits=5, posterior_bits=8, fraction_bits=2)
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), precision=chip)
+        >>> decoder.trace([100.0, 1.3, -0.4]).input.tolist()
+        [7.75, 1.25, -0.5]
     """
 
     llr_bits: int
@@ -43,7 +59,7 @@ class Fixed(Option, tag="Fixed"):
 
     @property
     def unit(self) -> float:
-        """The LLR of one step."""
+        """The LLR that one integer step stands for."""
         return 2.0**-self.fraction_bits
 
 
@@ -71,4 +87,4 @@ class Settings:
     early_stop: bool
     """Whether a zero syndrome ends a frame. It is True under a stopping criterion too."""
     weights: NDArray[np.float64] | None
-    """One for each check, or None without reweighting."""
+    """One for each check node, or None without reweighting."""

@@ -1,4 +1,8 @@
-"""Check rules: how a check turns the messages q of its other bits into a message for one bit."""
+"""Check-node rules: the values of ``tn.Decoder(rule=...)``.
+
+A rule computes the check-to-variable message on one edge from the variable-to-check messages q on the
+check node's other edges.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -22,7 +26,15 @@ class Rule(Option):
 
 @dataclass(frozen=True)
 class SumProduct(Rule, tag="SumProduct"):
-    """The exact rule, 2 atanh(product of tanh(q / 2)). Messages are limited to +-30."""
+    """The exact rule, 2 atanh(product of tanh(q / 2)). Messages are limited to a magnitude of 30.
+
+    Its name is ``"sum-product"``.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), rule=tn.rules.SumProduct())
+        >>> decoder.trace([3.0, 2.0, -1.0]).messages[0].round(2).tolist()
+        [-0.74, -0.89, 1.69]
+    """
 
     def _native(self) -> _core_decoder.Rule:
         return _core_decoder.Rule.sum_product()
@@ -30,7 +42,20 @@ class SumProduct(Rule, tag="SumProduct"):
 
 @dataclass(frozen=True)
 class MinSum(Rule, tag="MinSum", omitted={"scale": 1.0, "offset": 0.0}):
-    """The product of the signs, times max(scale * least |q| - offset, 0). The offset is an LLR."""
+    """The product of the signs, times ``max(scale * min(|q|) - offset, 0)``.
+
+    Its names are ``"min-sum"``, ``"normalized-min-sum"`` (scale 0.75) and ``"offset-min-sum"`` (offset
+    0.5).
+
+    Args:
+        scale: The factor on the smallest magnitude: above 0, and at most 1.
+        offset: The LLR that is subtracted from the scaled magnitude.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), rule=tn.rules.MinSum(scale=0.75))
+        >>> decoder.trace([3.0, 2.0, -1.0]).messages[0].tolist()
+        [-0.75, -0.75, 1.5]
+    """
 
     scale: float = 1.0
     offset: float = 0.0
@@ -45,9 +70,19 @@ class MinSum(Rule, tag="MinSum", omitted={"scale": 1.0, "offset": 0.0}):
 
 @dataclass(frozen=True)
 class SelfCorrectedMinSum(MinSum, tag="SelfCorrectedMinSum"):
-    """Min-sum in which a q that has just changed sign counts as 0 for one iteration.
+    """Min-sum in which a variable-to-check message that has just changed sign counts as 0.
 
-    Savin, "Self-corrected min-sum decoding of LDPC codes", 2008.
+    Its name is ``"self-corrected-min-sum"``. The source is Savin, "Self-corrected min-sum decoding of
+    LDPC codes", 2008.
+
+    Args:
+        scale: The factor on the smallest magnitude, as in `MinSum`.
+        offset: The LLR that is subtracted from the scaled magnitude.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), rule=tn.rules.SelfCorrectedMinSum())
+        >>> decoder.decode([3.0, 2.0, -1.0]).bits.tolist()
+        [0, 0, 0]
     """
 
     def _native(self) -> _core_decoder.Rule:
@@ -56,10 +91,16 @@ class SelfCorrectedMinSum(MinSum, tag="SelfCorrectedMinSum"):
 
 @dataclass(frozen=True)
 class MinStar(Rule, tag="MinStar"):
-    """Approximate min-star: the exact message for the least reliable bit, one shared by the rest.
+    """Approximate min-star, which computes only two magnitudes at each check node.
 
-    The shared magnitude is the sum-product rule over all the bits. Jones, Valles, Smith and
-    Villasenor, "Approximate-min* constraint node updating for LDPC code decoding", 2003.
+    The least reliable variable node gets its exact sum-product message. The others share one magnitude,
+    that of the sum-product rule over all inputs. Its name is ``"min-star"``. The source is Jones, Valles,
+    Smith and Villasenor, "Approximate-min* constraint node updating for LDPC code decoding", 2003.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), rule=tn.rules.MinStar())
+        >>> decoder.trace([3.0, 2.0, -1.0]).messages[0].round(2).tolist()
+        [-0.66, -0.66, 1.69]
     """
 
     def _native(self) -> _core_decoder.Rule:
@@ -70,10 +111,20 @@ class MinStar(Rule, tag="MinStar"):
 class Gallager(Rule, tag="Gallager", omitted={"variant": "b"}):
     """Hard-decision message passing, which uses only the signs of the input.
 
-    A check sends the parity of its other bits. In variant ``"a"`` a bit sends its channel value
-    unless all its other checks disagree. In ``"b"`` it sends the majority of the channel value and
-    its other checks, and a tie keeps the channel value. In ``"e"`` a tie sends an erasure, and the
-    channel value has two votes in the first iteration.
+    A check node sends the parity of its other inputs. The names are ``"gallager-a"``, ``"gallager-b"``
+    and ``"gallager-e"``.
+
+    Args:
+        variant: What a variable node sends. In ``"a"`` it is the channel's value, unless all its other
+            check nodes disagree. In ``"b"`` it is the majority of the channel's value and those check
+            nodes, and a tie keeps the channel's value. In ``"e"`` a tie sends an erasure, and the channel
+            has two votes in the first iteration.
+
+    Example:
+        >>> code = tn.construct.peg(96, 48, 3)
+        >>> llr = tn.BSC(0.01).llr([1] + [0] * 95)
+        >>> print(tn.Decoder(code, rule=tn.rules.Gallager("b")).decode(llr).bits.sum())
+        0
     """
 
     variant: str = "b"

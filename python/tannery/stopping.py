@@ -1,7 +1,8 @@
 """Criteria that give up a frame before the iteration limit: values of ``tn.Decoder(early_stop=...)``.
 
-Under each of them a zero syndrome still ends a frame. A frame that is given up has not converged, and
-is flagged in ``result.counters["stopped"]``. They follow any schedule, rule and precision.
+Under each of them a zero syndrome still ends a frame. A frame that is given up has not converged, is
+flagged in ``result.counters["stopped"]``, and goes to the fallback if there is one. A criterion works
+with any schedule, rule and precision.
 """
 
 from abc import ABC, abstractmethod
@@ -31,12 +32,19 @@ class Criterion(Option, ABC):
 class FirstStop(Criterion, tag="FirstStop", omitted={"gamma": 10, "tau": 3}):
     """Give up when the number of unsatisfied checks is small and has stopped falling (Yang 2017).
 
-    With ``n[t]`` checks unsatisfied after iteration t, it fires when ``n[i] <= gamma`` and
-    ``n[i] <= n[i + 1] <= ... <= n[t]`` for ``i = t - tau + 1``. An oscillation of period 2 escapes it.
+    With ``n[t]`` checks unsatisfied after iteration t, it stops when ``n[i] <= gamma`` and
+    ``n[i] <= n[i + 1] <= ... <= n[t]`` for ``i = t - tau + 1``. It misses a count that alternates between
+    two values. Its name is ``"first-stop"``.
 
     Args:
         gamma: The most unsatisfied checks at the start of the window.
-        tau: The window, in iterations; at least 2.
+        tau: The length of the window, in iterations; at least 2.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), early_stop=tn.stopping.FirstStop(tau=4))
+        >>> result = decoder.decode([1.0, 1.0, -1.0])
+        >>> print(result.counters["stopped"], result.iterations)
+        True 4
     """
 
     gamma: int = 10
@@ -51,7 +59,19 @@ class FirstStop(Criterion, tag="FirstStop", omitted={"gamma": 10, "tau": 3}):
 
 @dataclass(frozen=True, kw_only=True)
 class UnchangedCount(Criterion, tag="UnchangedCount", omitted={"tau": 3}):
-    """Give up when ``tau`` iterations in a row leave equally many checks unsatisfied (Zhang 2015)."""
+    """Give up when the number of unsatisfied checks stays the same (Zhang 2015).
+
+    Its name is ``"unchanged-count"``.
+
+    Args:
+        tau: How many iterations in a row must end with the same number; at least 2.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), early_stop=tn.stopping.UnchangedCount())
+        >>> result = decoder.decode([1.0, 1.0, -1.0])
+        >>> print(result.counters["stopped"], result.iterations)
+        True 3
+    """
 
     tau: int = 3
 
@@ -64,10 +84,19 @@ class UnchangedCount(Criterion, tag="UnchangedCount", omitted={"tau": 3}):
 
 @dataclass(frozen=True, kw_only=True)
 class CMM(Criterion, tag="CMM", omitted={"tolerance": 0.03, "patience": 3}):
-    """Give up on convergence of the mean magnitude (Li 2006).
+    """Give up on convergence of the mean magnitude of the posteriors (Li 2006).
 
-    With ``a[t]`` the mean ``|posterior|`` after iteration t, over the bits that are in a check, it
-    fires when ``|a[t] - a[t - 1]| < tolerance * a[t - 1]`` in ``patience`` iterations in a row.
+    The mean is over the variable nodes that have an edge. Its name is ``"cmm"``.
+
+    Args:
+        tolerance: The mean has settled when an iteration changes it by less than this fraction.
+        patience: How many iterations in a row must find it settled.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), early_stop=tn.stopping.CMM(patience=5))
+        >>> result = decoder.decode([1.0, 1.0, -1.0])
+        >>> print(result.counters["stopped"], result.iterations)
+        True 6
     """
 
     tolerance: float = 0.03

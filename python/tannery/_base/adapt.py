@@ -14,7 +14,7 @@ COUNTERS = ("converged", "iterations", "work")
 
 
 class Traits(NamedTuple):
-    """What a channel, code, decoder or link says about itself, beyond what it must."""
+    """What a channel, code, decoder or link declares in its optional attributes."""
 
     identity: Any
     """Checked by :func:`text_identity` where it is needed."""

@@ -64,7 +64,7 @@ class Option(Declared):
     """A value of one of a decoder's options. Subclasses are frozen dataclasses."""
 
     _kind: ClassVar[str]
-    """Under which the registry has its names."""
+    """The kind under which the registry lists this option's names."""
     _hooks: ClassVar[tuple[str, ...]] = ()
     """The public methods that have a part in the results, and that a subclass might override."""
     _is_users: ClassVar[bool] = False

@@ -34,7 +34,7 @@ class Row(NamedTuple):
 class Progress:
     """A context in which work shows its rows whenever that is :attr:`due`.
 
-    With ``shown=None`` short work is silent, and a file gets lines only if the work ``logs``.
+    With ``shown=None``, short work shows nothing, and lines go to a file only if ``logs`` is true.
     """
 
     def __init__(self, shown: object, *, logs: bool = False) -> None:

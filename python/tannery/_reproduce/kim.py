@@ -35,7 +35,7 @@ _TABLE_2_2 = {
     40: (0.025931, 0.020467, 0.013679, 0.010774),
     50: (0.01734, 0.017763, 0.012007, 0.00818),
 }
-# The bits of local girth 4, 6 and 8 in each 802.16e code.
+# The variable nodes of local girth 4, 6 and 8 in each 802.16e code.
 _TABLE_2_3 = {
     (576, "1/2"): (168, 336, 72),
     (1152, "1/2"): (96, 672, 384),
@@ -46,7 +46,7 @@ _TABLE_2_3 = {
 }
 # The edges, of 1304, that each method leaves to chance.
 _TABLE_2_5 = {"peg": 1017, "ipeg": 543, "mipeg": 33, "ms-mipeg": 3}
-# The bits of local girth 4, 6 and 8, and those of stopping radius 4, 5 and 6.
+# The variable nodes of local girth 4, 6 and 8, and those of stopping radius 4, 5 and 6.
 _TABLES_2_6_AND_2_7 = {
     "peg": ((0, 295, 281), (4, 271, 301)),
     "mipeg": ((0, 169, 407), (0, 271, 305)),
@@ -168,7 +168,7 @@ def codes(run: Run, report: Report) -> None:
     """Kim 2008, table 2.3 and figures 2.20 to 2.25: the decoders on six 802.16e codes"""
     for (n, rate), girths in _TABLE_2_3.items():
         code, name = tn.codes.wimax(n, rate), f"n = {n}, rate {rate}"
-        ours = _tally(tn.analysis.local_girth(code), (4, 6, 8))
+        ours = _histogram(tn.analysis.local_girth(code), (4, 6, 8))
         report.row(f"{name}: bits of local girth 4, 6, 8", girths, ours)
         start = 1.0 if rate == "1/2" else 2.25
         _compare(run, report, name, code, awgn(start, start + 3, 0.25), frames=1500 * 576 // n)
@@ -188,8 +188,10 @@ def constructed(run: Run, report: Report) -> None:
     for method, (girths, radii) in _TABLES_2_6_AND_2_7.items():
         code, name = grown[method], method.upper()
         found = tn.analysis.local_girth(code), tn.analysis.stopping_radius(code)
-        report.row(f"{name}: bits of local girth 4, 6, 8", girths, _tally(found[0], (4, 6, 8)))
-        report.row(f"{name}: bits of stopping radius 2 to 6", (0, 0, *radii), _tally(found[1], range(2, 7)))
+        report.row(f"{name}: bits of local girth 4, 6, 8", girths, _histogram(found[0], (4, 6, 8)))
+        report.row(
+            f"{name}: bits of stopping radius 2 to 6", (0, 0, *radii), _histogram(found[1], range(2, 7))
+        )
         _compare(run, report, name, code, awgn(1.0, 4.0, 0.25), frames=2500)
     results = run.curves(
         _decoders(grown["ms-mipeg"], limit=200), awgn(1.0, 3.0, 0.25), errors=30, frames=1000
@@ -236,5 +238,5 @@ def _compare(
         report.row(f"{name}: {form}VCRBP over {form}RBP at FER 5e-2", "significantly better", ours)
 
 
-def _tally(found: ArrayLike, values: Iterable[int]) -> tuple[int, ...]:
+def _histogram(found: ArrayLike, values: Iterable[int]) -> tuple[int, ...]:
     return tuple(int(np.count_nonzero(np.equal(found, value))) for value in values)

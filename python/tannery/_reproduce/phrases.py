@@ -1,4 +1,4 @@
-"""Measurements in words, each with what says how far to trust it."""
+"""Measurements in words, each with its counts or its margin of error."""
 
 import itertools
 import math

@@ -256,7 +256,7 @@ def _min_sum_operations(code: tn.Code) -> int:
 
 
 def _search_operations(case: _Case, unsatisfied: NDArray[Any]) -> int:
-    """The thesis's count for the nodes that a search reaches: two least inputs, and two sums at a bit."""
+    """The thesis's count for the nodes that a search reaches: two minima, and two sums at a variable node."""
     matrix = case.plain.code.H.astype(np.int64)
     check_degrees, bit_degrees = np.diff(matrix.indptr), np.bincount(matrix.indices)
     senders = candidates = matrix[unsatisfied].sum(axis=0) > 0

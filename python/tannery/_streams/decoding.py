@@ -17,7 +17,9 @@ REPORT_HEADER = ",".join(("frame", "position", *_REPORTED)).encode() + b"\n"
 
 
 @dataclass
-class Tally:
+class Totals:
+    """What the frames decoded so far add up to."""
+
     frames: int = 0
     failed: int = 0
     iterations: int = 0
@@ -41,7 +43,7 @@ def decode(
     for samples in batches:
         if samples.dtype.kind in "bu":
             raise ContentError(f"the values are {samples.dtype}, which has no sign, and {_HARD_BITS}")
-        # One batch of small integers may be all 0 and 1 by chance, so only the whole stream is judged.
+        # One batch of small integers may be all 0 and 1 by chance, so the test is on the whole stream.
         if only_bits:
             only_bits = all(((part == 0) | (part == 1)).all() for part in (samples[0], samples))
             any_one = any_one or bool(only_bits and samples.any())
@@ -50,7 +52,7 @@ def decode(
         try:
             result = decoder.decode(llr, scale=step, threads=threads)
         except ValueError:
-            # Looking for NaN beforehand would cost every sound batch another pass.
+            # Looking for NaN beforehand would cost every batch another pass.
             if (index := first(np.isnan(llr))) is None:
                 raise
             frame, position = divmod(index, llr.shape[1])

@@ -23,7 +23,7 @@ class Sink:
         self._output, self._format, self._width, self._frames = output, format, width, 0
 
     def write(self, bits: NDArray[np.uint8]) -> None:
-        """Add frames. What has been written is always a sound file."""
+        """Add frames. What has been written is always a valid file."""
         if self._format in ("txt", "csv"):
             self._output.write(format_bits(bits, "," if self._format == "csv" else " "))
             return

@@ -31,7 +31,7 @@ class EmptyCells:
             lead = text[: value.start()].rpartition(b"\n")[2]
             self._margin = lead if any(not lead.strip(mark) for mark in self._separators) else b""
             self._first_line = line + text.count(b"\n", 0, value.start())
-        # Separators at the end of a piece are judged with the value that follows them.
+        # Separators at the end of a piece are checked with the value that follows them.
         stem = text.rstrip(b",;")
         self._before = stem[-1:] + text[len(stem) :][: len(self._margin or b"") + 2]
         if self._margin:

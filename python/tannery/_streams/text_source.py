@@ -79,7 +79,7 @@ class Text:
                 line = self._line + text.count(b"\n")
                 raise ContentError(f"'{self._held[:30].decode()}...' is too long to be a number", line)
         if not self._begun and b"\n" in text and not self._ended and len(tail) < _PIECE // 2:
-            # Titles and the layout are judged on whole lines.
+            # Titles and the layout are recognised from whole lines.
             cut, self._held = len(text) - len(tail), tail
         return texts.without_comments(text[:cut])
 

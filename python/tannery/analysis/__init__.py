@@ -1,4 +1,8 @@
-"""What can be said about a code without simulating it: its graph, and its limits at great length."""
+"""What can be said about a code without simulating it: its graph, and its thresholds at infinite length.
+
+The graph is that of ``code.H`` with all its columns, whether they are sent or not. In the names of
+arguments and attributes, ``bits`` are variable nodes and ``checks`` are check nodes.
+"""
 
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._cycles import CycleList, Cycles, ace, cycles, emd, girth, list_cycles, local_girth

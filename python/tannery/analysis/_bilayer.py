@@ -1,4 +1,4 @@
-"""Degree distributions of a user's code with a relay's checks on top (Kim 2008, section 3.2)."""
+"""Degree distributions of a user's code with a relay's check nodes on top (Kim 2008, section 3.2)."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,16 +13,20 @@ from tannery.analysis._messages import Grid, Noise
 
 @dataclass(frozen=True, init=False, repr=False)
 class Bilayer:
-    """All the graphs in which the users' bits meet two layers of checks: their own and a relay's.
+    """An ensemble in which the users' variable nodes join two layers of check nodes: theirs and a relay's.
 
     Args:
-        shares: For each pair (i, j), the share of the users' bits with i edges to user checks and
-            j edges to relay checks.
-        dc: The degree of the user checks, or their edge shares as in ``Ensemble.rho``.
-        relay_dc: The number of user bits in each relay check.
-        noisy: Whether the parity bit of each relay check crosses the channel as well. If not, the
-            destination knows it.
+        shares: For each pair (i, j), the fraction of the variable nodes that have i edges to the users'
+            check nodes and j edges to the relay's.
+        dc: The degree of the users' check nodes, or their edge fractions as in `Ensemble.rho`.
+        relay_dc: The number of the users' variable nodes at each of the relay's check nodes.
+        noisy: Whether the relay's parity bits cross the channel too. If not, the destination knows them.
         offset: On AWGN, how many dB the relay's link is better than the users'. It needs ``noisy``.
+
+    Example:
+        >>> design = tn.analysis.Bilayer({(3, 1): 1}, dc=6, relay_dc=4)
+        >>> design.relay_checks, design.rate
+        (0.25, 0.25)
     """
 
     _shares: tuple[tuple[tuple[int, int], float], ...]
@@ -61,17 +65,17 @@ class Bilayer:
 
     @property
     def shares(self) -> dict[tuple[int, int], float]:
-        """The share of the users' bits with each pair of degrees."""
+        """The fraction of the users' variable nodes with each pair of degrees."""
         return dict(self._shares)
 
     @property
     def rho(self) -> dict[int, float]:
-        """The share of the user edges at the user checks of each degree."""
+        """The fraction of the users' edges that end at check nodes of each degree."""
         return dict(self._rho)
 
     @property
     def relay_checks(self) -> float:
-        """The relay's checks, and so its parity bits, for each user bit."""
+        """The number of the relay's check nodes, and so of its parity bits, for each user bit."""
         return sum(j * share for (_, j), share in self._shares) / self.relay_dc
 
     @property

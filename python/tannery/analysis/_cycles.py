@@ -17,24 +17,45 @@ if TYPE_CHECKING:
 
 
 def girth(code: Code) -> int:
-    """The length of the shortest cycle in the Tanner graph of ``code.H``, or 0 if it has none."""
+    """The length of the shortest cycle in the Tanner graph, or 0 if it has none.
+
+    Args:
+        code: The `tn.Code` whose graph is searched.
+
+    Example:
+        >>> tn.analysis.girth(tn.codes.wimax(576, "1/2"))
+        6
+    """
     return _native.girth(checked_code(code)._native)
 
 
 def local_girth(code: Code) -> Integers:
-    """For each column of H, the length of the shortest cycle through it, or 0 if there is none."""
+    """For each variable node, the length of the shortest cycle through it, or 0 if there is none.
+
+    Args:
+        code: The `tn.Code` whose graph is searched.
+
+    Example:
+        >>> tn.analysis.local_girth(tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]])).tolist()
+        [4, 4, 0, 0]
+    """
     return _native.local_girth(checked_code(code)._native).astype(np.int64)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Cycles:
-    """Counts of the cycles of length g, g + 2 and g + 4. Without a cycle, the mappings are empty.
+    """What `cycles` returns: counts of the shortest cycles. Without a cycle, the dictionaries are empty.
 
     Attributes:
-        girth: g, or 0.
+        girth: The length of the shortest cycle, or 0.
         total: The number of cycles of each length.
-        bits: For each length, the cycles through each column of H.
-        checks: For each length, the cycles through each row of H.
+        bits: For each length, the number of cycles through each variable node.
+        checks: For each length, the number of cycles through each check node.
+
+    Example:
+        >>> counts = tn.analysis.cycles(tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]]))
+        >>> counts.girth, counts.bits[4].tolist()
+        (4, [1, 1, 0, 0])
     """
 
     girth: int
@@ -49,12 +70,17 @@ class Cycles:
 def cycles(code: Code, *, lengths: int = 3) -> Cycles:
     """Count the cycles of length g, g + 2 and g + 4 exactly, in total and through each node.
 
-    Lengths below 2g cost the same however many cycles there are. Only the 8-cycles of a graph of
-    girth 4 are visited one by one, which is slow for a dense matrix; ``lengths=2`` leaves them out.
+    Here g is the girth. For lengths below 2g, the time does not depend on the number of cycles. Only the
+    8-cycles of a graph of girth 4 are visited one by one, which is slow for a dense matrix; ``lengths=2``
+    leaves them out.
 
     Args:
-        code: The code whose H is searched.
+        code: The `tn.Code` whose graph is searched.
         lengths: How many lengths to count, from the girth up: 1, 2 or 3.
+
+    Example:
+        >>> tn.analysis.cycles(tn.codes.wimax(576, "1/2")).total
+        {6: 480, 8: 7656, 10: 76200}
     """
     lengths = integer("lengths", lengths, 1, 3)
     shortest = girth(code)
@@ -68,14 +94,19 @@ def cycles(code: Code, *, lengths: int = 3) -> Cycles:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CycleList:
-    """The cycles of one length. Cycle i runs ``bits[i, 0]``, ``checks[i, 0]``, ``bits[i, 1]``, ...
+    """What `list_cycles` returns. Cycle i runs through ``bits[i, 0]``, ``checks[i, 0]``, ``bits[i, 1]``, ...
 
     Attributes:
-        length: The edges in each cycle.
-        bits: Columns of H, of shape (cycles, length / 2).
-        checks: Rows of H, of the same shape.
-        ace: The `ace` of each cycle.
-        emd: The `emd` of each cycle.
+        length: The number of edges in each cycle.
+        bits: The variable nodes, as columns of H, in the shape ``(cycles, length / 2)``.
+        checks: The check nodes, as rows of H, in the same shape.
+        ace: The ACE of each cycle; see `tn.analysis.ace`.
+        emd: The EMD of each cycle; see `tn.analysis.emd`.
+
+    Example:
+        >>> found = tn.analysis.list_cycles(tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]]))
+        >>> found.bits.tolist(), found.checks.tolist()
+        ([[0, 1]], [[0, 1]])
     """
 
     length: int
@@ -96,9 +127,13 @@ def list_cycles(code: Code, length: int | None = None, *, limit: int = 1_000_000
     """List every cycle of one length, with its ACE and EMD.
 
     Args:
-        code: The code whose H is searched.
-        length: An even number from 4 to 256. The default is the girth.
-        limit: More cycles than this are refused, to bound the memory.
+        code: The `tn.Code` whose graph is searched.
+        length: The length of the cycles, an even number from 4 to 256. The default is the girth.
+        limit: If there are more cycles than this, an error is raised, so that memory stays bounded.
+
+    Example:
+        >>> tn.analysis.list_cycles(tn.codes.wimax(576, "1/2"))
+        <CycleList: 480 of length 6, least ACE 5, least EMD 5>
     """
     checked_code(code)
     length = integer("length", (girth(code) or 4) if length is None else length, 4, _native.MAX_LISTED_LENGTH)
@@ -112,25 +147,42 @@ def list_cycles(code: Code, length: int | None = None, *, limit: int = 1_000_000
 
 
 def ace(code: Code, bits: ArrayLike | set[int]) -> int:
-    """The approximate cycle EMD of the bits of a cycle: the sum of their degrees less 2.
+    """The approximate cycle EMD (ACE): the sum of (degree - 2) over the variable nodes of a cycle.
 
-    It counts the edges that leave the cycle, and so bounds `emd` from above (Tian, Jones,
-    Villasenor and Wesel, "Construction of irregular LDPC codes with low error floors", 2003).
+    It counts the edges that leave the cycle, and so is an upper bound on `emd`. The source is Tian,
+    Jones, Villasenor and Wesel, "Construction of irregular LDPC codes with low error floors", 2003.
+
+    Args:
+        code: The `tn.Code` whose graph has the cycle.
+        bits: The cycle's variable nodes, as a list, a set or a boolean mask of columns.
+
+    Example:
+        >>> tn.analysis.ace(tn.Code([[1, 1, 0], [1, 1, 0], [0, 1, 1]]), [0, 1])
+        1
     """
     sets = column_set(checked_code(code), bits)[None]
     return int(_ace(_touches(code, sets), sets)[0])
 
 
 def emd(code: Code, bits: ArrayLike | set[int]) -> int:
-    """The extrinsic message degree of a set of columns: the checks that hold exactly one of them.
+    """The extrinsic message degree (EMD): how many check nodes have exactly one edge into a set.
 
     It is 0 for a stopping set.
+
+    Args:
+        code: The `tn.Code` whose graph has the set.
+        bits: The set of variable nodes, as a list, a set or a boolean mask of columns.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]])
+        >>> tn.analysis.emd(code, [0]), tn.analysis.emd(code, [0, 1])
+        (2, 0)
     """
     return int(_emd(_touches(code, column_set(checked_code(code), bits)[None]))[0])
 
 
 def _touches(code: Code, sets: Integers) -> "csr_array[np.int32]":
-    """How many bits of each set each check holds, in the shape (sets, checks)."""
+    """How many edges each check node has into each set, in the shape (sets, checks)."""
     from scipy.sparse import csr_array
 
     starts = np.arange(len(sets) + 1) * sets.shape[1]

@@ -25,11 +25,18 @@ _STILL, _STILL_FOR = 1e-9, 10
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Convergence:
-    """The error probability of a bit after each iteration. It indexes and plots like an array.
+    """The error probability of a bit after each iteration. It can be indexed and plotted like an array.
+
+    `density_evolution` and `convergence` return it.
 
     Attributes:
-        errors: ``errors[0]`` follows the first iteration. The list ends below 1e-10, at a fixed
-            point, or at the limit on iterations.
+        errors: The probabilities, from the one after the first iteration. They end below 1e-10, at a
+            fixed point, or at the iteration limit.
+
+    Example:
+        >>> course = tn.analysis.density_evolution(tn.Ensemble.regular(3, 6), tn.BEC(0.45))
+        >>> print(course.converged, round(course[-1], 3))
+        False 0.316
     """
 
     errors: Floats
@@ -62,7 +69,7 @@ class Convergence:
 
 
 def follow(errors: Iterable[float], iterations: object) -> Convergence:
-    """Take error probabilities until they are small enough, stand still, or reach the limit."""
+    """Take error probabilities until they are small enough, stop changing, or reach the limit."""
     taken: list[float] = []
     for error in islice(errors, integer("iterations", iterations, 1, _MOST_ITERATIONS)):
         taken.append(error)
@@ -83,13 +90,18 @@ def density_evolution(
 ) -> Convergence:
     """Follow the exact distribution of the messages of flooding on a graph without cycles.
 
-    LLRs are held in steps of 1/16 up to 25. On the BEC the result is the erasure probability.
+    LLRs are held in steps of 1/16, up to 25. The result is a `Convergence`, which on the BEC holds
+    erasure probabilities.
 
     Args:
-        ensemble: The degrees. For a `Bilayer`, the errors are those of the users' bits.
-        channel: ``tn.AWGN``, ``tn.BSC`` or ``tn.BEC``, or a number for Eb/N0 in dB.
-        rule: Sum-product, or min-sum with any scale and offset.
+        ensemble: An `Ensemble`, or a `Bilayer`, for which the errors are those of the users' bits.
+        channel: A `tn.AWGN`, `tn.BSC` or `tn.BEC`, or a number for Eb/N0 in dB.
+        rule: The check-node rule: sum-product, or min-sum with any scale and offset.
         iterations: The most iterations to follow.
+
+    Example:
+        >>> tn.analysis.density_evolution(tn.Ensemble.regular(3, 6), tn.BEC(0.4)).iterations
+        18
     """
     rate = (ensemble if isinstance(ensemble, Bilayer) else checked_ensemble(ensemble)).rate
     model = model_of(ensemble, Noise.of(channel, rate), checked_rule(rule), Grid())

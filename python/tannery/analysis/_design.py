@@ -31,21 +31,29 @@ def design_relay(
     rounds: int = 30,
     iterations: int = 1000,
 ) -> Bilayer:
-    """Find relay degrees with few checks that let the destination decode the users' code.
+    """Find a `Bilayer` with few relay check nodes that lets the destination decode the users' code.
 
-    The search starts with the least relay degree that works if all bits have it. Each round solves
-    a linear program, which asks every iteration of the present design to lower the errors, and
-    moves as far towards the solution as density evolution confirms. The result is a local optimum.
+    The search starts with the smallest relay degree that works if all variable nodes have it. Each round
+    solves a linear program, which requires every iteration of the present design to lower the error
+    probability. It then moves as far towards the solution as density evolution confirms. The result is a
+    local optimum.
 
     Args:
-        user: The degrees of the users' code, which stay as they are.
-        channel: From the users to the destination: ``tn.BEC``, ``tn.BSC`` or ``tn.AWGN(esn0=...)``.
-        relay_dc: The number of user bits in each relay check.
-        noisy: As in `Bilayer`.
-        offset: As in `Bilayer`.
-        max_degree: The most relay checks that one bit may be in.
-        rounds: The number of linear programs.
-        iterations: A design must decode within so many iterations.
+        user: The `Ensemble` of the users' code, which stays as it is.
+        channel: The channel from the users to the destination: a `tn.BEC`, a `tn.BSC`, or a `tn.AWGN`
+            that is given by ``esn0``.
+        relay_dc: The number of the users' variable nodes at each of the relay's check nodes.
+        noisy: Whether the relay's parity bits cross the channel too. If not, the destination knows them.
+        offset: On AWGN, how many dB the relay's link is better than the users'. It needs ``noisy``.
+        max_degree: The most edges from one variable node to the relay's check nodes.
+        rounds: The number of linear programs to solve.
+        iterations: A design must decode within this many iterations.
+
+    Example:
+        >>> user = tn.Ensemble.regular(3, 6)  # alone, it decodes up to p = 0.43
+        >>> design = tn.analysis.design_relay(user, tn.BEC(0.55), relay_dc=5, rounds=3)
+        >>> tn.analysis.threshold(design, "bec") > 0.54
+        True
     """
     if not isinstance(channel, Channel) or channel.ebn0 is not None:
         raise ValueError(

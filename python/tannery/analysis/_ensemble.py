@@ -20,14 +20,19 @@ _SLACK = 0.01
 
 @dataclass(frozen=True, init=False, repr=False)
 class Ensemble:
-    """All the Tanner graphs with given shares of each degree.
+    """All the Tanner graphs with a given degree distribution.
+
+    Fractions that add up to within 0.01 of 1 are scaled to add up to 1.
 
     Args:
-        lam: For each degree, the share of the edges that end in bits of that degree. The key is
-            the degree itself: the term 0.3 x^2 of the polynomial lambda(x) is ``{3: 0.3}``.
-        rho: The same for checks.
+        lam: For each degree, the fraction of the edges that end at variable nodes of that degree. The key
+            is the degree itself, so the term 0.3 x^2 of the polynomial lambda(x) is ``{3: 0.3}``.
+        rho: The same for the check nodes.
 
-    Shares that add up to within 0.01 of 1 are scaled to add up to 1.
+    Example:
+        >>> ensemble = tn.Ensemble(lam={2: 0.4, 3: 0.6}, rho={5: 1})
+        >>> round(ensemble.rate, 3), round(ensemble.bit_shares[2], 3)
+        (0.5, 0.5)
     """
 
     _lam: tuple[tuple[int, float], ...]
@@ -38,12 +43,29 @@ class Ensemble:
 
     @classmethod
     def regular(cls, dv: int, dc: int) -> "Ensemble":
-        """The graphs in which every bit has degree ``dv`` and every check degree ``dc``."""
+        """The ensemble in which all variable nodes have one degree, and all check nodes another.
+
+        Args:
+            dv: The degree of each variable node.
+            dc: The degree of each check node.
+
+        Example:
+            >>> tn.Ensemble.regular(3, 6).rate
+            0.5
+        """
         return cls({integer("dv", dv, 1, MAX_NODES): 1}, {integer("dc", dc, 1, MAX_NODES): 1})
 
     @classmethod
     def of(cls, code: Code) -> "Ensemble":
-        """The degrees of ``code.H``. Which columns are sent or shortened plays no part."""
+        """The ensemble with the degree distribution of a code.
+
+        Args:
+            code: A `tn.Code`. All columns of its H count, whether they are sent, punctured or shortened.
+
+        Example:
+            >>> tn.Ensemble.of(tn.codes.ccsds_tc(128))
+            Ensemble(lam={3: 0.375, 5: 0.625}, rho={8: 1.0})
+        """
         ones = checked_code(code)._row_columns
         if not ones.size:
             raise ValueError("H has no ones, so it has no degree distribution")
@@ -56,34 +78,43 @@ class Ensemble:
 
     @property
     def lam(self) -> dict[int, float]:
-        """The share of the edges at the bits of each degree."""
+        """The fraction of the edges that end at variable nodes of each degree."""
         return dict(self._lam)
 
     @property
     def rho(self) -> dict[int, float]:
-        """The share of the edges at the checks of each degree."""
+        """The fraction of the edges that end at check nodes of each degree."""
         return dict(self._rho)
 
     @property
     def bit_shares(self) -> dict[int, float]:
-        """The share of the bits that have each degree."""
+        """The fraction of the variable nodes that have each degree."""
         return _node_shares(self.lam)
 
     @property
     def check_shares(self) -> dict[int, float]:
-        """The share of the checks that have each degree."""
+        """The fraction of the check nodes that have each degree."""
         return _node_shares(self.rho)
 
     @property
     def rate(self) -> float:
-        """The design rate, 1 - checks / bits."""
+        """The design rate, which is 1 minus the ratio of check nodes to variable nodes."""
         return 1 - nodes_per_edge(self.rho) / nodes_per_edge(self.lam)
 
     def degrees(self, n: int, m: int | None = None) -> tuple[Integers, Integers]:
-        """The degrees of ``n`` bits and ``m`` checks that come closest to these shares, falling.
+        """The degrees of the variable nodes and of the check nodes of a finite graph, largest first.
 
-        ``m`` defaults to what the design rate gives. Where rounding leaves the two sides with
-        different numbers of edges, the checks make up the difference, spread evenly.
+        They come as close to the ensemble as whole numbers allow. If rounding leaves the two sides with
+        different numbers of edges, the difference is spread evenly over the check nodes.
+
+        Args:
+            n: The number of variable nodes.
+            m: The number of check nodes. By default it follows from the design rate.
+
+        Example:
+            >>> variables, checks = tn.Ensemble({2: 0.4, 3: 0.6}, {5: 1}).degrees(8)
+            >>> variables.tolist(), checks.tolist()
+            ([3, 3, 3, 3, 2, 2, 2, 2], [5, 5, 5, 5])
         """
         n = integer("n", n, 1, MAX_NODES)
         m = integer("m", max(1, round(n * (1 - self.rate))) if m is None else m, 1, MAX_NODES)

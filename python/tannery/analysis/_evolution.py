@@ -1,6 +1,7 @@
-"""Density evolution on a graph whose checks form one layer or several.
+"""Density evolution on a graph whose check nodes form one layer or several.
 
-An ordinary ensemble has one layer. A bit's degree is a tuple, with its edges into each layer.
+An ordinary ensemble has one layer. A variable node's degree is a tuple, with its edges into each layer. A
+*doubt* is a measure of how unreliable the messages are, which falls to 0 if decoding succeeds.
 """
 
 import math
@@ -20,14 +21,14 @@ _RUN = 20
 
 
 class Layer(NamedTuple):
-    """Checks with the edge shares ``rho``. ``parity`` is the LLR of each one's own extra bit."""
+    """Check nodes with the edge shares ``rho``. ``parity`` is the LLR of each one's own parity bit."""
 
     rho: Mapping[int, float]
     parity: Any = None
 
 
 class Model(NamedTuple):
-    """A graph and a channel: the share of the bits with each degree, and what they receive."""
+    """A graph and a channel: the share of the variable nodes with each degree, and what they receive."""
 
     messages: Messages
     received: Any
@@ -81,7 +82,7 @@ class Combinations:
 
 
 def without(degree: Degree, layer: int) -> Degree:
-    """The other edges of a bit, as an edge into this layer sees them."""
+    """The other edges of a variable node, seen from one of its edges into this layer."""
     return tuple(count - (place == layer) for place, count in enumerate(degree))
 
 
@@ -96,7 +97,7 @@ def evolve(model: Model) -> Iterator[State]:
     at_checks: list[dict[Degree, float]] = [
         {(degree - 1,): share for degree, share in layer.rho.items()} for layer in layers
     ]
-    # A check of degree 1 knows its bit, unless it has a noisy parity bit.
+    # A check node of degree 1 sends certainty, unless it has a noisy parity bit.
     starts = [
         messages.certain if layer.parity is None and 1 in layer.rho else layer.parity for layer in layers
     ]
@@ -118,7 +119,7 @@ def bit_error(model: Model, state: State) -> float:
 
 
 def doubts(model: Model, states: Iterable[State]) -> Iterator[float]:
-    """For each state, the doubt in the worst layer's messages from the bits."""
+    """For each state, the doubt in the variable-to-check messages of the worst layer."""
     used = [layer for layer, edges in enumerate(zip(*model.shares, strict=True)) if any(edges)]
     return (max(model.messages.doubt(state.from_bits[layer]) for layer in used) for state in states)
 

@@ -23,13 +23,18 @@ _DRAWN_ITERATIONS = 300
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ExitChart:
-    """The mutual information that the bits and the checks put out, for each that they take in.
+    """What `exit_chart` returns: the mutual information that nodes put out, against what they take in.
 
     Attributes:
         prior: The information in the incoming messages, from 0 to 1.
-        bits: That in the messages from the bits.
-        checks: That in the messages from the checks.
-        title: The channel.
+        bits: The information in the variable-to-check messages, for each value of ``prior``.
+        checks: The information in the check-to-variable messages, for each value of ``prior``.
+        title: The channel, as text.
+
+    Example:
+        >>> chart = tn.analysis.exit_chart(tn.Ensemble.regular(3, 6), 1.5)
+        >>> chart.plot("exit.png").get_title()
+        'Eb/N0 = 1.5 dB'
     """
 
     prior: Floats
@@ -39,16 +44,18 @@ class ExitChart:
 
     @property
     def open(self) -> bool:
-        """Whether every iteration gains information, so that decoding gets through the tunnel."""
+        """Whether the tunnel between the curves is open, so that every iteration gains information."""
         return bool(np.all(np.interp(self.bits, self.prior, self.checks)[:-1] > self.prior[:-1]))
 
     def __repr__(self) -> str:
         return f"<ExitChart at {self.title}: the tunnel is {'open' if self.open else 'closed'}>"
 
     def plot(self, path: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw both curves, and the staircase that decoding climbs between them.
+        """Draw both curves and the staircase of the iterations, and return the Matplotlib axes.
 
-        The drawing goes on ``ax`` or on new axes, which are returned, and to ``path`` if one is given.
+        Args:
+            path: A file to save the figure to. Its extension chooses the format.
+            ax: The axes to draw on. With neither this nor ``path``, the figure is a new one of pyplot's.
         """
         corners, known = [], 0.0
         for _ in range(_DRAWN_ITERATIONS):
@@ -71,8 +78,13 @@ def exit_chart(ensemble: Ensemble, channel: Channel | float) -> ExitChart:
     """The EXIT chart of sum-product decoding: exact on the BEC, and with Gaussian messages on AWGN.
 
     Args:
-        ensemble: The degrees.
-        channel: ``tn.AWGN`` or ``tn.BEC``, or a number for Eb/N0 in dB.
+        ensemble: The degree distribution, as an `Ensemble`.
+        channel: A `tn.AWGN` or `tn.BEC`, or a number for Eb/N0 in dB.
+
+    Example:
+        >>> ensemble = tn.Ensemble.regular(3, 6)
+        >>> [tn.analysis.exit_chart(ensemble, ebn0).open for ebn0 in (0.8, 1.5)]
+        [False, True]
     """
     loss, mean = curve_and_mean(Noise.of(channel, checked_ensemble(ensemble).rate))
     # The points crowd towards both ends, where the curves of high degrees are steep.
@@ -86,8 +98,10 @@ def exit_chart(ensemble: Ensemble, channel: Channel | float) -> ExitChart:
 
 
 def curve_and_mean(noise: Noise) -> tuple[_gaussian.Curve, float]:
-    """The information that a message lacks as a function of a mean that adds up at a bit, and the
-    channel's mean. By duality, the means of the information that messages hold add up at a check."""
+    """The curve from a message's mean to the information that it lacks, and the channel's mean.
+
+    Means add up at a variable node. By duality, so do those of the complements at a check node.
+    """
     if noise.kind == "bsc":
         raise ValueError("EXIT analysis covers AWGN and the BEC; on the BSC, use density evolution")
     if noise.kind == "awgn":

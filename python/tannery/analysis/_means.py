@@ -24,7 +24,7 @@ _LAYERS = 64
 
 
 class Means:
-    """The two halves of an iteration. Their argument is the mean of the messages into the bits."""
+    """The two halves of an iteration. Their argument is the mean of the check-to-variable messages."""
 
     def __init__(self, ensemble: Ensemble, channel_mean: float, phi: str) -> None:
         if 1 in ensemble.rho:
@@ -37,21 +37,21 @@ class Means:
         self._bit_shares = ensemble.bit_shares
 
     def at_bits(self, mean: ArrayLike, special: float | None = None) -> Floats:
-        """ln E[tanh(q / 2)] of the messages q from the bits. One input may have a ``special`` mean."""
+        """ln E[tanh(q / 2)] of the variable-to-check messages q. One input may have a ``special`` mean."""
         means = np.multiply.outer(mean, self._bit_others)
         if special is not None:
             means = means + (self._bit_others > 0) * np.subtract(special, mean)
         return np.log1p(-np.minimum(self._phi(self._channel + means) @ self._lam, 1 - 1e-16))
 
     def at_checks(self, logs: Floats) -> Floats:
-        """The mean of the messages from checks whose inputs are all alike."""
+        """The mean of the messages from check nodes whose inputs are all alike."""
         return self._phi.inverse(-np.expm1(np.multiply.outer(logs, self._check_others))) @ self._rho
 
     def step(self, mean: float, special: float | None = None) -> float:
         return float(self.at_checks(self.at_bits(mean, special)))
 
     def split_step(self, new: float, old: float, share: float) -> float:
-        """As `step`, for checks that have each bit among the ``new`` ones with probability ``share``."""
+        """As `step`, where each input of a check node is among the ``new`` ones with chance ``share``."""
         new_log, old_log = self.at_bits([new, old])
         total = 0.0
         for others, weight in zip(self._check_others, self._rho, strict=True):
@@ -79,18 +79,27 @@ def convergence(
     unbiased: bool = False,
     iterations: int = 10_000,
 ) -> Convergence:
-    """Predict the course of sum-product decoding on AWGN, taking every message to be Gaussian.
+    """Predict how sum-product decoding converges on AWGN, taking every message to be Gaussian.
+
+    The result is a `Convergence`. The shuffled schedules follow the recursions of Hsu (2012).
 
     Args:
-        ensemble: The degrees.
-        ebn0: In dB, at the ensemble's design rate.
-        schedule: ``"flooding"``, ``"layered"``, ``"column-layered"``, or a shuffled schedule as
-            ``tn.Decoder`` takes it: ``"horizontal:groups=4,regroup=true"``, or the
-            ``tn.schedules.Shuffled`` object.
-        phi: ``"exact"``, or ``"chung"`` for the usual fit, which is 0.03 dB too hopeful.
-        unbiased: For ``"non-disjoint"``. Hsu's recursion gives a repeated check better inputs than
-            a new one, which it does not have. This leaves that term out.
+        ensemble: The degree distribution, as an `Ensemble`.
+        ebn0: Eb/N0 in dB, at the ensemble's design rate.
+        schedule: ``"flooding"``, ``"layered"``, ``"column-layered"``, or a `tn.schedules.Shuffled`, which
+            may be given by name: ``"horizontal:groups=4,regroup=true"``.
+        phi: How the function phi is computed: ``"exact"``, or ``"chung"`` for the usual fit, whose
+            thresholds are 0.03 dB too low.
+        unbiased: For ``"non-disjoint"``. Hsu's recursion assumes that a repeated check node has better
+            inputs than a new one, which is not so. True leaves that term out.
         iterations: The most iterations to follow.
+
+    Example:
+        >>> ensemble = tn.Ensemble.regular(3, 6)
+        >>> for schedule in ("flooding", "layered"):
+        ...     print(schedule, tn.analysis.convergence(ensemble, 2.0, schedule=schedule).iterations)
+        flooding 13
+        layered 7
     """
     noise = Noise.awgn(checked.real("ebn0", ebn0, -100, 100), checked_ensemble(ensemble).rate)
     means = Means(ensemble, noise.level, phi)
@@ -98,7 +107,7 @@ def convergence(
 
 
 def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
-    """The mean of the messages from the checks after each iteration."""
+    """The mean of the check-to-variable messages after each iteration."""
     built = registry.resolve("schedule", schedule) if isinstance(schedule, str) else schedule
 
     def horizontal(new: float, old: float, share: float) -> float:
@@ -124,7 +133,7 @@ def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
             raise ValueError(f"the recursion holds for an overlap below 0.5, not {built.overlap:g}")
         return _overlapping(means, groups, built.overlap, unbiased)
     if built.kind == "hybrid":
-        # Groups of bits cut across groups of checks, so each pass finds the old messages mixed.
+        # Groups of variable nodes cut across those of check nodes, so each pass finds the old messages mixed.
         return _in_groups(means, [horizontal, means.split_step], groups, regroup=True)
     update = horizontal if built.kind == "horizontal" else means.split_step
     return _in_groups(means, [update], groups, regroup=built.regroup)
@@ -146,7 +155,7 @@ def _in_groups(
 
 
 def _overlapping(means: Means, groups: int, overlap: float, unbiased: bool) -> Iterator[float]:
-    """Each group repeats a share ``overlap`` of the checks of the group before it."""
+    """Each group repeats a share ``overlap`` of the check nodes of the group before it."""
     span = groups - (groups - 1) * overlap
     mean = 0.0
     while True:

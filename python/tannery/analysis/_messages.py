@@ -1,4 +1,4 @@
-"""The distributions of messages on each channel, and what a bit and a check do to two of them.
+"""The distributions of messages on each channel, and how variable and check nodes combine two of them.
 
 The all-zero word is sent. A distribution is an array, so that a mixture is a weighted sum, and
 several may be stacked along leading axes.
@@ -62,13 +62,13 @@ class Messages(Protocol):
         """The distribution of a channel's LLRs."""
 
     def at_bit(self, first: Any, second: Any) -> Any:
-        """That of the sum of two independent messages."""
+        """The distribution of the sum of two independent messages."""
 
     def at_check(self, first: Any, second: Any) -> Any:
-        """That of the check rule on two of them."""
+        """The distribution of the check-node rule's output for two independent messages."""
 
     def corrected(self, output: Any) -> Any:
-        """That of a check's output after the rule's scale and offset."""
+        """The distribution of a check node's output after the rule's scale and offset."""
 
     def error(self, message: Any) -> Any:
         """The probability that a message is wrong."""
@@ -104,8 +104,8 @@ class Erasures:
 class Densities:
     """Masses on evenly spaced LLRs. The last place stands for certainty.
 
-    Were it only a large number, the clipping would leave a floor of errors wherever bits have
-    degree 2, and move the threshold by tenths of a dB.
+    If it were only a large number, the clipping would leave an error floor wherever variable nodes
+    have degree 2, and move the threshold by tenths of a dB.
     """
 
     def __init__(self, rule: rules.Rule, reach: int, step: float) -> None:

@@ -26,6 +26,14 @@ class Protograph:
     Args:
         base: The number of edges between each row and each column. These are counts, not shifts.
         punctured: The columns that are not sent.
+
+    Attributes:
+        rate: The design rate, or the code's true rate for a protograph from `of`.
+
+    Example:
+        >>> ar4ja = tn.analysis.Protograph([[1, 2, 0, 0, 0], [0, 3, 1, 1, 1], [0, 1, 2, 2, 1]], punctured=[1])
+        >>> ar4ja.rate, round(tn.analysis.threshold(ar4ja, "bec"), 2)
+        (0.5, 0.44)
     """
 
     _base: tuple[tuple[int, ...], ...]
@@ -56,10 +64,17 @@ class Protograph:
 
     @classmethod
     def of(cls, code: Code) -> "Protograph":
-        """The circulant blocks of a quasi-cyclic code, at the code's true rate.
+        """The protograph whose nodes are the block rows and block columns of a quasi-cyclic code.
 
-        A block may be punctured, shortened or repeated, in whole or in part. The accumulator of a
-        DVB-S2 code is closed into a ring.
+        The accumulator of a DVB-S2 code is closed into a ring.
+
+        Args:
+            code: A `tn.Code` whose H consists of circulants. A block column may be punctured, shortened
+                or repeated, in whole or in part.
+
+        Example:
+            >>> tn.analysis.Protograph.of(tn.codes.wimax(576, "1/2"))
+            <Protograph: 12 x 24, 0 punctured, rate 0.5>
         """
         size, rows, order = _native.blocks(checked_code(code)._native)
         columns = code.columns // size

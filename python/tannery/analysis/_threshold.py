@@ -21,7 +21,7 @@ from tannery.codes import Code
 _ITERATIONS = 2000
 # A sum-product LLR of 16 is wrong once in ten million times, which is as far as a search looks.
 _GRID = Grid(reach=255)
-# So few bits of degree 1 are the end of an accumulator, which vanishes with length.
+# Variable nodes of degree 1 with at most this share of the edges only end an accumulator, and are ignored.
 _STRAY_SHARE = 1e-3
 
 
@@ -33,20 +33,29 @@ def threshold(
     rule: str | rules.Rule = "sum-product",
     phi: str = "exact",
 ) -> float:
-    """The least Eb/N0 in dB, or the largest p, at which the errors of a very long code vanish.
+    """The smallest Eb/N0 in dB, or the largest p, at which the errors of a very long code vanish.
 
     The search is to 0.001 dB, or to 0.00002 in p, and finer for small p. If decoding succeeds on no
     channel, as with too much puncturing, the result is infinity on AWGN and otherwise 0.
 
     Args:
-        ensemble: An `Ensemble`, a `Bilayer` or a `Protograph`. A quasi-cyclic code stands for its
-            protograph, with what is punctured, shortened and repeated.
-        channel: ``"awgn"``, ``"bec"`` or ``"bsc"``.
+        ensemble: An `Ensemble`, a `Bilayer` or a `Protograph`. A quasi-cyclic `tn.Code` stands for its
+            protograph, with whatever is punctured, shortened or repeated.
+        channel: The kind of channel: ``"awgn"``, ``"bec"`` or ``"bsc"``.
         method: ``"density"`` for density evolution, the default for degree distributions, or
-            ``"gaussian"`` for the Gaussian approximation. A protograph on AWGN has only the second,
-            in the form of EXIT analysis. On the BEC both are exact.
-        rule: For density evolution: sum-product, or min-sum with any scale and offset.
-        phi: For the Gaussian approximation of an `Ensemble`: ``"exact"`` or ``"chung"``.
+            ``"gaussian"`` for the Gaussian approximation. A protograph on AWGN has only the second, in
+            the form of EXIT analysis. On the BEC both are exact.
+        rule: For density evolution, the check-node rule: sum-product, or min-sum with any scale and
+            offset.
+        phi: For the Gaussian approximation of an `Ensemble`, how the function phi is computed:
+            ``"exact"``, or ``"chung"`` for the usual fit.
+
+    Example:
+        >>> ensemble = tn.Ensemble.regular(3, 6)
+        >>> round(tn.analysis.threshold(ensemble, "bec"), 4)
+        0.4294
+        >>> round(tn.analysis.threshold(ensemble, method="gaussian"), 2)
+        1.19
     """
     kind, check_rule = checked.choice("channel", channel, KINDS), checked_rule(rule)
     phi = checked.choice("phi", phi, PHIS)
@@ -87,7 +96,7 @@ def _search(kind: str, rate: float, decodes: Callable[[Noise], bool | None], gro
     """Bisect between a channel on which nothing decodes and one on which nearly anything does.
 
     The last errors die out only if ``growth`` times the channel's Bhattacharyya parameter is below 1.
-    Decoding is slowest at that bound and good designs sit on it, so it is tried first.
+    That stability bound is tried first, since good designs meet it and decoding is slowest there.
     """
 
     def noise(level: float) -> Noise:
@@ -119,7 +128,7 @@ def _without_strays(ensemble: Ensemble) -> Ensemble:
 
 
 def _growth_near_zero(ensemble: Ensemble) -> float:
-    """lambda'(0) rho'(1), the factor by which bits of degree 2 multiply the last errors."""
+    """lambda'(0) rho'(1), the factor by which variable nodes of degree 2 multiply the last errors."""
     return ensemble.lam.get(2, 0) * sum((degree - 1) * share for degree, share in ensemble.rho.items())
 
 

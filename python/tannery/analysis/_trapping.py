@@ -22,13 +22,20 @@ _MOST_DRAWN = 1000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TrappingSet:
-    """The wrong bits of a frame and the checks that hold them.
+    """What `trapping_set` returns: the wrong variable nodes of a frame, and their check nodes.
 
     Attributes:
-        bits: The wrong columns of H.
-        checks: The rows of H that hold a wrong bit.
-        unsatisfied: The rows that hold an odd number of them.
-        edges: The (check, bit) pairs that join the two, of shape (edges, 2).
+        bits: The wrong variable nodes, as columns of H.
+        checks: The check nodes that are joined to one or more of them, as rows of H.
+        unsatisfied: The check nodes that are joined to an odd number of them.
+        edges: The (row, column) pairs of the edges between the two, in the shape ``(edges, 2)``.
+
+    Example:
+        >>> trap = tn.analysis.trapping_set(tn.Code([[1, 1, 0], [0, 1, 1]]), [1, 1, 0])
+        >>> trap.checks.tolist(), trap.unsatisfied.tolist()
+        ([0, 1], [1])
+        >>> trap.plot("trap.png").get_title()
+        '(2, 1) trapping set'
     """
 
     bits: Integers
@@ -38,7 +45,7 @@ class TrappingSet:
 
     @property
     def a(self) -> int:
-        """The number of wrong bits."""
+        """The number of wrong variable nodes."""
         return len(self.bits)
 
     @property
@@ -48,17 +55,21 @@ class TrappingSet:
 
     @property
     def elementary(self) -> bool:
-        """Whether no check holds more than two wrong bits."""
+        """Whether no check node is joined to more than two wrong variable nodes."""
         return bool(np.all(np.bincount(self.edges[:, 0]) <= 2))
 
     def __repr__(self) -> str:
         return f"<TrappingSet ({self.a}, {self.b}){', elementary' if self.elementary and self.a else ''}>"
 
     def plot(self, path: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
-        """Draw the subgraph: bits as circles, checks as squares, unsatisfied checks filled.
+        """Draw the subgraph, and return the Matplotlib axes.
 
-        The drawing goes on ``ax`` or on new axes, which are returned, and to ``path`` if one is
-        given. It takes at most 1000 nodes, and shows their numbers if there is room.
+        Variable nodes are circles, and check nodes are squares, which are filled if unsatisfied. It draws
+        at most 1000 nodes, and shows their numbers if there is room.
+
+        Args:
+            path: A file to save the figure to. Its extension chooses the format.
+            ax: The axes to draw on. With neither this nor ``path``, the figure is a new one of pyplot's.
         """
         from matplotlib.collections import LineCollection
 
@@ -101,13 +112,18 @@ class TrappingSet:
 
 
 def trapping_set(code: Code, decoded: object, codeword: ArrayLike | None = None) -> TrappingSet:
-    """The trapping set of a failed frame: ``a`` wrong bits that leave ``b`` checks unsatisfied.
+    """The (a, b) trapping set of a failed frame: a wrong variable nodes that leave b checks unsatisfied.
 
     Args:
-        code: The code that was decoded.
+        code: The `tn.Code` that was decoded.
         decoded: The result of decoding one frame, or its hard decisions on all columns of H.
-        codeword: What was sent, on all columns: ``code.encode(message, full=True)``. The default
-            is the all-zero word.
+        codeword: What was sent, on all columns: ``code.encode(message, full=True)``. The default is the
+            all-zero word.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> tn.analysis.trapping_set(code, [0, 0, 1], codeword=[1, 1, 1])
+        <TrappingSet (2, 1), elementary>
     """
     word = adapt.field_of(decoded, "codeword")
     wrong = _word(checked_code(code), "decoded", decoded if word is None else word)

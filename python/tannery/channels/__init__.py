@@ -1,4 +1,7 @@
-"""Channels: they take bits and give LLRs. A positive LLR means bit 0."""
+"""Channels: they take bits and give LLRs. A positive LLR means bit 0.
+
+`MODULATIONS` holds the names that `AWGN` and `Rayleigh` take as ``modulation``.
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -51,16 +51,26 @@ def send(
 class Channel:
     """The base of every channel. For one of your own, subclass it and write `transmit`.
 
-    ``tn.simulate`` gives your channel 64 frames in a call, and a NumPy generator as ``seed``. Draw all
+    `tn.simulate` gives your channel 64 frames in a call, and a NumPy generator as ``seed``. Draw all
     randomness from that, and the counts are the same on any number of threads or machines.
 
     Attributes:
-        identity: Text that changes whenever the LLRs for some seed could, and so differs from one
-            SNR to the next. A store needs it.
-        ebn0: Eb/N0 in dB. Set one of this, ``esn0`` and ``p``; plots take it for their axis.
+        identity: Text that changes whenever the LLRs for some seed could, and so differs from one SNR to
+            the next. A store needs it.
+        ebn0: Eb/N0 in dB. Set one of ``ebn0``, ``esn0`` and ``p``, which plots then use as their x axis.
         esn0: Es/N0 in dB.
         p: The probability of an error or an erasure.
         thread_safe: Whether a simulation may call `transmit` from several threads at once.
+
+    Example:
+        >>> class Burst(tn.channels.Channel):
+        ...     def transmit(self, words, *, rate=None, seed=None):
+        ...         llr = 10.0 - 20.0 * np.asarray(words)
+        ...         llr[..., :20] = 0  # the first 20 bits are erased
+        ...         return llr
+        >>> decoder = tn.Decoder(tn.codes.wimax(576, "1/2"))
+        >>> tn.simulate(decoder, Burst(), frames=64)[0].frame_errors
+        0
     """
 
     identity: str | None = None
@@ -70,23 +80,33 @@ class Channel:
     thread_safe: bool = False
 
     def transmit(self, words: ArrayLike, *, rate: float | None = None, seed: Any = None) -> ArrayLike:
-        """The LLRs that the receiver has of these bits, in the same shape. A positive one means bit 0.
+        """Send bits, and return the receiver's LLRs in the same shape. A positive LLR means bit 0.
 
         Args:
             words: Bits, with one frame to a row.
             rate: The code's k/n, with which to turn Eb/N0 into a noise level.
-            seed: The source of randomness.
+            seed: The source of randomness. In a simulation it is a NumPy generator.
         """
         raise NotImplementedError(f"{type(self).__name__} must define transmit(words, *, rate, seed)")
 
     def modulate(self, words: ArrayLike) -> NDArray[Any]:
-        """The symbols that carry ``words``, with no noise. A channel of your own may do without."""
+        """The symbols that carry some bits, without noise. A channel of your own need not define this.
+
+        Args:
+            words: Bits, with one frame to a row.
+        """
         raise NotImplementedError(f"{type(self).__name__} does not define modulate")
 
     def llr(
         self, received: ArrayLike, *, rate: float | None = None, gains: ArrayLike | None = None
     ) -> NDArray[np.float32]:
-        """The LLRs of what came out of such a channel. A channel of your own may do without."""
+        """The LLRs of what came out of such a channel. A channel of your own need not define this.
+
+        Args:
+            received: The channel's output, with one frame to a row.
+            rate: The code's k/n, with which to turn Eb/N0 into a noise level.
+            gains: The fading gain of each sample, if the channel fades.
+        """
         raise NotImplementedError(f"{type(self).__name__} does not define llr")
 
 
@@ -97,14 +117,14 @@ class BuiltIn(Channel, ABC):
 
     @Computed
     def identity(self) -> str | None:
-        """Text that changes when, and only when, the LLRs for some seed could."""
+        """Text that changes only when the LLRs for some seed could; None if a method is overridden."""
         return (
             json.dumps({**self._describe(), "stream": _STREAM}, sort_keys=True) if native_kind(self) else None
         )
 
     @Computed
     def thread_safe(self) -> bool:
-        """True, unless a subclass overrides a method."""
+        """Whether a simulation may use several threads. It may unless a subclass overrides a method."""
         return native_kind(self) is not None
 
     @property
@@ -114,11 +134,13 @@ class BuiltIn(Channel, ABC):
     def transmit(
         self, words: ArrayLike, *, rate: float | None = None, seed: int | np.random.Generator | None = None
     ) -> NDArray[np.float32]:
-        """Send bits of shape ``(n,)`` or ``(frames, n)``, and return LLRs of the same shape.
+        """Send bits, and return the receiver's LLRs in the same shape.
 
-        ``rate`` is the code's k/n, which a channel given by ``ebn0`` needs. The noise of row i depends
-        only on ``seed`` and i, and is the same on every CPU. With no seed, or with a NumPy generator,
-        each call draws new noise.
+        Args:
+            words: Bits of shape ``(n,)`` or ``(frames, n)``.
+            rate: The code's k/n. Only a channel that is given by ``ebn0`` needs it.
+            seed: With a whole number, the noise of row i depends only on it and on i, and is the same on
+                every CPU. With None or a NumPy generator, each call draws new noise.
         """
         bits = bits_of("words", words)
         native = self._build(bits.shape[-1], rate_of(rate))
@@ -139,10 +161,10 @@ class BuiltIn(Channel, ABC):
         """The channel as JSON data, from which `tannery.channels._rebuild` makes it again."""
 
     def _key(self, seed: int) -> int:
-        """What keys a simulation's frames.
+        """The key of the random stream from which a simulation draws its frames.
 
-        Channels get independent frames, so the points of a curve do not err together. The demapper
-        belongs to the receiver and is left out: two of them can be compared on the same noise.
+        Each channel has its own, so the errors at the points of a curve are independent. The demapper
+        belongs to the receiver and is left out, so that two demappers can be compared on the same noise.
         """
         source = {name: value for name, value in self._describe().items() if name != "demapper"}
         text = json.dumps([checked.seed(seed), source], sort_keys=True)

@@ -22,7 +22,11 @@ class _Discrete(BuiltIn):
         checked.settle(self, p=checked.real("p", self.p, 0, 1) + 0.0)
 
     def modulate(self, words: ArrayLike) -> NDArray[np.uint8]:
-        """A copy of the bits, which are this channel's symbols."""
+        """A copy of the bits, which are this channel's symbols.
+
+        Args:
+            words: Bits of shape ``(n,)`` or ``(frames, n)``.
+        """
         return bits_of("words", words).copy()
 
     def _describe(self) -> dict[str, Any]:
@@ -36,14 +40,29 @@ class _Discrete(BuiltIn):
 
 @dataclass(frozen=True)
 class BSC(_Discrete):
-    """The binary symmetric channel, which flips each bit with probability ``p``."""
+    """The binary symmetric channel.
+
+    Args:
+        p: The probability that a bit is flipped.
+
+    Example:
+        >>> llr = tn.BSC(0.1).llr([0, 1, 1])
+        >>> print(*llr.round(2))
+        2.2 -2.2 -2.2
+    """
 
     _KIND = "bsc"
 
     def llr(
         self, received: ArrayLike, *, rate: float | None = None, gains: ArrayLike | None = None
     ) -> NDArray[np.float32]:
-        """The LLRs of hard bits: ln((1 - p) / p) for a 0, and its negative for a 1."""
+        """The LLRs of hard bits: ln((1 - p) / p) for a 0, and its negative for a 1.
+
+        Args:
+            received: Bits of shape ``(n,)`` or ``(frames, n)``.
+            rate: Has no effect on this channel.
+            gains: Must be None, since this channel does not fade.
+        """
         self._check_receiver(rate, gains)
         return np.array([self._of_zero, 0.0 - self._of_zero], np.float32)[bits_of("received", received)]
 
@@ -59,14 +78,28 @@ class BSC(_Discrete):
 
 @dataclass(frozen=True)
 class BEC(_Discrete):
-    """The binary erasure channel, which erases each bit with probability ``p``."""
+    """The binary erasure channel.
+
+    Args:
+        p: The probability that a bit is erased.
+
+    Example:
+        >>> tn.BEC(0.5).transmit([0, 0, 0, 1, 1, 1], seed=1).tolist()
+        [inf, inf, 0.0, 0.0, 0.0, -inf]
+    """
 
     _KIND = "bec"
 
     def llr(
         self, received: ArrayLike, *, rate: float | None = None, gains: ArrayLike | None = None
     ) -> NDArray[np.float32]:
-        """The LLRs of bits with -1 for an erasure: infinity for a 0, minus infinity for a 1, else 0."""
+        """The LLRs of received symbols: infinity for a 0, minus infinity for a 1, and 0 for an erasure.
+
+        Args:
+            received: Bits, with -1 for an erasure, of shape ``(n,)`` or ``(frames, n)``.
+            rate: Has no effect on this channel.
+            gains: Must be None, since this channel does not fade.
+        """
         self._check_receiver(rate, gains)
         symbols = frames_of("received", received, "biuf")
         if not np.all((symbols == 0) | (symbols == 1) | (symbols == -1)):

@@ -63,6 +63,7 @@ class _Gaussian(BuiltIn):
 
     @property
     def bits_per_symbol(self) -> int:
+        """The number of bits that one symbol carries."""
         return len(self._points).bit_length() - 1
 
     @property
@@ -72,7 +73,11 @@ class _Gaussian(BuiltIn):
         return points if points.imag.any() else points.real.copy()
 
     def modulate(self, words: ArrayLike) -> NDArray[Any]:
-        """The symbols of bits of shape ``(n,)`` or ``(frames, n)``: one for each `bits_per_symbol`."""
+        """The symbols that carry some bits, without noise: one for each `bits_per_symbol` bits.
+
+        Args:
+            words: Bits of shape ``(n,)`` or ``(frames, n)``.
+        """
         bits, width = bits_of("words", words), self.bits_per_symbol
         self._check_length(bits.shape[-1])
         groups = bits.reshape(*bits.shape[:-1], bits.shape[-1] // width, width)
@@ -82,10 +87,13 @@ class _Gaussian(BuiltIn):
     def llr(
         self, received: ArrayLike, *, rate: float | None = None, gains: ArrayLike | None = None
     ) -> NDArray[np.float32]:
-        """The LLRs of samples y = h x + noise, of shape ``(symbols,)`` or ``(frames, symbols)``.
+        """The LLRs of samples y = h x + noise, where the signal points x have a mean energy of 1.
 
-        The points x have mean energy 1, and the noise has variance N0 / 2 on each axis. ``gains`` holds
-        h, real or complex, in any shape that broadcasts to that of the samples. `Rayleigh` needs it.
+        Args:
+            received: The samples y, real or complex, of shape ``(symbols,)`` or ``(frames, symbols)``.
+            rate: The code's k/n. Only a channel that is given by ``ebn0`` needs it.
+            gains: The gains h, real or complex, in any shape that broadcasts to that of the samples.
+                `Rayleigh` needs them; otherwise they default to 1.
         """
         given = np.asarray(received)
         if given.dtype.kind == "b" or (given.dtype.kind == "u" and given.max(initial=0) == 1):
@@ -158,11 +166,21 @@ class _Gaussian(BuiltIn):
 class AWGN(_Gaussian):
     """Additive white Gaussian noise, of variance N0 / 2 on each axis.
 
-    Give one of ``ebn0`` and ``esn0``, in dB; Es = Eb x rate x bits per symbol. ``modulation`` is a name
-    from `MODULATIONS`, or an array in which point i carries the bits of i, most significant first; it is
-    scaled to a mean energy of 1. A frame must fill whole symbols. ``demapper`` is ``"exact"`` or
-    ``"max-log"``. Each of ``offsets`` is ``(start, stop, dB)``, and adds that much to the SNR of the sent
-    bits from ``start`` to ``stop - 1``.
+    Args:
+        ebn0: The energy of a message bit over N0, in dB. Give either this or ``esn0``.
+        esn0: The energy of a symbol over N0, in dB. Es is Eb times the rate and the bits per symbol.
+        modulation: A name from `MODULATIONS`, or an array in which point i carries the bits of i, most
+            significant first. It is scaled to a mean energy of 1. A frame must fill whole symbols.
+        demapper: How samples become LLRs: ``"exact"``, or ``"max-log"`` for the nearest points alone.
+        offsets: Parts of the frame with another SNR. Each is ``(start, stop, dB)``, and adds that many dB
+            for the sent bits from ``start`` to ``stop - 1``.
+
+    Example:
+        >>> channel = tn.AWGN(ebn0=10, modulation="16qam")
+        >>> channel.transmit(np.zeros((5, 576), np.uint8), rate=0.5, seed=1).shape
+        (5, 576)
+        >>> tn.AWGN(esn0=0).llr([0.5, -1.0]).tolist()
+        [2.0, -4.0]
     """
 
     _KIND = "awgn"
@@ -171,9 +189,20 @@ class AWGN(_Gaussian):
 
 @dataclass(frozen=True, init=False, repr=False)
 class Rayleigh(_Gaussian):
-    """Fast Rayleigh fading and then Gaussian noise, with the options of `AWGN`.
+    """Fast Rayleigh fading, followed by Gaussian noise.
 
     Each symbol has its own complex Gaussian gain of mean energy 1, which the receiver knows.
+
+    Args:
+        ebn0: The mean energy of a message bit over N0, in dB. Give either this or ``esn0``.
+        esn0: The mean energy of a symbol over N0, in dB.
+        modulation: A name from `MODULATIONS`, or an array of signal points, as in `AWGN`.
+        demapper: How samples become LLRs: ``"exact"`` or ``"max-log"``.
+        offsets: Parts of the frame with another SNR, each as ``(start, stop, dB)``; see `AWGN`.
+
+    Example:
+        >>> tn.Rayleigh(esn0=0).llr([0.5, 0.5], gains=[1.0, 0.25]).tolist()
+        [2.0, 0.5]
     """
 
     _KIND = "rayleigh"

@@ -91,7 +91,7 @@ def command(
             f"cannot tell the LLRs' format from {source!r}; give --format {'|'.join(_LLR_FORMATS)}"
         )
     named = shared.format_of(target, BIT_FORMATS)
-    belied = packed and output_format is None and named in ("npy", "txt", "csv")
+    format_conflict = packed and output_format is None and named in ("npy", "txt", "csv")
     output_format = output_format or ("packed" if packed else named or "bits")
     if scale is not None:
         if scale < 0:
@@ -101,7 +101,7 @@ def command(
     code = codes.get(code_text)
     decoder = catalogue.make(code, **_with_defaults(decoder_choices))
     layout, flips = Layout(code.n, skip, gap), shared.flips(code.n, randomizer, negate)
-    tally, began = decoding.Tally(), time.perf_counter()
+    totals, began = decoding.Totals(), time.perf_counter()
 
     with ExitStack() as stack:
         input = stack.enter_context(ends.open_input(source))
@@ -115,30 +115,30 @@ def command(
         for result in decoding.decode(decoder, frames, flips=flips, scale=scale, threads=threads):
             sink.write(result.message)
             if log:
-                header = b"" if tally.frames else decoding.REPORT_HEADER
-                log.write(header + decoding.report_rows(result, tally.frames, layout))
-            tally.add(result)
-            show(f"{shared.count_frames(tally.frames)}, {tally.failed} failed")
-        outcome = f"{shared.count_frames(tally.frames)} decoded, {tally.failed} failed"
-        hopeless = 0 < tally.frames == tally.failed
+                header = b"" if totals.frames else decoding.REPORT_HEADER
+                log.write(header + decoding.report_rows(result, totals.frames, layout))
+            totals.add(result)
+            show(f"{shared.count_frames(totals.frames)}, {totals.failed} failed")
+        outcome = f"{shared.count_frames(totals.frames)} decoded, {totals.failed} failed"
+        all_failed = 0 < totals.frames == totals.failed
         if frames.flaw:
-            advice = f"; {_ADVICE}" if hopeless else ""
+            advice = f"; {_ADVICE}" if all_failed else ""
             raise ValueError(f"{input.name}: {frames.flaw}; before that, {outcome}{advice}")
         sink.finish()
-        if log and not tally.frames:
+        if log and not totals.frames:
             log.write(decoding.REPORT_HEADER)
 
-    seconds, mean = time.perf_counter() - began, tally.iterations / max(1, tally.frames)
-    speed = tally.frames * code.k / seconds / 1e6
+    seconds, mean = time.perf_counter() - began, totals.iterations / max(1, totals.frames)
+    speed = totals.frames * code.k / seconds / 1e6
     shared.summarise(
         f"{outcome}; {mean:.1f} iterations a frame, {speed:.1f} Mbit/s of messages",
-        {"frames": tally.frames, "failed": tally.failed, "mean_iterations": mean, "seconds": seconds},
+        {"frames": totals.frames, "failed": totals.failed, "mean_iterations": mean, "seconds": seconds},
         as_json=as_json,
         aside=any(ends.is_standard_output(name) for name in (target, report) if name),
     )
-    if belied:
+    if format_conflict:
         warn(f"{target} holds packed bytes, not {named}; leave out --packed, or end the name in .bin")
-    if hopeless:
+    if all_failed:
         # Not an error, since a flat stream that is wrapped at a few values to a line looks the same.
         transposed = isinstance(values, Text) and values.may_be_transposed
         click.echo(f"tannery: {_TRANSPOSE if transposed else _ADVICE}", err=True)

@@ -15,7 +15,19 @@ from tannery.codes._code import Code
 
 
 class Family(NamedTuple):
-    """A family of built-in codes: its name, its standard, its options and one member, all as text."""
+    """A family of built-in codes, as `catalogue` lists it.
+
+    Attributes:
+        name: The name of the function that builds its codes.
+        title: Its standard.
+        options: That function's options and their values, as text.
+        example: One of its codes, as text that `get` reads.
+
+    Example:
+        >>> family = tn.codes.catalogue()[0]
+        >>> family.title, family.example
+        ('IEEE 802.16e', 'wimax:n=576,rate=1/2')
+    """
 
     name: str
     title: str
@@ -57,7 +69,12 @@ _FAMILIES: dict[Callable[..., Code], tuple[str, str, str]] = {
 
 
 def catalogue() -> list[Family]:
-    """The families of built-in codes."""
+    """A list with a `Family` for each kind of built-in code.
+
+    Example:
+        >>> [family.name for family in tn.codes.catalogue()]
+        ['wimax', 'wifi', 'nr', 'dvbs2', 'ar4ja', 'ccsds_c2', 'ccsds_tc']
+    """
     return [
         Family(make.__name__, title, options, f"{make.__name__}:{example}")
         for make, (title, options, example) in _FAMILIES.items()
@@ -65,10 +82,16 @@ def catalogue() -> list[Family]:
 
 
 def get(code: str | os.PathLike[str] | Code) -> Code:
-    """A built-in code from text such as ``"wimax:n=576,rate=1/2"``, or the code in a file.
+    """The built-in code that some text names, or the code in a file.
 
-    The text is the name of a function of this module and its arguments. ``+`` joins a sequence, as
-    in ``"nr:k=1000,n=1200,rv=0+2+1"``. A ``Code`` is returned as it is.
+    Args:
+        code: The name of a function of this module with its arguments, such as
+            ``"wimax:n=576,rate=1/2"``, or the path of a matrix file. In an argument, ``+`` joins a
+            sequence, as in ``"nr:k=1000,n=1200,rv=0+2+1"``. A `Code` is returned as it is.
+
+    Example:
+        >>> tn.codes.get("wimax:n=576,rate=1/2") == tn.codes.wimax(576, "1/2")
+        True
     """
     if isinstance(code, Code):
         return code

@@ -17,8 +17,13 @@ def ar4ja(k: int, rate: str | float) -> Code:
     """A deep-space code of CCSDS. The message comes first, and the last block column is punctured.
 
     Args:
-        k: The message bits: 1024, 4096 or 16384.
-        rate: ``"1/2"``, ``"2/3"`` or ``"4/5"``.
+        k: The number of message bits: 1024, 4096 or 16384.
+        rate: ``"1/2"``, ``"2/3"`` or ``"4/5"``, as text or as a number.
+
+    Example:
+        >>> code = tn.codes.ar4ja(1024, "1/2")
+        >>> code.n, code.columns
+        (2048, 2560)
     """
     k = size("k", k, AR4JA_DIMENSIONS, "AR4JA")
     rate = rate_name(rate, AR4JA_RATES, "AR4JA")
@@ -48,8 +53,12 @@ def ccsds_c2(n: int = 8176) -> Code:
     standard's generator does, which makes this code a subcode of H. Decoders use H alone.
 
     Args:
-        n: 8176 for k = 7154; or 8160 for k = 7136, which shortens the first 18 bits and ends with
-            two zeros.
+        n: 8176 for k = 7154; or 8160 for k = 7136, which shortens the first 18 bits and ends with two
+            zeros.
+
+    Example:
+        >>> tn.codes.ccsds_c2(8160).k
+        7136
     """
     n = size("n", n, C2_LENGTHS, "CCSDS C2")
     shifts = np.array(table("ccsds", "c2"))
@@ -66,7 +75,15 @@ def ccsds_c2(n: int = 8176) -> Code:
 
 
 def ccsds_tc(n: int) -> Code:
-    """A telecommand code of CCSDS, of rate 1/2 and length 128, 256 or 512. The message comes first."""
+    """A telecommand code of CCSDS, of rate 1/2. The message comes first.
+
+    Args:
+        n: The length: 128, 256 or 512.
+
+    Example:
+        >>> tn.codes.ccsds_tc(128).k
+        64
+    """
     n = size("n", n, TC_LENGTHS, "CCSDS telecommand")
     terms = np.array(table("ccsds", f"tc {n}")).T
     return Code(_matrix.from_circulants((4, 8), n // 8, *terms), name=f"ccsds_tc:n={n}")

@@ -31,16 +31,24 @@ if TYPE_CHECKING:
 class Code:
     """A parity-check matrix, and the list of its columns that are sent.
 
+    Each column is a variable node of the Tanner graph, and each row a check node. Codes are immutable,
+    and two are equal if they differ at most in name. The rank and the encoder are computed on first use.
+
     Args:
-        H: Zeros and ones of shape ``(checks, columns)`` and of any rank, as an array, a nested list
-            or a SciPy sparse matrix. It is copied.
-        sent: The column that each transmitted bit carries. Leave a column out to puncture it, and
-            name it twice to repeat it. The default is every column that is not shortened, in order.
-        shortened: Columns that are known to be zero.
+        H: Zeros and ones of shape ``(checks, columns)`` and of any rank, as an array, a nested list or a
+            SciPy sparse matrix. It is copied.
+        sent: The column that each transmitted bit carries. Leave a column out to puncture it, and name it
+            twice to repeat it. The default is every column that is not shortened, in order.
+        shortened: The columns that are known to be zero.
         name: What tables and plots call the code.
 
-    Codes are immutable. Two are equal when all but their names are. The rank and the encoder are
-    worked out on first use.
+    Example:
+        >>> code = tn.Code([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+        >>> code.n, code.k
+        (7, 4)
+        >>> word = code.encode([1, 0, 1, 1])
+        >>> word.tolist(), code.syndrome(word).tolist()
+        ([1, 0, 1, 1, 0, 1, 0], [0, 0, 0])
     """
 
     _rows: _matrix.Rows
@@ -71,23 +79,50 @@ class Code:
 
     @classmethod
     def from_base(cls, base: ArrayLike, z: int, *, name: str | None = None) -> Code:
-        """The quasi-cyclic code whose H has a ``z`` x ``z`` block for each entry of ``base``.
+        """The quasi-cyclic code whose H has a block for each entry of a base matrix.
 
-        -1 is the zero block. Any other entry ``s`` is the identity shifted right: its row ``i`` has
-        a one in column ``(i + s) % z``.
+        Args:
+            base: A matrix of shifts. -1 is the zero block. Any other entry ``s`` is the identity shifted
+                right, so that its row ``i`` has a one in column ``(i + s) % z``.
+            z: The size of each block.
+            name: What tables and plots call the code.
+
+        Example:
+            >>> tn.Code.from_base([[0, 1, -1]], z=2).H.toarray().tolist()
+            [[1, 0, 0, 1, 0, 0], [0, 1, 1, 0, 0, 0]]
         """
         return cls(_matrix.from_base(base, z), name=name)
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, format: str | None = None) -> Code:
-        """Read an alist, qc, pchk, mtx, npz, mat or csv file. Its content tells the format."""
+        """Read a code from a matrix file.
+
+        Args:
+            path: The file to read. Its name becomes the code's.
+            format: ``"alist"``, ``"alist-rows-first"``, ``"qc"``, ``"pchk"``, ``"mtx"``, ``"npz"``,
+                ``"mat"``, ``"csv"`` or ``"txt"``. By default it is told from the content.
+
+        Example:
+            >>> code = tn.codes.wifi(648, "1/2")
+            >>> code.save("wifi.alist")
+            >>> tn.Code.load("wifi.alist") == code
+            True
+        """
         from tannery.codes import _files as files
 
         stored = files.read(path, format)
         return cls(stored.H, sent=stored.sent, shortened=stored.shortened, name=Path(path).name)
 
     def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
-        """Write the code in ``format``, or else in the format that the file's extension names."""
+        """Write the code to a matrix file.
+
+        A format that would lose the code's puncturing, order or shortening is refused. ``"npz"``,
+        ``"mat"`` and ``"mtx"`` keep them all.
+
+        Args:
+            path: The file to write.
+            format: One of the formats of `load`. By default it is the one that the extension names.
+        """
         from tannery.codes import _files as files
 
         sent = None if self._is_direct and not self._shortened.size else self._sent
@@ -101,7 +136,7 @@ class Code:
 
     @property
     def name(self) -> str:
-        """What tables and plots call the code. For a built-in code, ``tn.codes.get`` reads it."""
+        """What tables and plots call the code. `tn.codes.get` makes a built-in code from its name."""
         return self._name
 
     @Computed
@@ -116,17 +151,17 @@ class Code:
 
     @property
     def k(self) -> int:
-        """The number of message bits: the true dimension, whatever the rank of H."""
+        """The number of message bits, which is the true dimension whatever the rank of H."""
         return len(self.message_columns)
 
     @property
     def rate(self) -> float:
-        """``k / n``."""
+        """The code rate, ``k / n``."""
         return self.k / self.n
 
     @property
     def H(self) -> csr_array[np.uint8]:
-        """A fresh copy of the parity-check matrix, with all its columns."""
+        """A new copy of the parity-check matrix with all its columns, as a SciPy CSR array."""
         from scipy.sparse import csr_array
 
         ones = np.ones(len(self._row_columns), np.uint8)
@@ -135,12 +170,12 @@ class Code:
 
     @property
     def columns(self) -> int:
-        """The width of H."""
+        """The number of columns of H, which are the variable nodes."""
         return self._rows.width
 
     @property
     def checks(self) -> int:
-        """The height of H."""
+        """The number of rows of H, which are the check nodes."""
         return len(self._row_starts) - 1
 
     @cached_property
@@ -163,14 +198,17 @@ class Code:
     def message_columns(self) -> NDArray[np.int64]:
         """The column that carries each message bit, ascending.
 
-        With the shortened columns left out, the others are the pivots of H taken from the right.
+        The parity bits are the pivots of an elimination that starts from the rightmost column. The
+        message takes the other columns that are not shortened.
         """
         return _frozen(self._native.message_columns().astype(np.int64))
 
     def encode(self, messages: ArrayLike, *, full: bool = False) -> NDArray[np.uint8]:
-        """Encode bits of shape ``(k,)`` or ``(frames, k)`` to the ``n`` sent bits.
+        """The n sent bits of one message or many.
 
-        With ``full``, the result has every column of H instead, in order.
+        Args:
+            messages: Bits of shape ``(k,)`` or ``(frames, k)``.
+            full: Whether to return every column of H, in order, instead of the sent bits.
         """
         full = flag("full", full)
         given = bits("messages", messages, self.k)
@@ -179,11 +217,14 @@ class Code:
         return words
 
     def message(self, words: ArrayLike, *, full: bool | None = None) -> NDArray[np.uint8]:
-        """Pick the ``k`` message bits out of one word or many. Nothing is corrected.
+        """Pick the k message bits out of one word or many. Nothing is corrected.
 
-        A word holds all columns (``full=True``), or the ``n`` sent bits (``full=False``) if those
-        include the whole message. Its length tells which. Where an interleaver makes the lengths
-        equal, a word is read as all columns unless it is a codeword only as sent bits.
+        Args:
+            words: Bits, with one word to a row. A word holds all columns of H, or the n sent bits if
+                those include the whole message.
+            full: True for all columns, or False for sent bits. By default the length tells which. If an
+                interleaver makes the lengths equal, a word is read as all columns, unless it is a
+                codeword only when read as sent bits.
         """
         given, as_columns = self._words(words, full)
         if not as_columns:
@@ -196,11 +237,13 @@ class Code:
         return messages
 
     def syndrome(self, words: ArrayLike, *, full: bool | None = None) -> NDArray[np.uint8]:
-        """H times one word or many, modulo 2: shape ``(checks,)`` or ``(frames, checks)``.
+        """H times one word or many, modulo 2, in the shape ``(checks,)`` or ``(frames, checks)``.
 
-        A word holds all columns (``full=True``), or the ``n`` sent bits (``full=False``) if those
-        include every column that a check needs. Its length tells which. Where an interleaver makes
-        the lengths equal, the default is all columns.
+        Args:
+            words: Bits, with one word to a row. A word holds all columns of H, or the n sent bits if
+                those include every column that a check needs.
+            full: True for all columns, or False for sent bits. By default the length tells which. If an
+                interleaver makes the lengths equal, a word is read as all columns.
         """
         given, as_columns = self._words(words, full)
         if not as_columns:
@@ -214,17 +257,43 @@ class Code:
         return syndromes
 
     def puncture(self, positions: Positions) -> Code:
-        """The code that leaves out these of the ``n`` sent bits."""
+        """The code that leaves out some of the sent bits.
+
+        Args:
+            positions: Which of the n sent bits to leave out, as numbers, a slice or a boolean mask.
+
+        Example:
+            >>> code = tn.codes.wimax(576, "1/2").puncture(range(480, 576))
+            >>> code.n, code.k
+            (480, 288)
+        """
         dropped = indices("positions", positions, self.n, "sent bits")
         return self._variant(np.delete(self._sent, dropped), self._shortened, "punctured")
 
     def select(self, positions: Positions) -> Code:
-        """The code that sends these of the ``n`` sent bits, in this order and as often as named."""
+        """The code that sends a selection of the sent bits, so that it can interleave and repeat them.
+
+        Args:
+            positions: Which of the n sent bits to send, in this order and as often as they are named.
+
+        Example:
+            >>> tn.Code([[1, 1, 1]]).select([2, 0, 0, 1]).encode([1, 0]).tolist()
+            [1, 1, 1, 0]
+        """
         kept = indices("positions", positions, self.n, "sent bits")
         return self._variant(self._sent[kept], self._shortened, "selected")
 
     def shorten(self, positions: Positions) -> Code:
-        """The code in which these of the ``k`` message bits are zero, and are no longer sent."""
+        """The code in which some message bits are zero, and are no longer sent.
+
+        Args:
+            positions: Which of the k message bits are zero, as numbers, a slice or a boolean mask.
+
+        Example:
+            >>> code = tn.codes.wimax(576, "1/2").shorten(range(88))
+            >>> code.n, code.k
+            (488, 200)
+        """
         zeros = self.message_columns[indices("positions", positions, self.k, "message bits")]
         sent = self._sent[~np.isin(self._sent, zeros)]
         return self._variant(sent, np.union1d(self._shortened, zeros), "shortened")

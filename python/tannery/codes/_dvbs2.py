@@ -21,8 +21,12 @@ def dvbs2(n: int, rate: str | float, *, modulation: str = "qpsk") -> Code:
         rate: The nominal rate: ``"1/4"``, ``"1/3"``, ``"2/5"``, ``"1/2"``, ``"3/5"``, ``"2/3"``,
             ``"3/4"``, ``"4/5"``, ``"5/6"``, ``"8/9"`` or, for normal frames, ``"9/10"``. For several
             short frames it is not ``k / n``.
-        modulation: ``"qpsk"``, ``"8psk"``, ``"16apsk"`` or ``"32apsk"``. All but the first interleave
-            the sent bits, which then come symbol by symbol, most significant first.
+        modulation: ``"qpsk"``, ``"8psk"``, ``"16apsk"`` or ``"32apsk"``. All but the first interleave the
+            sent bits, which then come symbol by symbol, most significant first.
+
+    Example:
+        >>> tn.codes.dvbs2(16200, "1/2").k
+        7200
     """
     n = size("n", n, RATES, "DVB-S2")
     rate = rate_name(rate, RATES[n], f"DVB-S2 with n={n}")

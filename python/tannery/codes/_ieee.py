@@ -14,13 +14,18 @@ WIFI_RATES = ("1/2", "2/3", "3/4", "5/6")
 
 
 def wimax(n: int, rate: str | float, *, strict: bool = True, variant50: bool = False) -> Code:
-    """A code of IEEE 802.16e. The message comes first.
+    """A code of IEEE 802.16e (WiMAX). The message comes first.
 
     Args:
         n: The length: 576 to 2304 in steps of 96.
         rate: ``"1/2"``, ``"2/3A"``, ``"2/3B"``, ``"3/4A"``, ``"3/4B"`` or ``"5/6"``.
-        strict: If false, ``n`` may be any multiple of 24, with the shifts scaled by the standard's rule.
-        variant50: At rate 5/6, use the shift 50 that many other tools have in block (3, 0), not 68.
+        strict: If False, ``n`` may be any multiple of 24, with the shifts scaled by the standard's rule.
+        variant50: At rate 5/6, whether block (3, 0) has the shift 50, as in many other tools, instead of
+            68.
+
+    Example:
+        >>> tn.codes.wimax(576, "3/4A").k
+        432
     """
     n = integer("n", n, 1, MAX_NODES)
     rate = rate_name(rate, WIMAX_RATES, "802.16e")
@@ -42,11 +47,15 @@ def wimax(n: int, rate: str | float, *, strict: bool = True, variant50: bool = F
 
 
 def wifi(n: int, rate: str | float) -> Code:
-    """A code of IEEE 802.11n. The message comes first.
+    """A code of IEEE 802.11n (Wi-Fi). The message comes first.
 
     Args:
         n: The length: 648, 1296 or 1944.
-        rate: ``"1/2"``, ``"2/3"``, ``"3/4"`` or ``"5/6"``.
+        rate: ``"1/2"``, ``"2/3"``, ``"3/4"`` or ``"5/6"``, as text or as a number.
+
+    Example:
+        >>> tn.codes.wifi(1944, "5/6").k
+        1620
     """
     n = size("n", n, WIFI_LENGTHS, "802.11n")
     rate = rate_name(rate, WIFI_RATES, "802.11n")

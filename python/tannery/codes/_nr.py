@@ -50,20 +50,28 @@ def nr(
     qm: int | Sequence[int] = 1,
     buffer: int | None = None,
 ) -> Code:
-    """One rate-matched code block of 5G NR.
+    """One rate-matched code block of 5G NR (3GPP TS 38.212).
 
-    H is the whole lifted base graph, and the filler bits are its shortened columns. Sequences for
-    ``n``, ``rv`` and ``qm`` are HARQ transmissions, sent end to end; a single number serves them all.
+    H is the whole lifted base graph, and the filler bits are its shortened columns. Sequences for ``n``,
+    ``rv`` and ``qm`` describe HARQ transmissions, which are sent end to end. A single number applies to
+    every transmission.
 
     Args:
-        k: The message bits, with any CRC and without filler: up to 8448.
-        n: The bits of a transmission, E in the standard. The circular buffer repeats if it must.
+        k: The number of message bits, with any CRC and without filler: up to 8448.
+        n: The number of bits in a transmission, E in the standard. Past its end, the circular buffer
+            repeats.
         bg: The base graph, 1 or 2. By default it follows from ``k`` and the first ``n`` by the rule of
             section 7.2.2, with the block taken as a transport block and its CRC.
         z: The lifting size. By default it is the smallest that section 5.2.2 allows.
         rv: The redundancy version, 0 to 3.
-        qm: The bits in a symbol, for the bit interleaver: 1 (none), 2, 4, 6, 8 or 10.
+        qm: The number of bits in a symbol, for the bit interleaver: 1 (none), 2, 4, 6, 8 or 10.
         buffer: The length of a limited circular buffer, N_ref in the standard, with filler bits counted.
+
+    Example:
+        >>> tn.codes.nr(k=1000, n=2000).rate
+        0.5
+        >>> tn.codes.nr(k=1000, n=1200, rv=[0, 2]).n  # two transmissions
+        2400
     """
     k = integer("k", k, 1)
     transmissions = _transmissions(n, rv, qm)

@@ -1,4 +1,7 @@
-"""Build new codes. The same arguments and seed give the same code on every platform."""
+"""Build new codes. The same arguments and seed give the same code on every platform.
+
+`CRITERIA` holds the criteria by which `peg` can choose an edge, and `METHODS` those of each named method.
+"""
 
 from tannery.construct._lift import lift
 from tannery.construct._peg import CRITERIA, METHODS, GrownCode, peg

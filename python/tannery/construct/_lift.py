@@ -15,18 +15,24 @@ from tannery.construct._checks import check_size, checked_girth
 def lift(
     protograph: Protograph | ArrayLike, z: int, *, girth: int = 6, seed: int = 0, attempts: int = 50
 ) -> Code:
-    """Turn each edge of a protograph into a ``z`` x ``z`` circulant, with no cycle below ``girth``.
+    """Turn each edge of a protograph into a circulant, so that no cycle is shorter than ``girth``.
 
-    Edge by edge, it takes a random shift that closes no shorter cycle. At a dead end it tries the
-    column again, and after 8 tries starts a new attempt. It raises ValueError if none succeeds.
+    Edge by edge, it takes a random shift that closes no shorter cycle. If there is none, it starts the
+    column again, and after 8 tries of a column it starts a new attempt. It raises ValueError if no
+    attempt succeeds.
 
     Args:
-        protograph: A `Protograph`, whose punctured columns stay unsent, or a matrix that counts the
-            edges between each row and column.
+        protograph: A `tn.analysis.Protograph`, whose punctured columns stay unsent, or a matrix with the
+            number of edges between each row and column.
         z: The size of the circulants.
-        girth: The least girth that will do.
+        girth: The smallest girth to accept.
         seed: Chooses the shifts.
-        attempts: How often to start over.
+        attempts: The most attempts to make.
+
+    Example:
+        >>> code = tn.construct.lift(np.ones((3, 6), int), z=32, girth=8)
+        >>> code.n, tn.analysis.girth(code)
+        (192, 8)
     """
     graph = protograph if isinstance(protograph, Protograph) else Protograph(protograph)
     z, girth = checked.integer("z", z, 1, MAX_NODES), checked_girth(girth)

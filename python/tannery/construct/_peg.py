@@ -24,16 +24,21 @@ METHODS: Mapping[str, tuple[str, ...]] = MappingProxyType(
 
 
 class GrownCode(NotedCode):
-    """A code from `peg`, which also knows how its edges were chosen."""
+    """What `peg` returns: a `tn.Code` that also records how its edges were chosen.
+
+    Example:
+        >>> tn.construct.peg(96, 48, 3).settled
+        {'girth': 14, 'degree': 12, 'random': 262}
+    """
 
     @property
     def settled(self) -> dict[str, int]:
-        """For each criterion in turn, the edges for which it left one check; then ``"random"``."""
+        """How many edges each criterion decided, by leaving one check node. ``"random"`` has the rest."""
         return {name: sum(counts) for name, counts in self._notes["settled"].items()}
 
     @property
     def settled_in_cycles(self) -> dict[str, int]:
-        """The same for only those edges that closed a cycle, where the later criteria have a say."""
+        """As `settled`, but counting only the edges that closed a cycle, where the later criteria matter."""
         return {name: counts[1] for name, counts in self._notes["settled"].items()}
 
 
@@ -48,34 +53,40 @@ def peg(
     girth: int | None = None,
     progress: bool | Report | None = None,
 ) -> GrownCode:
-    """Grow a graph edge by edge, each time to the check that a list of criteria likes best.
+    """Build a code by progressive edge growth, which adds each edge where it does least harm.
 
-    Bits of low degree go first. Each criterion keeps the best of the checks that those before it
-    left, and chance decides what is still tied. The *new cycles* of a check are the shortest cycles
-    that an edge to it would close. The criteria prefer:
+    Variable nodes of low degree get their edges first. For each edge, a list of criteria narrows down the
+    check nodes in turn, and a tie at the end is broken at random. The *new cycles* of a check node are
+    the shortest cycles that an edge to it would close. The criteria prefer:
 
     - ``girth``: the longest new cycles, or none.
-    - ``degree``: the check with the fewest edges, counted from the degree that it should reach.
-    - ``ace``: the largest ACE of the weakest new cycle.
-    - ``emd``: the largest EMD of the set of all bits on the new cycles.
-    - ``variables``: the most bits in that set.
-    - ``stopping``: the largest stopping radius of the bit, and then the largest stopping set
-      within it. It compares at most 16 of the tied checks.
+    - ``degree``: the check node with the fewest edges, relative to the degree that it should reach.
+    - ``ace``: the largest value of the smallest ACE among the new cycles.
+    - ``emd``: the largest EMD of the set of all variable nodes on the new cycles.
+    - ``variables``: the most variable nodes in that set.
+    - ``stopping``: the largest stopping radius of the variable node, and then the largest stopping set
+      within it. It compares at most 16 of the tied check nodes.
 
     Args:
-        n: The number of bits.
-        m: The number of checks.
-        degrees: One degree for all bits, one for each, or an `Ensemble`, which also sets the
-            degrees of the checks. With one degree, the checks are made regular too, as far as that
-            is possible without shortening the girth.
+        n: The number of variable nodes.
+        m: The number of check nodes.
+        degrees: One degree for all variable nodes, one for each, or a `tn.Ensemble`, which also sets the
+            degrees of the check nodes. With one degree, the check nodes are made regular too, as far as
+            that is possible without shortening the girth.
         method: ``"peg"`` (girth, degree), ``"ipeg"`` (then ace), ``"mipeg"`` (then emd, variables),
-            ``"ms-mipeg"`` (then stopping), or a list of criteria of your own.
-        seed: Settles the ties.
-        check_degrees: One degree for all checks, or one for each. They are met even if it costs girth.
-        girth: Cycles of this length are good enough, and count as none. It shortens the search on
-            long codes, and is no promise that the girth is reached.
-        progress: Whether to show progress on standard error (by default, in a terminal), or a
-            function that takes the edges placed so far and their total.
+            ``"ms-mipeg"`` (then stopping), or your own list of criteria.
+        seed: Breaks the ties.
+        check_degrees: One degree for all check nodes, or one for each. They are met even if that shortens
+            the girth.
+        girth: Cycles of at least this length count as no cycle. That shortens the search on long codes,
+            but does not ensure that the code has this girth.
+        progress: Whether to show progress on standard error; by default, only in a terminal. Or a
+            function, which is called with the number of edges placed so far and their total.
+
+    Example:
+        >>> code = tn.construct.peg(200, 100, 3)
+        >>> code.k, tn.analysis.girth(code)
+        (100, 8)
     """
     n, m = checked.integer("n", n, 1, MAX_NODES), checked.integer("m", m, 1, MAX_NODES)
     criteria, seed = _criteria(method), checked.seed(seed)

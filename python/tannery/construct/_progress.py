@@ -10,7 +10,7 @@ Report = Callable[[int, int], object]
 
 @contextmanager
 def reporting(progress: bool | Report | None) -> Iterator[Report]:
-    """The function that hears how many edges are placed, and how many there will be."""
+    """The function to call with the number of edges placed so far, and their total."""
     if callable(progress):
         yield progress
         return

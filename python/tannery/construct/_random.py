@@ -12,10 +12,21 @@ from tannery.construct._checks import check_size, checked_girth
 
 
 def random_regular(n: int, dv: int, dc: int, *, girth: int = 4, seed: int = 0) -> Code:
-    """A random code of ``n`` bits of degree ``dv``, and checks of degree ``dc``.
+    """A random code in which all variable nodes have one degree, and all check nodes another.
 
-    Pairs of edges trade checks at random, which keeps the degrees and doubles no edge. Further
-    trades remove the cycles shorter than ``girth``; ValueError is raised if some remain.
+    Pairs of edges swap their check nodes at random, which keeps the degrees and makes no double edge.
+
+    Args:
+        n: The number of variable nodes.
+        dv: The degree of each variable node.
+        dc: The degree of each check node. It must divide ``n * dv``.
+        girth: Further swaps remove the cycles shorter than this. ValueError is raised if some remain.
+        seed: Chooses the swaps.
+
+    Example:
+        >>> code = tn.construct.random_regular(200, 3, 6, girth=6)
+        >>> code.checks, tn.analysis.girth(code)
+        (100, 6)
     """
     n, dv = checked.integer("n", n, 1, MAX_NODES), checked.integer("dv", dv, 1, MAX_NODES)
     dc = checked.integer("dc", dc, 1, MAX_NODES)
@@ -39,14 +50,19 @@ def random_puncture(
 ) -> Code:
     """The code with some of its sent bits, chosen at random, left out.
 
-    With one seed, a smaller count leaves out some of the same bits, so the codes are rate-compatible.
+    With the same seed, a smaller count leaves out a subset of the same bits, so the codes are
+    rate-compatible.
 
     Args:
-        code: The code to puncture.
+        code: The `tn.Code` to puncture.
         count: How many bits to leave out.
         rate: Instead of ``count``, the rate to come closest to.
-        parity_only: Whether to send every message bit.
+        parity_only: Whether to leave out only parity bits, so that every message bit is sent.
         seed: Chooses the bits.
+
+    Example:
+        >>> tn.construct.random_puncture(tn.codes.wimax(576, "1/2"), rate=0.6).n
+        480
     """
     if (count is None) == (rate is None):
         raise ValueError("give exactly one of count and rate")

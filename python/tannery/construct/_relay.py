@@ -17,7 +17,13 @@ from tannery.construct._progress import Report, reporting
 
 
 class RelayCode(NotedCode):
-    """The code that a destination sees. It sends each user's word in turn, then the relay's parity."""
+    """What `relay` returns: a `tn.Code` that sends each user's word in turn, and then the relay's parity.
+
+    Example:
+        >>> code = tn.construct.relay(tn.codes.ccsds_tc(128), tn.codes.ccsds_tc(512), users=2)
+        >>> code.users, code.relay_span
+        (2, (256, 512))
+    """
 
     @property
     def users(self) -> int:
@@ -40,16 +46,21 @@ class RelayCode(NotedCode):
 def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = True) -> RelayCode:
     """The joint code of users who each send a word, and a relay that sends parity on all of them.
 
-    The relay hears every word without error, encodes them together, and sends only its parity. The
-    joint message is each user's message in turn, and ``tn.simulate`` counts the bit errors of each
-    as ``point.extra["user_0"]`` and so on. With one user, this is the bilayer code.
+    The relay receives every word without error, encodes them together, and sends only its parity. The
+    joint message is each user's message in turn, and `tn.simulate` counts each user's bit errors as
+    ``point.extra["user_0"]`` and so on. With one user, this is the bilayer code.
 
     Args:
-        user_code: The code of each user.
+        user_code: The `tn.Code` of each user.
         relay_code: The relay's code. Its k must be ``users * user_code.n``.
         users: The number of users.
-        interleave: Whether bit j of user u is the relay's message bit ``users * j + u``, so that
-            all users get the same protection. If not, the words lie end to end.
+        interleave: Whether bit j of user u is the relay's message bit ``users * j + u``, so that all
+            users get the same protection. If not, the words lie end to end.
+
+    Example:
+        >>> code = tn.construct.relay(tn.codes.ccsds_tc(128), tn.codes.ccsds_tc(512), users=2)
+        >>> code.n, code.k
+        (512, 128)
     """
     user, outer = checked_code(user_code, "user_code"), checked_code(relay_code, "relay_code")
     users = checked.integer("users", users, 1, MAX_NODES)
@@ -70,7 +81,7 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
     places[own] = np.arange(user_columns, shape[1])
 
     rows, columns = _ones(outer)
-    # A user's repeated bit may stand twice in one relay check, and then cancels.
+    # A user's repeated bit may join one of the relay's check nodes twice, and then cancels.
     ones, times = np.unique(rows * shape[1] + places[columns], return_counts=True)
     rows, columns = np.divmod(ones[times % 2 == 1], shape[1])
     user_rows, user_ones = _ones(user)
@@ -102,16 +113,24 @@ def relay_layer(
 ) -> Code:
     """A relay code with the degrees of a design, to pass to `relay` with the same users.
 
-    Its H is [A | I]: each parity bit is the sum of about ``design.relay_dc`` user bits. A comes from
-    progressive edge growth on top of the users' checks, so it avoids short cycles with them too.
+    Its H is ``[A | I]``, so each parity bit is the sum of about ``design.relay_dc`` user bits. A is built
+    by progressive edge growth on top of the users' graphs, so it also avoids short cycles through their
+    check nodes.
 
     Args:
-        design: The degrees, as from ``tn.analysis.design_relay``.
-        user_code: The code of each user. It must send every column once, and the design must have
-            all of its bit degrees.
+        design: The degrees, as a `tn.analysis.Bilayer`. `tn.analysis.design_relay` finds good ones.
+        user_code: The `tn.Code` of each user. It must send every column once, and the design must have
+            all of its variable-node degrees.
         users: The number of users.
-        seed: Chooses which bits get which degree, and settles ties.
-        progress: As in `peg`.
+        seed: Chooses which variable nodes get which degree, and breaks ties.
+        progress: Whether to show progress, or a function to call with it, as in `peg`.
+
+    Example:
+        >>> user = tn.construct.peg(96, 48, 3)
+        >>> design = tn.analysis.Bilayer({(3, 1): 1}, dc=6, relay_dc=4)
+        >>> layer = tn.construct.relay_layer(design, user, users=2)
+        >>> tn.construct.relay(user, layer, users=2).relay_span
+        (192, 240)
     """
     if not isinstance(design, Bilayer):
         raise TypeError(f"design must be a tn.analysis.Bilayer, not {type(design).__name__}")
@@ -123,7 +142,7 @@ def relay_layer(
     edges = users * len(user._row_columns) + round(bits * design.relay_checks * (design.relay_dc + 1))
     check_size(users * user.checks, bits + round(bits * design.relay_checks), edges)
 
-    # The users' checks, on the bits in the order in which the relay takes them.
+    # The users' graphs, with the variable nodes in the order in which the relay takes them.
     rows, columns = _ones(user)
     order = np.argsort(_heard(user, users, True))
     rows, columns = _for_each(rows, users, user.checks), order[_for_each(columns, users, user.columns)]
@@ -148,7 +167,7 @@ def relay_layer(
 
 
 def _relay_degrees(design: Bilayer, user_degrees: Integers, users: int, seed: int) -> Integers:
-    """A relay degree for each bit, in the design's shares for its user degree."""
+    """A relay degree for each variable node, in the design's shares for its user degree."""
     shuffled = _native.sample(len(user_degrees), len(user_degrees), seed).astype(np.int64)
     by_user = shuffled[np.argsort(shuffled % users, kind="stable")]
     degrees = np.zeros(len(user_degrees), np.int64)

@@ -19,28 +19,39 @@ _PROBABILITIES = (0.0, 0.01, 0.3, 0.9, 1.0)
 
 
 class BitFlipDecoder(NativeDecoder, tag="BitFlipDecoder", omitted={"method": "mwbf", "iterations": 100}):
-    """A decoder that keeps one word, and flips the bits that the checks speak against.
+    """A decoder that keeps one word, and flips the bits that are most likely to be wrong.
 
-    ``"wbf"``, weighted bit flipping, gives each check the least ``|LLR|`` among its bits as a weight.
-    A bit's energy is the weight of its violated checks less that of its satisfied ones, and each
-    iteration flips the one bit of largest energy (of equals, the first). ``"mwbf"``, the modified
-    form, subtracts ``alpha * |LLR|`` from the energy.
+    In weighted bit flipping, each check node's weight is the smallest ``|LLR|`` among its variable nodes.
+    A bit's energy is the weight of its unsatisfied checks minus that of its satisfied ones. Each
+    iteration flips the one bit of largest energy, or the first if there are several.
 
-    ``"ppbf"``, probabilistic parallel bit flipping, reads only signs. A bit's energy is the number
-    of its violated checks, plus 1 if it differs from the channel's. In each iteration every bit
-    flips with the probability for its energy.
+    Probabilistic parallel bit flipping reads only signs. A bit's energy is the number of its unsatisfied
+    checks, plus 1 if it differs from the channel's value. In each iteration, every bit flips with the
+    probability for its energy.
 
-    Erased and punctured bits first get the values that peeling gives them. Soft output is the
-    channel's LLRs with the signs of the result.
+    Erased and punctured bits first get the values that peeling gives them. Soft output is the channel's
+    LLRs with the signs of the result.
 
     Args:
-        code: The code.
-        method: ``"wbf"``, ``"mwbf"`` or ``"ppbf"``.
-        iterations: The limit. The weighted forms need at least one for each wrong bit.
-        alpha: For ``"mwbf"``; 0.2 by default.
-        probabilities: For ``"ppbf"``: one for each energy from 0 on, where the last serves all higher
-            ones; as text, ``"0/0.01/0.3/0.9/1"``. That is the default, and suits columns of weight 3.
-        seed: For ``"ppbf"``; 0 by default. A frame's draws depend on this and on that frame alone.
+        code: The `tn.Code` to decode.
+        method: ``"wbf"`` for weighted bit flipping; ``"mwbf"`` for the modified form, which subtracts
+            ``alpha * |LLR|`` from the energy; or ``"ppbf"`` for the probabilistic parallel form.
+        iterations: The iteration limit. The weighted forms need at least one for each wrong bit.
+        alpha: For ``"mwbf"``, the weight of a bit's own ``|LLR|``; 0.2 by default.
+        probabilities: For ``"ppbf"``, the probability of a flip at each energy from 0 up. The last also
+            serves all higher energies. It may be text, such as the default, ``"0/0.01/0.3/0.9/1"``, which
+            suits variable nodes of degree 3.
+        seed: For ``"ppbf"``, chooses the flips; 0 by default. They depend only on it and on the frame.
+
+    Attributes:
+        unit: The LLR that one step of integer input stands for.
+
+    Example:
+        >>> code = tn.construct.peg(96, 48, 3)
+        >>> llr = tn.BSC(0.01).llr([1, 1] + [0] * 94)
+        >>> result = tn.BitFlipDecoder(code, "wbf").decode(llr)
+        >>> print(result.bits.sum(), result.iterations)
+        0 2
     """
 
     method: Method

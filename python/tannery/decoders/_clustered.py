@@ -21,20 +21,29 @@ _Clusters = tuple[tuple[int, ...], ...]
 class ClusteredDecoder(
     NativeDecoder, tag="ClusteredDecoder", omitted={"iterations": 50, "early_stop": True, "precision": "f32"}
 ):
-    """Flooding sum-product that treats a few bits as one node, so that short cycles among them vanish.
+    """Flooding sum-product that merges a few variable nodes into one, to remove the cycles among them.
 
     Args:
-        code: The code to decode.
-        clusters: ``"4-cycles"`` joins bits that share two checks. ``"6-cycles"`` joins the three
-            bits of 6-cycles that lie apart, and is meant for codes of girth 6. Or give lists of
-            columns; a column in none is a cluster of its own.
-        max_cluster: The most bits that ``"4-cycles"`` joins, up to 12. The cost doubles with each.
-        iterations: The most for a frame.
-        early_stop: Whether a frame ends once every check of H holds.
-        precision: ``"f32"`` or ``"f64"``.
+        code: The `tn.Code` to decode.
+        clusters: ``"4-cycles"`` merges variable nodes that share two check nodes. ``"6-cycles"`` merges
+            the three variable nodes of 6-cycles that lie apart, and is meant for codes of girth 6. Or
+            give lists of columns; a column that is in none stays as it is.
+        max_cluster: The most variable nodes that ``"4-cycles"`` merges, up to 12. Each one doubles the
+            cluster's cost.
+        iterations: The iteration limit of a frame.
+        early_stop: Whether a frame ends once its syndrome is zero.
+        precision: The number type, ``"f32"`` or ``"f64"``.
 
     Attributes:
         clusters: The columns of each cluster, whether chosen or given.
+        unit: The LLR that one step of integer input stands for.
+
+    Example:
+        >>> decoder = tn.ClusteredDecoder(tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]]))
+        >>> decoder.clusters, decoder.four_cycles
+        (((0, 1),), 0)
+        >>> decoder.decode([3.0, -1.0, 2.0, 2.0]).bits.tolist()
+        [0, 0, 0, 0]
     """
 
     clusters: _Clusters
@@ -67,7 +76,7 @@ class ClusteredDecoder(
 
     @cached_property
     def four_cycles(self) -> int:
-        """The 4-cycles left between checks and clusters. Joining bits can turn 6-cycles into these."""
+        """The number of 4-cycles in the merged graph. Merging nodes can turn 6-cycles into 4-cycles."""
         from scipy import sparse
 
         nodes = np.arange(self.code.columns)

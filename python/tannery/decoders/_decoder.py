@@ -23,26 +23,40 @@ _USUAL = {"precision": "f32", "iterations": 50, "early_stop": True, "reweight": 
 
 
 class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
-    """Belief propagation and its relatives.
+    """Belief propagation and its relatives: a schedule, a check-node rule and a number type.
 
-    Options take an object, or its name with any settings: ``"vcrbp:selection=free"``.
+    An option takes an object, or its name with any settings, as in ``"vcrbp:selection=free"``. Each
+    option becomes an attribute. A decoder is immutable, and may be used from several threads.
 
     Args:
-        code: The code to decode.
-        schedule: Who updates when; see ``tn.schedules``. By default ``"layered"``, or
-            ``"flooding"`` under a Gallager rule.
-        rule: What a check computes; see ``tn.rules``. By default ``"sum-product"``. In
-            ``"i8"`` and ``"i16"`` it is min-sum with an offset that suits the code, and under
-            ``tn.Fixed`` it is ``"offset-min-sum"``.
-        precision: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a ``tn.Fixed``. Residual schedules
-            take it as a minimum.
-        iterations: The most for a frame.
-        early_stop: Whether a frame ends once every check holds. A criterion from ``tn.stopping``
-            also gives up on frames that look lost.
-        reweight: ``"urw"``, ``"vfap"``, a ``tn.VFAP``, a number, or one weight for each check.
-        fallback: What a failed frame goes to: one of ``tn.fallbacks``, or another decoder of the
-            same code. The name of a schedule stands for a decoder with that schedule, and takes
-            ``rule``, ``precision`` and ``iterations`` as well as the schedule's own settings.
+        code: The `tn.Code` to decode.
+        schedule: The order in which messages are passed; see `tn.schedules`. The default is
+            ``"layered"``, or ``"flooding"`` under a Gallager rule.
+        rule: What a check node computes; see `tn.rules`. The default is ``"sum-product"`` in floats,
+            min-sum with an offset that suits the code in ``"i8"`` and ``"i16"``, and ``"offset-min-sum"``
+            under `tn.Fixed`.
+        precision: The number type: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a `tn.Fixed`. Residual
+            and custom schedules treat it as a minimum and compute in f64, so they refuse `tn.Fixed`.
+        iterations: The iteration limit of a frame.
+        early_stop: Whether a frame ends once its syndrome is zero. A criterion from `tn.stopping` also
+            gives up on frames that are unlikely to converge.
+        reweight: Weights above 0 and at most 1, by which the messages of each check node count in the
+            posteriors. Give one number for all, an array with one for each row of H, ``"urw"`` for 2 /
+            (mean variable-node degree), ``"vfap"`` or a `VFAP`.
+        fallback: What to try on a frame that fails: one of `tn.fallbacks`, or another decoder of the same
+            code. The name of a schedule stands for a decoder with that schedule, and takes ``rule``,
+            ``precision`` and ``iterations`` as well as the schedule's own settings.
+
+    Attributes:
+        unit: The LLR that one step of integer input stands for.
+
+    Example:
+        >>> code = tn.codes.wimax(576, "1/2")
+        >>> messages = np.random.default_rng(1).integers(0, 2, (10, code.k))
+        >>> llr = tn.AWGN(ebn0=3).transmit(code.encode(messages), rate=code.rate, seed=1)
+        >>> result = tn.Decoder(code, rule="min-sum:scale=0.75", precision="i8").decode(llr)
+        >>> np.array_equal(result.message, messages)
+        True
     """
 
     schedule: Schedule
@@ -116,7 +130,7 @@ def _refuse_classes(**options: object) -> None:
 
 
 def _default_rule(code: Code, precision: str | Fixed) -> rules.Rule:
-    """Min-sum overstates a message less on checks of low degree, and more often on heavy columns."""
+    """Min-sum needs a smaller offset where check nodes have low degree, and a larger one in dense graphs."""
     if precision in ("f64", "f32"):
         return rules.SumProduct()
     if not isinstance(precision, Fixed):

@@ -35,6 +35,6 @@ def _decode(
     holds = (code.syndrome(words) == (0 if targets is None else targets)).all(axis=1)
     counts = [holds & (counters.get("converged", 1) != 0)]
     counts += [counters.get(name, np.zeros(len(llr))) for name in ("iterations", "work")]
-    # It gives no posteriors, so a bit is as sure as the channel alone makes a typical one.
+    # It gives no posteriors, so each bit gets the median magnitude of the frame's input.
     sizes = np.median(np.abs(llr), axis=1, keepdims=True).clip(min=1) if soft else 1.0
     return np.where(words == 1, -sizes, sizes), np.column_stack(counts).astype(np.int64).tolist()

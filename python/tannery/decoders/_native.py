@@ -26,7 +26,6 @@ class NativeDecoder(Declared):
 
     code: Code
     unit: float
-    """The LLR of one step of integer input."""
 
     _native: _core_decoder.Decoder
     _options: dict[str, Any]
@@ -56,17 +55,17 @@ class NativeDecoder(Declared):
         scale: float | None = None,
         threads: int | None = None,
     ) -> DecodeResult:
-        """Decode one frame, ``(n,)``, or a batch, ``(frames, n)``.
+        """Decode one frame or a batch, and return a `tn.DecodeResult`.
 
         Args:
-            llr: ln(P(0) / P(1)) for each sent bit: positive means 0, zero is an erasure, and
-                infinite is certain. Floats or signed integers.
-            syndrome: Look for the word with this syndrome, ``(checks,)`` or ``(frames, checks)``,
-                in place of a codeword. One row of ``llr`` may then serve every frame.
-            soft: Keep the posteriors too.
-            scale: The LLR is the input times this. It defaults to 1 for floats and to ``unit``
-                for integers.
-            threads: The most threads to use. By default, every core if the batch is worth it.
+            llr: ln(P(0) / P(1)) for each sent bit, as floats or signed integers of shape ``(n,)`` or
+                ``(frames, n)``. Positive means 0, zero is an erasure, and infinite is certain.
+            syndrome: Look for the word with this syndrome, ``(checks,)`` or ``(frames, checks)``, instead
+                of a codeword. One row of ``llr`` may then serve every frame.
+            soft: Whether the result keeps the posteriors too.
+            scale: The LLR is the input times this. It defaults to 1 for floats, and to ``unit`` for
+                integers.
+            threads: The most threads to use. By default, every core is used if the batch is large enough.
         """
         if scale is not None or not self._native.takes(llr):
             llr, scale = as_scaled(as_samples(llr, self._n), scale, self.unit)
@@ -84,9 +83,14 @@ class NativeDecoder(Declared):
     def trace(
         self, llr: ArrayLike, *, syndrome: ArrayLike | None = None, scale: float | None = None
     ) -> Trace:
-        """Decode one frame, and record its messages and posteriors after each iteration.
+        """Decode one frame, and return a `tn.Trace` of its messages and posteriors after each iteration.
 
-        The arguments are those of ``decode``. A fallback is not traced.
+        Only a `tn.Decoder` can be traced; the other decoders raise ValueError. A fallback is not traced.
+
+        Args:
+            llr: The LLRs of one frame, of shape ``(n,)``.
+            syndrome: Look for the word with this syndrome, ``(checks,)``, instead of a codeword.
+            scale: The LLR is the input times this, as in `decode`.
         """
         samples, scale = as_scaled(as_samples(llr, self._n), scale, self.unit)
         targets = None if syndrome is None else as_syndromes(syndrome, self.code.checks)
@@ -99,7 +103,7 @@ class NativeDecoder(Declared):
 
     @Computed
     def identity(self) -> str | None:
-        """A hash of all that affects the results, or None if a part is your own code and has none."""
+        """A hash of all that affects the results, or None if a part is your own and has no identity."""
         return None if adapt.overrides(self, "decode") else self._digest
 
     @Computed

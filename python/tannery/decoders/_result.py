@@ -15,10 +15,18 @@ SUMMED_FIELDS = [name for name in REPORT_FIELDS if name != "pinned"]
 
 
 class DecodeResult:
-    """The outcome of ``decoder.decode``.
+    """What ``decoder.decode`` returns.
 
-    For a batch every field has one row or entry for each frame; for one frame that axis is absent.
-    Fields are worked out when first read, and their arrays are read-only.
+    For a batch, every field has one row or entry for each frame. For one frame, that axis is absent.
+    Fields are computed when they are first read, and their arrays are read-only.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.Code([[1, 1, 0], [0, 1, 1]]), rule="min-sum")
+        >>> result = decoder.decode([[4.0, 1.0, -2.0], [-1.0, -3.0, -2.0]], soft=True)
+        >>> result.message.tolist(), result.iterations.tolist()
+        ([[0], [1]], [1, 0])
+        >>> result.llr[0].tolist()
+        [5.0, 3.0, 3.0]
     """
 
     # Slots and plain properties keep a call on one frame short; cached_property takes a lock.
@@ -47,7 +55,7 @@ class DecodeResult:
 
     @property
     def codeword(self) -> NDArray[np.uint8]:
-        """All columns of H. It is a codeword only if the frame converged."""
+        """The decisions on all columns of H. They form a codeword only if the frame converged."""
         if "codeword" not in self._known:
             self._known["codeword"] = self._decoded.codeword()
         return self._known["codeword"]
@@ -66,7 +74,7 @@ class DecodeResult:
 
     @property
     def converged(self) -> NDArray[np.bool_]:
-        """Whether every check holds and no bit is undecided. The codeword may still be the wrong one."""
+        """Whether every check is satisfied and no bit is undecided. The word may still be the wrong one."""
         return self._report("converged")
 
     @property
@@ -81,16 +89,17 @@ class DecodeResult:
 
     @property
     def work(self) -> NDArray[np.int64]:
-        """The check-to-bit messages that a serial decoder computes."""
+        """The number of check-to-variable messages that a serial decoder would compute."""
         return self._report("work")
 
     @property
     def counters(self) -> Mapping[str, NDArray[Any]]:
-        """What particular decoders add; the others leave these at 0, and ``pinned`` at -1.
+        """Counters that only some decoders use. The others leave them at 0, and ``pinned`` at -1.
 
-        Residual schedules count ``steps``, message ``writes`` and ``refreshes``, and flag a
-        ``stalled`` frame. A stopping criterion flags a frame that it ``stopped``. Two-stage
-        decoders count ``trials`` and give the column that the successful one ``pinned``.
+        Residual schedules count ``steps``, ``writes`` of check-to-variable messages and ``refreshes`` of
+        variable-to-check messages, and flag a frame that has ``stalled``. A stopping criterion flags a
+        frame that it ``stopped``. Two-stage decoders count ``trials``, and ``pinned`` is the column whose
+        LLR was forced in the trial that succeeded.
         """
         return {name: self._report(name) for name in _COUNTERS}
 

@@ -12,7 +12,7 @@ from tannery.codes import Code
 
 
 class Reweighting(Option):
-    """A weight for each check node: the share of its messages that counts in the posteriors."""
+    """A weight for each check node: the factor by which its messages count in the posteriors."""
 
     _kind = "reweight"
     _revision = None
@@ -33,7 +33,7 @@ class Reweighting(Option):
 
 @dataclass(frozen=True)
 class URW(Reweighting, tag="URW", omitted={"rho": None}):
-    """One weight for every check: ``rho``, or else 2 / (mean bit degree), at most 1."""
+    """One weight for every check node: ``rho``, or else 2 / (mean variable-node degree), at most 1."""
 
     rho: float | None = None
 
@@ -42,20 +42,34 @@ class URW(Reweighting, tag="URW", omitted={"rho": None}):
             checked.settle(self, rho=checked.real("rho", self.rho, 0, 1, above=True))
 
     def weights(self, code: Code) -> NDArray[np.float64]:
-        """The weight of each check of a code."""
+        """The weight of each check node of a code."""
         usual = min(2 * code.columns / max(len(code._row_columns), 1), 1.0)
         return np.full(code.checks, self.rho or usual)
 
 
 @dataclass(frozen=True)
 class VFAP(URW, tag="VFAP"):
-    """Weight 1 for the checks on fewer shortest cycles than the mean, and ``rho`` for the others.
+    """Reweighting that trusts check nodes on many short cycles less (Liu and de Lamare 2012).
 
-    ``rho`` defaults to 2 / (mean bit degree), at most 1. A graph without cycles is not reweighted.
+    Check nodes on fewer shortest cycles than the mean keep a weight of 1. A graph without cycles is not
+    reweighted. Pass it as ``tn.Decoder(reweight=...)``, where its name is ``"vfap"``.
+
+    Args:
+        rho: The weight of the other check nodes: above 0, and at most 1. The default is 2 / (mean
+            variable-node degree), or 1 if that is smaller.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 1, 0, 0], [1, 1, 0, 1, 0], [0, 0, 0, 1, 1]])
+        >>> tn.VFAP(rho=0.9).weights(code).tolist()
+        [0.9, 0.9, 1.0]
     """
 
     def weights(self, code: Code) -> NDArray[np.float64]:
-        """The weight of each check of a code."""
+        """The weight of each check node.
+
+        Args:
+            code: The `tn.Code` whose cycles are counted.
+        """
         from tannery.analysis import cycles
 
         counts = cycles(code, lengths=1)
@@ -81,7 +95,7 @@ registry.register("reweight", "vfap", VFAP)
 
 
 def resolve(reweight: str | Reweighting | ArrayLike | None) -> Reweighting | None:
-    """The object for a name, a number, or one weight for each check."""
+    """The object for a name, a number, or one weight for each check node."""
     if reweight is None or isinstance(reweight, Reweighting):
         return reweight
     if isinstance(reweight, str):

@@ -11,15 +11,23 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
-    """One frame's state after each iteration, in true LLRs. Row 0 follows the first iteration.
+    """What ``decoder.trace`` returns: one frame's state after each iteration.
+
+    Values are LLRs, also in an integer decoder. Row 0 is the state after the first iteration.
 
     Attributes:
         input: ``(columns,)``, the LLR of each column as the decoder holds it before it starts.
-        messages: ``(iterations, edges)``, from check to bit. Edges are in the order of
-            ``code.H.data``: row by row, and by ascending column. One that takes no part holds 0.
-        posteriors: ``(iterations, columns)``.
-        unsatisfied: ``(iterations,)``, the checks that the signs of the posteriors violate.
+        messages: ``(iterations, edges)``, the check-to-variable messages. Edges are in the order of
+            ``code.H.data``: row by row, and by ascending column. An edge that is not used holds 0.
+        posteriors: ``(iterations, columns)``, the posterior of each variable node.
+        unsatisfied: ``(iterations,)``, the number of checks that the signs of the posteriors violate.
         unit: The LLR of one integer step in this frame, or None for a float decoder.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> trace = tn.Decoder(code, schedule="flooding", rule="min-sum").trace([4.0, 1.0, -2.0])
+        >>> trace.unsatisfied.tolist(), trace.posteriors.tolist()
+        ([1, 0], [[5.0, 3.0, -1.0], [3.0, 3.0, 3.0]])
     """
 
     input: NDArray[np.float64]
@@ -39,7 +47,11 @@ class Trace:
         return len(self.unsatisfied)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the arrays, under the names of their attributes, to a NumPy ``.npz`` file."""
+        """Write the arrays to a NumPy ``.npz`` file, under the names of their attributes.
+
+        Args:
+            path: The file to write.
+        """
         arrays: dict[str, Any] = {
             name: getattr(self, name) for name in ("input", "messages", "posteriors", "unsatisfied")
         }
@@ -49,10 +61,20 @@ class Trace:
             np.savez_compressed(file, **arrays)
 
     def save_hex(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write ``input.hex``, ``messages.hex``, ``posteriors.hex`` and ``unsatisfied.hex``.
+        """Write an integer decoder's test vectors for Verilog's ``$readmemh``, and return their paths.
 
-        Each has one two's complement value to a line, in units and at the decoder's width, with
-        iteration after iteration, as Verilog's ``$readmemh`` loads them. Returns their paths.
+        Each file has one two's complement value on each line, in units and at the decoder's width. The
+        iterations follow one another.
+
+        Args:
+            folder: Where ``input.hex``, ``messages.hex``, ``posteriors.hex`` and ``unsatisfied.hex`` go.
+                It is made if it does not exist.
+
+        Example:
+            >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), precision=tn.Fixed(6, 5, 8, 2))
+            >>> paths = decoder.trace([3.0, 2.0, -1.0]).save_hex("vectors")
+            >>> paths[0].name, paths[0].read_text().split()
+            ('input.hex', ['0c', '08', '3c'])
         """
         if self.unit is None or self._widths is None:
             raise ValueError("hex files need an integer decoder; use precision i8, i16 or tn.Fixed")

@@ -14,19 +14,28 @@ Method = Literal["peeling", "gpc", "ml"]
 
 
 class ErasureDecoder(NativeDecoder, tag="ErasureDecoder", omitted={"method": "peeling", "triples": False}):
-    """A decoder that takes an LLR of 0 for an erasure, and trusts the sign of every other.
+    """A decoder that takes an LLR of 0 as an erasure, and trusts the sign of every other LLR.
 
-    It never guesses. A bit that it cannot recover reads as 0 and has a posterior of 0, and its frame
-    has not converged; nor has a frame whose known bits break a check. ``iterations`` counts the
-    rounds of peeling, and ``work`` the bits recovered.
+    It never guesses. A bit that it cannot recover reads as 0 and has a posterior of 0. A frame has not
+    converged if it has such a bit, or if its known bits violate a check. In the result, ``iterations``
+    counts the rounds of peeling, and ``work`` the bits recovered.
 
     Args:
-        code: The code.
-        method: ``"peeling"`` recovers a bit from any check in which it alone is erased. ``"gpc"``
-            peels on the matrix that ``tn.erasure.transform`` gives, and recovers at least as much.
-            ``"ml"``, maximum likelihood, peels and then eliminates what is left; it recovers every
-            bit that the known bits determine.
-        triples: For ``"gpc"``: transform triples of rows too, and not only pairs.
+        code: The `tn.Code` to decode.
+        method: ``"peeling"`` recovers a bit from any check in which it is the only erasure. ``"gpc"``
+            peels on the matrix that `transform` gives, and recovers at least as much. ``"ml"``, maximum
+            likelihood, peels and then solves the rest by elimination, so it recovers every bit that the
+            known bits determine.
+        triples: For ``"gpc"``, whether to transform triples of rows as well as pairs.
+
+    Attributes:
+        unit: The LLR that one step of integer input stands for.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> llr = tn.BEC(0.5).llr([1, -1, -1])  # -1 is an erasure
+        >>> tn.ErasureDecoder(code).decode(llr).bits.tolist()
+        [1, 1, 1]
     """
 
     method: Method

@@ -24,22 +24,29 @@ def transform(
 ) -> Code:
     """The same code with generalised parity checks, on which peeling recovers at least as much.
 
-    Take rows that sum to zero on a set S of columns. Each row gets a new, unsent bit in the place
-    of its part within S. A new row defines each new bit, and a last one says that they sum to zero.
-    The source is Kobayashi (2009), "A Study on Design of Error-correcting Schemes Using Graph
-    Representations", chapter 5.
+    Take some rows that sum to zero on a set S of columns. In each row, a new unsent variable node
+    replaces the part within S. A new check node defines each new variable node, and one more says that
+    they sum to zero. The source is Kobayashi (2009), "A Study on Design of Error-correcting Schemes Using
+    Graph Representations", chapter 5.
 
     Args:
-        code: The code. Its rows and columns keep their numbers, and the new ones follow them.
+        code: The `tn.Code` to transform. Its rows and columns keep their numbers, and the new ones
+            follow.
         rows: Two or more rows of H. Without them, the rows are chosen automatically.
-        columns: The set S. By default, every column that an even number of the rows hold.
-        choice: How to choose automatically. ``"pairs"``, the default, takes every two rows that
-            share two or more columns, with one new bit for both. ``"triples"`` then takes every
-            three rows that meet pairwise with no column in all three. ``"row-sums"`` adds no bits,
-            and appends the sum of each such pair, which is stronger and denser.
+        columns: The set S. By default, every column in which those rows have an even number of ones,
+            other than none.
+        choice: How to choose the rows automatically. ``"pairs"``, the default, takes every two rows that
+            share two or more columns, with one new variable node for both. ``"triples"`` then takes every
+            three rows that overlap in pairs, with no column in all three. ``"row-sums"`` adds no variable
+            nodes, and appends the sum of each such pair, which recovers more and is denser.
 
     Returns:
         A code that sends the same bits for each message.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 1, 0], [1, 1, 0, 1]])
+        >>> tn.erasure.transform(code).H.toarray().tolist()
+        [[0, 0, 1, 0, 1], [0, 0, 0, 1, 1], [1, 1, 0, 0, 1]]
     """
     code = checked_code(code)
     if rows is None:

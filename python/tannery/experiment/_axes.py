@@ -29,7 +29,7 @@ class AxisPosition(NamedTuple):
 
     @property
     def quality(self) -> float:
-        """Larger on a cleaner channel, and 0 where that cannot be told."""
+        """Larger on a less noisy channel, and 0 where that cannot be told."""
         return self.value if self.axis in DECIBELS else -self.value if self.axis == "p" else 0.0
 
 

@@ -38,7 +38,20 @@ class LinkInfo:
 
 
 class Failures(NamedTuple):
-    """Failed frames, one to a row: ``messages`` is ``(frames, k)`` and ``llr`` is ``(frames, n)``."""
+    """What `Point.failures` returns: the frames that failed, one to a row.
+
+    Attributes:
+        seeds: ``(frames,)``, the seed of the run that each frame belongs to.
+        numbers: ``(frames,)``, each frame's number within its run.
+        messages: ``(frames, k)``, the message bits that were sent.
+        llr: ``(frames, n)``, the LLRs that the decoder got.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.codes.ccsds_tc(128), precision="i8")
+        >>> failures = tn.simulate(decoder, tn.AWGN(ebn0=2), errors=3)[0].failures()
+        >>> (decoder.decode(failures.llr).message != failures.messages).any(axis=1).tolist()
+        [True, True, True]
+    """
 
     seeds: NDArray[np.uint64]
     numbers: Integers
@@ -48,7 +61,21 @@ class Failures(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Point:
-    """The counts of one decoder on one channel. Errors are those of the k message bits."""
+    """The counts of one decoder on one channel, as `tn.Results` holds them.
+
+    Errors are counted on the k message bits.
+
+    Attributes:
+        channel: The channel that the frames went through.
+
+    Example:
+        >>> decoder = tn.ErasureDecoder(tn.codes.ccsds_tc(128))
+        >>> point = tn.simulate(decoder, tn.BEC(0.3), errors=20)[0]
+        >>> point.frame_errors, point.frames
+        (20, 279)
+        >>> print("{:.3f} to {:.3f}".format(*point.interval))
+        0.044 to 0.109
+    """
 
     _info: LinkInfo
     channel: Any
@@ -57,11 +84,12 @@ class Point:
 
     @property
     def label(self) -> str:
+        """What tables and plots call the decoder."""
         return self._info.label
 
     @property
     def k(self) -> int:
-        """Message bits in a frame."""
+        """The number of message bits in a frame."""
         return self._info.k
 
     @property
@@ -71,25 +99,27 @@ class Point:
 
     @property
     def frames(self) -> int:
+        """The number of frames run."""
         return sum(counts.frames for _, counts in self._runs)
 
     @property
     def frame_errors(self) -> int:
-        """Frames with any wrong message bit."""
+        """The number of frames with any wrong message bit."""
         return sum(counts.frame_errors for _, counts in self._runs)
 
     @property
     def bit_errors(self) -> int:
+        """The number of wrong message bits."""
         return sum(counts.bit_errors for _, counts in self._runs)
 
     @property
     def undetected(self) -> int:
-        """Wrong frames that the decoder reported as converged; 0 if it does not report that."""
+        """The number of wrong frames that the decoder reported as converged; 0 if it does not report that."""
         return sum(counts.undetected for _, counts in self._runs)
 
     @property
     def seconds(self) -> float:
-        """Elapsed time, over all sittings. Points that ran side by side share it."""
+        """The elapsed time, including that of resumed runs. Points that ran at the same time share it."""
         return sum(counts.seconds for _, counts in self._runs)
 
     @property
@@ -99,10 +129,12 @@ class Point:
 
     @property
     def fer(self) -> float:
+        """The frame error rate."""
         return self.frame_errors / self.frames
 
     @property
     def ber(self) -> float:
+        """The error rate of the message bits."""
         return self.bit_errors / (self.frames * self.k)
 
     @property
@@ -117,23 +149,25 @@ class Point:
 
     @property
     def mean_iterations(self) -> float:
-        """NaN if the decoder does not count iterations."""
+        """The mean number of iterations of a frame; NaN if the decoder does not count them."""
         return self.extra.get("iterations", math.nan) / self.frames
 
     @property
     def mean_work(self) -> float:
-        """Check-to-bit messages for each frame; NaN if the decoder does not count them."""
+        """The mean number of check-to-variable messages of a frame; NaN if they are not counted."""
         return self.extra.get("work", math.nan) / self.frames
 
     @property
     def failed(self) -> Integers:
-        """The numbers of the failed frames: the first 10,000 of each seed, seed after seed."""
+        """The numbers of the failed frames, up to the first 10,000 of each seed, seed after seed."""
         return np.concatenate([counts.failed for _, counts in self._runs])
 
     def failures(self, decoder: Any = None, *, limit: int | None = None) -> Failures:
-        """Make the frames in :attr:`failed` again, or the first ``limit`` of them.
+        """Generate the frames in `failed` again, and return their messages and LLRs as `Failures`.
 
-        A point that was loaded or unpickled needs a ``decoder``, and any decoder of its code will do.
+        Args:
+            decoder: Any decoder of the same code. Only a point that was loaded or unpickled needs it.
+            limit: The most frames to return, from the first on. By default, all of them.
         """
         link = self._link if decoder is None else as_link(decoder)
         if link is None:

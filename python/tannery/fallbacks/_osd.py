@@ -17,20 +17,28 @@ _AUTOMATIC_SUBSETS = 8
 class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto"}):
     """Ordered-statistics decoding, for codewords and for syndromes.
 
-    The bits are ranked by how likely the first stage finds it that the channel got them wrong. The
-    most suspect bits whose columns are independent are solved for, so that every check holds; the
-    others, the *free* bits, keep the channel's value. Above order 0 a search also flips some free
-    bits, and returns the word whose departures from the channel have the least sum of ``|LLR|``.
+    It ranks the bits by how likely the first stage finds it that the channel got them wrong. It solves
+    for the most suspect bits whose columns are independent, so that every check is satisfied. The other
+    bits, called *free*, keep the channel's values. Above order 0, a search also flips some free bits, and
+    returns the word with the smallest sum of ``|LLR|`` over the bits that differ from the channel's.
 
-    It fails only if no word has the syndrome, or if erasures leave more than one. Its word is often
-    not the one sent, so such errors are undetected. It takes matrices of up to 32,768 rows.
+    It fails only if no word has the syndrome, or if erasures leave more than one. Its word is often not
+    the one that was sent, and such errors are undetected. H may have up to 32,768 rows. Its name is
+    ``"osd"``.
 
     Args:
-        order: How many of the most suspect free bits the search combines. An order above their
-            number means all of them.
+        order: How many of the most suspect free bits the search combines. An order above their number
+            means all of them.
         method: ``"exhaustive"`` tries all ``2**order`` subsets of those bits, up to order 24.
-            ``"sweep"``, the combination sweep, tries every pair of them and each free bit alone.
+            ``"sweep"``, the combination sweep, tries every pair of them, and each free bit alone.
             ``"auto"`` is the sweep together with all subsets of at most the first 8.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> llr = tn.AWGN(esn0=-1).transmit(np.zeros((100, code.n), np.uint8), seed=1)
+        >>> result = tn.Decoder(code, fallback=tn.OSD(order=4)).decode(llr)
+        >>> print(result.fallback_used.any(), result.converged.all())
+        True True
     """
 
     order: int = 0

@@ -16,13 +16,19 @@ _LONGEST = 64
 
 @dataclass(frozen=True, eq=False)
 class Suspects:
-    """The bits of some unsatisfied checks, most suspect first.
+    """What `unreliable_paths` returns: the variable nodes of the unsatisfied checks, most suspect first.
 
     Attributes:
         columns: Their columns of H.
-        scores: The least sum of ``|LLR|`` along a path that begins or ends in the bit. A bit
-            without a path scores its own ``|LLR|`` plus the largest score of any bit with one.
-        has_path: Whether the bit has a path. Those that have come first.
+        scores: The smallest sum of ``|LLR|`` along a path that begins or ends at the node. A node without
+            a path scores its own ``|LLR|`` plus the largest score of any node with one.
+        has_path: Whether the node has a path. Those that have one come first.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> suspects = tn.fallbacks.unreliable_paths(code, [4.0, -1.0, 2.0], [0, 1])
+        >>> suspects.scores.tolist(), suspects.has_path.tolist()
+        ([1.0, 3.0, 5.0], [True, False, False])
     """
 
     columns: NDArray[np.int64]
@@ -39,18 +45,27 @@ def path_length(l_max: object) -> int:
 
 
 def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_max: int = 6) -> Suspects:
-    """Rank the bits of unsatisfied checks by the least reliable path from each to another such check.
+    """Rank the variable nodes of unsatisfied checks by how likely they are to be wrong.
+
+    A node's score is the smallest sum of ``|LLR|`` along a path that leads from its unsatisfied check
+    node, through it, to another one. Ties go to the smaller ``|LLR|``, and then to the smaller column.
 
     This is the message-passing search of Yang (2017), "Low-Complexity Decoding Schemes for LDPC Codes
-    Using Efficient Unreliable Path Search", Algorithm 4.2. It equals a search of all paths when
-    ``l_max`` is at most the girth. Ties go to the smaller ``|LLR|``, and then to the smaller column.
+    Using Efficient Unreliable Path Search", Algorithm 4.2. It equals a search of all paths when ``l_max``
+    is at most the girth.
 
     Args:
-        code: The code.
+        code: The code whose graph is searched.
         llr: One frame of channel LLRs, of shape ``(n,)``. Magnitudes are rounded to 1/65536.
-        unsatisfied: The numbers of the unsatisfied checks, as
-            ``np.flatnonzero(code.syndrome(word))`` gives them.
-        l_max: The most edges in a path, which is twice its bits. With 0 the order is that of ``|LLR|``.
+        unsatisfied: The rows of the unsatisfied checks, as ``np.flatnonzero(code.syndrome(word))`` gives
+            them.
+        l_max: The most edges in a path, which is twice its number of variable nodes. With 0, the order is
+            that of ``|LLR|``.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> tn.fallbacks.unreliable_paths(code, [4.0, -1.0, 2.0], [0, 1]).columns.tolist()
+        [1, 2, 0]
     """
     code, values = checked_code(code), numeric("llr", llr)
     if values.dtype.kind not in "fi":

@@ -17,28 +17,38 @@ _SEARCH = {"gamma": 0, "tau": 3, "l_max": 6, "second_stop": True, "order": "path
 
 @dataclass(frozen=True, kw_only=True)
 class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
-    """Guess a wrong bit next to the unsatisfied checks, pin it to the other value, and decode again.
+    """Guess which bit is wrong, force its LLR to the other sign, and decode again.
 
-    The guesses come from the *snapshot*: the earliest iteration with the fewest unsatisfied checks.
-    The bits of those checks are tried in the order of ``tn.fallbacks.unreliable_paths``. Each trial
-    starts afresh, with the first stage's schedule, rule and precision, and the first that finds a
-    codeword wins. Its posteriors include the pinned LLR, so they are unfit for soft output.
+    The guesses come from the earliest iteration with the fewest unsatisfied checks, called the
+    *snapshot*. The variable nodes of those checks are tried one at a time, in the order of
+    `unreliable_paths`. Each trial starts afresh with the first stage's schedule, rule and precision, and
+    the first trial that finds a codeword ends the search. Its posteriors include the forced LLR, so do
+    not use them as soft output.
 
-    The source is Yang (2017), "Low-Complexity Decoding Schemes for LDPC Codes Using Efficient
-    Unreliable Path Search".
+    Its name is ``"two-stage"``. The source is Yang (2017), "Low-Complexity Decoding Schemes for LDPC
+    Codes Using Efficient Unreliable Path Search".
 
     Args:
-        trials: The most bits to try.
-        iterations: The limit of each trial.
-        gamma: Above 0, ``tn.stopping.FirstStop`` ends the first stage early, and the start of its window
-            is the snapshot. If every trial then fails, the first stage resumes.
-        tau: The window of that stop.
-        l_max: The most edges in a path; even. With 0, bits are tried in the order of ``|LLR|``.
-        eta: The size of the pinned LLR, in true LLRs. The decoder limits it as it does any input.
-        second_stop: Abandon a trial once the checks overrule its pinned bit.
-        order: ``"paths"`` is the thesis's order. ``"posteriors"`` needs no snapshot and no ``l_max``. It
-            tries the bits whose mean posterior over the first stage is nearest to 0, wherever they are,
-            and pins each against the sign of that mean. It helps in the floor of narrow integers.
+        trials: The most variable nodes to try.
+        iterations: The iteration limit of each trial.
+        gamma: If it is above 0, `tn.stopping.FirstStop` with this ``gamma`` ends the first stage early,
+            and the snapshot is the start of its window. If every trial then fails, the first stage
+            resumes.
+        tau: The window of that criterion, in iterations.
+        l_max: The most edges in a path; even. With 0, nodes are tried in the order of ``|LLR|``.
+        eta: The magnitude of the forced LLR. The decoder clips it as it does any input.
+        second_stop: Whether to stop a trial when the check-to-variable messages outweigh the forced LLR.
+        order: ``"paths"`` is the thesis's order. ``"posteriors"`` uses neither the snapshot nor
+            ``l_max``. It tries the variable nodes whose mean posterior over the first stage is nearest to
+            0, anywhere in the graph, and forces each to the sign opposite to that mean. It helps in the
+            error floor of decoders with narrow integers.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> llr = tn.AWGN(esn0=-1).transmit(np.zeros((100, code.n), np.uint8), seed=1)
+        >>> result = tn.Decoder(code, fallback=tn.TwoStage(trials=10)).decode(llr)
+        >>> print((result.fallback_used & result.converged).any())  # some failed frames are rescued
+        True
     """
 
     trials: int = 20
@@ -73,7 +83,25 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
         eta: float = 30,
         second_stop: bool = True,
     ) -> Self:
-        """The thesis's settings, with the first stop on. It gives no ``gamma``; 10 is ours."""
+        """The thesis's settings, in which a stopping criterion ends the first stage early.
+
+        Its name is ``"two-stage-thesis"``.
+
+        Args:
+            trials: The most variable nodes to try.
+            iterations: The iteration limit of each trial.
+            gamma: The ``gamma`` of `tn.stopping.FirstStop`. The thesis gives no value, so 10 is our
+                choice.
+            tau: The window of that criterion, in iterations.
+            l_max: The most edges in a path; even.
+            eta: The magnitude of the forced LLR.
+            second_stop: Whether to stop a trial when the check-to-variable messages outweigh the forced
+                LLR.
+
+        Example:
+            >>> tn.TwoStage.thesis() == tn.TwoStage(gamma=10)
+            True
+        """
         return cls(
             trials=trials,
             iterations=iterations,
@@ -92,13 +120,22 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
 
 @dataclass(frozen=True, kw_only=True)
 class Backtracking(Fallback, tag="Backtracking", omitted=_TRIALS | {"seed": 0}):
-    """The trials of ``tn.TwoStage`` in random order, and with neither stop (after Kang 2011).
+    """The trials of `tn.TwoStage` in random order, with no stage or trial stopped early (after Kang 2011).
+
+    Its name is ``"backtracking"``.
 
     Args:
-        trials: The most bits to try.
-        iterations: The limit of each trial.
-        eta: The size of the pinned LLR.
-        seed: Sets the order.
+        trials: The most variable nodes to try.
+        iterations: The iteration limit of each trial.
+        eta: The magnitude of the forced LLR.
+        seed: Chooses the order of the trials.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> llr = tn.AWGN(esn0=-1).transmit(np.zeros((100, code.n), np.uint8), seed=1)
+        >>> result = tn.Decoder(code, fallback=tn.Backtracking(trials=5)).decode(llr)
+        >>> print(result.counters["trials"].max())
+        5
     """
 
     trials: int = 20
@@ -120,11 +157,20 @@ class MultiStageErasure(
 ):
     """Erase the bits that the first stage was least sure of, and decode once more (after Shin 2011).
 
+    Its name is ``"erasure"``.
+
     Args:
         erased: How many LLRs are set to 0. Ties go to the smaller ``|LLR|``, then the smaller column.
-        count: What counts against a bit: ``"differences"``, the iterations in which its hard decision
-            is not the channel's, or ``"changes"``, those in which it changes.
-        iterations: The limit of the second decoding.
+        count: How the bits are ranked. ``"differences"`` counts the iterations in which a bit's hard
+            decision differs from the channel's, and ``"changes"`` those in which it changes.
+        iterations: The iteration limit of the second decoding.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> llr = tn.AWGN(esn0=-1).transmit(np.zeros((100, code.n), np.uint8), seed=1)
+        >>> result = tn.Decoder(code, fallback=tn.MultiStageErasure(erased=8)).decode(llr)
+        >>> print((result.fallback_used & result.converged).any())  # some failed frames are rescued
+        True
     """
 
     erased: int = 20

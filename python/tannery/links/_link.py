@@ -17,7 +17,6 @@ Columns = dict[str, NDArray[np.int64]]
 
 class BuiltInLink(ABC):
     k: int
-    """The message bits in a frame."""
 
     @property
     @abstractmethod
@@ -26,7 +25,7 @@ class BuiltInLink(ABC):
 
     @property
     def rate(self) -> float:
-        """``k / n``."""
+        """The code rate, ``k / n``."""
         return self.k / self.n
 
     @abstractmethod
@@ -34,11 +33,19 @@ class BuiltInLink(ABC):
         """Raise an error if the channel cannot carry this link's frames."""
 
     def run(self, channel: object, seed: int, start: int, count: int) -> Columns:
-        """Run frames ``start`` to ``start + count - 1`` on this thread.
+        """Run some frames on this thread.
 
-        The result maps ``"bit_errors"`` and the name of each counter to an array with one integer for
-        each frame. A frame's message and noise depend only on the seed, the code, the channel and its
-        number.
+        A frame's message and noise depend only on the seed, the code, the channel and its number.
+
+        Args:
+            channel: The channel to send them through.
+            seed: Chooses the messages and the noise.
+            start: The number of the first frame.
+            count: How many frames to run.
+
+        Returns:
+            A dictionary from ``"bit_errors"`` and each counter's name to an array with one integer for
+            each frame.
         """
         count = checked.integer("count", count, 0, MAX_COUNT)
         start = checked.integer("start", start, 0, MAX_FRAME - count)

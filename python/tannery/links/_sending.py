@@ -40,7 +40,7 @@ def frames(code: Encoder, channel: Any, seed: int, numbers: NDArray[np.uint64]) 
         messages, words = _encoded(code, key, numbers)
         return messages, send(native._build(code.n, rate), words, key, numbers)
 
-    # Without an identity, its place in the sweep keeps the points of a curve from erring together.
+    # A channel without an identity is keyed by its SNR or p, so each point of a curve gets its own noise.
     source = adapt.text_identity(channel) or [type(channel).__name__, adapt.traits(channel).position]
     key = int(identity.sha256([seed, source])[:16], 16)
     messages, llr = np.empty((len(numbers), code.k), np.uint8), np.empty((len(numbers), code.n), np.float32)

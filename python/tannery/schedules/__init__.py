@@ -1,4 +1,8 @@
-"""Who updates when: the values of ``tn.Decoder(schedule=...)``."""
+"""The order in which messages are passed: the values of ``tn.Decoder(schedule=...)``.
+
+A static schedule sets its order beforehand, and decodes many frames at once in SIMD lanes. A residual
+schedule (`RBP`, `VCRBP`) or a `Custom` one chooses each update from the state of the frame.
+"""
 
 from tannery.schedules._custom import Custom, State
 from tannery.schedules._residual import RBP, VCRBP

@@ -19,7 +19,7 @@ from tannery.schedules._schedule import Schedule
 
 
 class _Edges:
-    """The edges of a code's graph, by check and by bit."""
+    """The edges of a code's graph, by check node and by variable node."""
 
     def __init__(self, code: Code) -> None:
         self.checks, self.bits, self.by_bit = _core_residual.edges(code._native)
@@ -32,22 +32,33 @@ class _Edges:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class State:
-    """One frame between two steps, as a ``Custom`` schedule's function sees it.
+    """One frame between two steps, as the function of a `Custom` schedule sees it.
 
-    Values are LLRs. Edges are numbered check by check, and within a check by ascending bit. Bits
-    are the columns of H. Shortened columns have no edges, and nor does a check that holds an
-    unsent bit of degree 1. The arrays of values are copies: keep them or change them freely.
+    Values are LLRs. Variable nodes are the columns of H, and are called bits in the names below. Edges
+    are numbered row by row, and within a row by ascending column. A shortened column has no edges, and
+    nor does a check node that is joined to an unsent variable node of degree 1. The arrays of values are
+    copies, which you may keep or change.
 
     Attributes:
-        iteration: The iterations that are complete.
-        step: The steps taken on this frame.
-        messages: ``(edges,)``, the last message from check to bit, at first 0.
-        candidates: ``(edges,)``, the message that the check would send now.
-        residuals: ``(edges,)``, |candidate - message|, rounded as RBP rounds it to find ties.
-        sent: ``(edges,)``, whether the edge has been sent in this iteration.
-        posteriors: ``(columns,)``, the channel LLR plus the bit's messages.
+        iteration: The number of iterations that are complete.
+        step: The number of steps taken on this frame.
+        messages: ``(edges,)``, the last check-to-variable message sent, at first 0.
+        candidates: ``(edges,)``, the message that the check node would send now.
+        residuals: ``(edges,)``, ``|candidate - message|``, rounded as `RBP` rounds it to find ties.
+        sent: ``(edges,)``, whether the edge has sent a message in this iteration.
+        posteriors: ``(columns,)``, the channel LLR plus the variable node's incoming messages.
         unsatisfied: ``(checks,)``, whether the signs of the posteriors violate the check.
-        memory: Yours, to keep things in from step to step. Each frame starts with an empty one.
+        memory: A dictionary for your own use from step to step. Each frame starts with an empty one.
+
+    Example:
+        >>> def layered(state):
+        ...     print(state.posteriors.tolist())
+        ...     return state.check_edges(state.step % 2)
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> decoder = tn.Decoder(code, schedule=tn.schedules.Custom(layered), rule="min-sum")
+        >>> result = decoder.decode([4.0, 1.0, -2.0])
+        [4.0, 1.0, -2.0]
+        [5.0, 5.0, -2.0]
     """
 
     _edges: _Edges
@@ -63,26 +74,34 @@ class State:
 
     @property
     def edge_checks(self) -> NDArray[np.intp]:
-        """``(edges,)``, the check of each edge."""
+        """``(edges,)``, the check node of each edge."""
         return self._edges.checks
 
     @property
     def edge_bits(self) -> NDArray[np.intp]:
-        """``(edges,)``, the bit of each edge."""
+        """``(edges,)``, the variable node of each edge."""
         return self._edges.bits
 
     @property
     def bit_messages(self) -> NDArray[np.float64]:
-        """``(edges,)``, the message from bit to check: the posterior less the check's message."""
+        """``(edges,)``, the variable-to-check message: the posterior minus the incoming message."""
         return self.posteriors[self.edge_bits] - self.messages
 
     def check_edges(self, check: int) -> NDArray[np.intp]:
-        """The edges of a check."""
+        """The numbers of a check node's edges.
+
+        Args:
+            check: Its row of H.
+        """
         check = checked.integer("check", check, 0, len(self.unsatisfied) - 1)
         return self._edges.by_check[self._edges.check_starts[check] : self._edges.check_starts[check + 1]]
 
     def bit_edges(self, bit: int) -> NDArray[np.intp]:
-        """The edges of a bit."""
+        """The numbers of a variable node's edges.
+
+        Args:
+            bit: Its column of H.
+        """
         bit = checked.integer("bit", bit, 0, len(self.posteriors) - 1)
         return self._edges.by_bit[self._edges.bit_starts[bit] : self._edges.bit_starts[bit + 1]]
 
@@ -93,17 +112,27 @@ class State:
 
 @dataclass(frozen=True)
 class Custom(Schedule, tag="Custom"):
-    """A schedule in which ``step(state)`` chooses the messages to send.
+    """A schedule in which your function chooses the messages to send.
 
-    The function gets a ``State``, and returns an edge's number, several, or a boolean mask over
-    the edges. Those edges send the candidates that the state showed, all at once, and that is one
-    step. An iteration ends when as many messages have been sent as there are edges, or when the
-    function returns None or no edge. If it does so first thing in an iteration, the frame has
-    ``stalled``. The syndrome is tested after every step.
+    An iteration ends when as many messages have been sent as there are edges, or when the function
+    returns None or no edge. If it does so at the start of an iteration, decoding ends and the frame is
+    flagged as ``stalled``. The syndrome is tested after every step.
 
-    ``work`` counts every candidate that the core computes, as it does for RBP, and the counter
-    ``writes`` those that were sent. An exception from the function reaches the caller of
-    ``decode``. Results of such a decoder cannot be stored, since no hash can see into the function.
+    ``work`` counts every candidate that the core computes, as it does for `RBP`, and the counter
+    ``writes`` counts those that were sent. An exception from the function reaches the caller of
+    ``decode``. The decoder has no identity, so its results cannot be stored.
+
+    Args:
+        step: A function that takes a `State` and returns an edge's number, several numbers, or a boolean
+            mask over the edges. Those edges all send their candidates at once, as one step.
+
+    Example:
+        >>> def flooding(state):
+        ...     return ~state.sent
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> decoder = tn.Decoder(code, schedule=tn.schedules.Custom(flooding))
+        >>> decoder.decode([4.0, 1.0, -2.0]).bits.tolist()
+        [0, 0, 0]
     """
 
     step: Callable[[State], ArrayLike | None]

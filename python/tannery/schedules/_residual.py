@@ -79,21 +79,33 @@ class _Greedy(Schedule):
 
 @dataclass(frozen=True, kw_only=True)
 class RBP(_Greedy, tag="RBP", omitted=_USUAL | {"skip_waste": False}):
-    """Always send the check-to-bit message that would change most.
+    """Residual belief propagation: always send the check-to-variable message that would change most.
 
-    Each edge has a candidate, the message that its check would send now, and the residual
-    |candidate - message|. A step sends the candidate with the largest residual; ties go to the
-    lowest check, then the lowest bit. An iteration has one step for each edge.
+    Each edge has a candidate, which is the message that its check node would send now, and a residual,
+    ``|candidate - message|``. A step sends the candidate with the largest residual. Ties go to the lowest
+    row, and then to the lowest column. An iteration has one step for each edge.
+
+    Its names are ``"rbp"``, ``"node-rbp"`` (``node``), ``"s-rbp"`` (``sign``) and ``"fc-rbp"`` (a
+    threshold of 0.5).
 
     Args:
-        node: A step sends every edge of the selected check. An iteration has one for each check.
-        sign: Rank only by whether a message would change sign.
-        selection: ``"once"`` bars what was selected until the next iteration. ``"free"`` bars
-            nothing, and decodes better.
-        threshold: End an iteration when no eligible residual is above this LLR.
-        fraction: End an iteration after this share of its steps.
-        skip_waste: With ``node``, leave out the edges whose input the last step changed, other
-            than the selected one.
+        node: Whether a step sends on every edge of the selected check node. An iteration then has one
+            step for each check node.
+        sign: Whether to rank edges only by whether their message would change sign. It cannot be combined
+            with ``selection``, ``threshold`` or ``fraction``.
+        selection: With ``"once"``, an edge or node is selected at most once in an iteration. With
+            ``"free"`` it may be selected again, which decodes better.
+        threshold: An iteration ends when no residual that may be selected is above this LLR.
+        fraction: An iteration ends after this fraction of its steps.
+        skip_waste: With ``node``, whether a step leaves out the edges whose variable-to-check message the
+            last step changed. The selected edge is always sent.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> decoder = tn.Decoder(code, schedule=tn.schedules.RBP(selection="free"))
+        >>> result = decoder.decode([4.0, 1.0, -2.0])
+        >>> print(result.converged, result.counters["steps"])
+        True 2
     """
 
     skip_waste: bool = False
@@ -104,20 +116,34 @@ class RBP(_Greedy, tag="RBP", omitted=_USUAL | {"skip_waste": False}):
 
 @dataclass(frozen=True, kw_only=True)
 class VCRBP(_Greedy, tag="VCRBP", omitted=_USUAL | {"flag": False}):
-    """Always pass on the bit-to-check message that has just changed most.
+    """Variable-to-check RBP: always pass on the variable-to-check message that has just changed most.
 
-    An edge's residual is the size of the last change in its bit-to-check message, and starts at
-    the size of the channel LLR. A step takes the largest, and updates the messages from that check
-    to its other bits; ties go to the lowest bit, then the lowest check. An iteration has one step
-    for each edge. Unlike RBP, it computes no message merely to rank it.
+    An edge's residual is the size of the last change in its variable-to-check message, and starts as the
+    magnitude of the channel LLR. A step takes the edge with the largest residual, and updates the
+    messages from its check node to that node's other variable nodes. Ties go to the lowest column, and
+    then to the lowest row. An iteration has one step for each edge. Unlike `RBP`, it computes no message
+    merely to rank it.
+
+    Its names are ``"vcrbp"``, ``"node-vcrbp"`` (``node``), ``"s-vcrbp"`` (``sign``) and ``"fc-vcrbp"`` (a
+    threshold of 0.5). The source is Kim, "Variable-to-check residual belief propagation for LDPC codes",
+    2008.
 
     Args:
-        node: A step takes every edge of the selected bit. An iteration has one for each bit.
-        sign: Rank only by whether a message has changed sign.
-        selection: ``"once"`` bars what was selected until the next iteration; ``"free"`` does not.
-        threshold: End an iteration when no eligible residual is above this LLR.
-        fraction: End an iteration after this share of its steps.
-        flag: With ``node``, leave out the checks that the last step updated.
+        node: Whether a step takes every edge of the selected variable node. An iteration then has one
+            step for each variable node.
+        sign: Whether to rank edges only by whether their message has changed sign. It cannot be combined
+            with ``selection``, ``threshold`` or ``fraction``.
+        selection: With ``"once"``, an edge or node is selected at most once in an iteration. With
+            ``"free"`` it may be selected again.
+        threshold: An iteration ends when no residual that may be selected is above this LLR.
+        fraction: An iteration ends after this fraction of its steps.
+        flag: With ``node``, whether a step leaves out the check nodes that the last step updated.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> result = tn.Decoder(code, schedule=tn.schedules.VCRBP()).decode([4.0, 1.0, -2.0])
+        >>> print(result.converged, result.counters["steps"])
+        True 2
     """
 
     flag: bool = False

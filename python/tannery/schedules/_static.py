@@ -37,7 +37,13 @@ class _Static(Schedule):
 
 @dataclass(frozen=True)
 class Flooding(_Static, tag="Flooding"):
-    """Every check at once, and then every bit."""
+    """Update every check node at once, and then every variable node. Its name is ``"flooding"``.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> print(tn.Decoder(code, schedule=tn.schedules.Flooding()).decode([4.0, 1.0, -2.0]).iterations)
+        2
+    """
 
     def _order(self, settings: Settings) -> Order:
         return Order.flooding()
@@ -45,7 +51,15 @@ class Flooding(_Static, tag="Flooding"):
 
 @dataclass(frozen=True)
 class Layered(_Static, tag="Layered"):
-    """One check after another, in the order of the rows. It needs about half of flooding's iterations."""
+    """Update one check node after another, in the order of the rows. Its name is ``"layered"``.
+
+    It needs about half as many iterations as `Flooding`.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> print(tn.Decoder(code, schedule=tn.schedules.Layered()).decode([4.0, 1.0, -2.0]).iterations)
+        1
+    """
 
     def _order(self, settings: Settings) -> Order:
         return Order.layered(False)
@@ -53,10 +67,16 @@ class Layered(_Static, tag="Layered"):
 
 @dataclass(frozen=True)
 class BlockLayered(_Static, tag="BlockLayered"):
-    """Layered, with the rows regrouped into sets that share no bit and so can run side by side.
+    """`Layered`, with the rows regrouped into layers that share no variable node and so run in parallel.
 
-    That is the order of the rows for most codes. It is another on DVB-S2, and wherever a block has
-    two diagonals less than 12 apart.
+    For most codes that leaves the order of the rows as it is. The order changes on DVB-S2, and wherever a
+    circulant has two diagonals less than 12 apart. Its name is ``"block-layered"``.
+
+    Example:
+        >>> code = tn.codes.dvbs2(16200, "1/2")
+        >>> llr = tn.AWGN(esn0=0).transmit(np.zeros(code.n, np.uint8), seed=1)
+        >>> print(tn.Decoder(code, schedule=tn.schedules.BlockLayered()).decode(llr).converged)
+        True
     """
 
     def _order(self, settings: Settings) -> Order:
@@ -65,7 +85,16 @@ class BlockLayered(_Static, tag="BlockLayered"):
 
 @dataclass(frozen=True)
 class ColumnLayered(_Static, tag="ColumnLayered"):
-    """One bit after another: each gets new messages from all its checks."""
+    """Update one variable node after another, each with new messages from all its check nodes.
+
+    Its name is ``"column-layered"``.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> decoder = tn.Decoder(code, schedule=tn.schedules.ColumnLayered())
+        >>> print(decoder.decode([4.0, 1.0, -2.0]).iterations)
+        1
+    """
 
     def _order(self, settings: Settings) -> Order:
         return Order.shuffled("vertical", settings.code.columns, 0, False, 0)
@@ -73,17 +102,26 @@ class ColumnLayered(_Static, tag="ColumnLayered"):
 
 @dataclass(frozen=True)
 class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "regroup": False, "seed": 0}):
-    """Groups in turn, each updated in parallel (Hsu 2012). One group is flooding.
+    """Update groups of nodes in turn, and the nodes of a group in parallel (Hsu 2012).
+
+    With one group it is `Flooding`. Each kind is also a name, as in ``"horizontal:groups=4"``.
 
     Args:
-        kind: ``"horizontal"`` splits the checks, and ``"vertical"`` the bits, into equal parts in
-            their order. ``"hybrid"`` alternates the two. ``"non-disjoint"`` draws new groups of
-            checks in each iteration, each of which repeats part of the group before.
-        groups: At most the number of checks or bits to split. A schedule that is given by
-            name, without this option, takes fewer than 12 if the code is too small for them.
-        overlap: The share of a non-disjoint group that the next one repeats.
-        regroup: Split a new random permutation in each iteration.
-        seed: The permutations depend on this and on the number of the iteration alone.
+        kind: ``"horizontal"`` splits the check nodes, and ``"vertical"`` the variable nodes, into equal
+            groups in their order. ``"hybrid"`` alternates the two. ``"non-disjoint"`` draws new groups of
+            check nodes in each iteration, and each group repeats part of the one before.
+        groups: The number of groups, which is at most the number of nodes to split. If the schedule is
+            given by name without this option, a code that is too small for 12 groups gets fewer.
+        overlap: For ``"non-disjoint"``, the fraction of a group that the next one repeats.
+        regroup: Whether each iteration splits a new random permutation of the nodes.
+        seed: Chooses the permutations, which depend only on it and on the number of the iteration.
+
+    Example:
+        >>> code = tn.codes.wimax(576, "1/2")
+        >>> llr = tn.AWGN(esn0=1).transmit(np.zeros(code.n, np.uint8), seed=1)
+        >>> schedule = tn.schedules.Shuffled("horizontal", groups=4, regroup=True)
+        >>> print(tn.Decoder(code, schedule=schedule).decode(llr).converged)
+        True
     """
 
     kind: _Kind
@@ -111,7 +149,7 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
             "horizontal": code.checks,
             "vertical": code.columns,
             "hybrid": min(code.checks, code.columns),
-            # The first group has two checks, and each other one brings a new check.
+            # The first group has two check nodes, and each other group brings a new one.
             "non-disjoint": code.checks - 1,
         }[self.kind]
         return replace(self, groups=min(self.groups, max(most, 1)))
@@ -124,9 +162,18 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
 
 @dataclass(frozen=True, init=False, repr=False)
 class Groups(_Static, tag="Groups"):
-    """Your own groups of checks or of bits, taken in turn and each updated in parallel.
+    """Update your own groups of nodes in turn, and the nodes of a group in parallel.
 
-    Every check or bit must be in a group, and may be in several.
+    Args:
+        groups: The rows or columns of H in each group. Every node must be in a group, and may be in
+            several.
+        of: ``"checks"`` for groups of check nodes, or ``"bits"`` for groups of variable nodes.
+
+    Example:
+        >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
+        >>> backwards = tn.schedules.Groups([[1], [0]])
+        >>> print(tn.Decoder(code, schedule=backwards).decode([-2.0, 1.0, 4.0]).iterations)
+        1
     """
 
     groups: tuple[tuple[int, ...], ...]

@@ -61,22 +61,31 @@ class _Convolutional:
 
     @property
     def n(self) -> int:
-        """The bits sent, tails included."""
+        """The number of bits sent, tails included."""
         return len(self._sent)
 
     @property
     def rate(self) -> float:
+        """The code rate, ``k / n``."""
         return self.k / self.n
 
     def encode(self, messages: ArrayLike) -> NDArray[np.uint8]:
-        """From k bits, ``(k,)`` or ``(frames, k)``, to the n sent bits."""
+        """The n sent bits of one message or many.
+
+        Args:
+            messages: Bits of shape ``(k,)`` or ``(frames, k)``.
+        """
         rows = bits("messages", messages, self.k)
         words = np.empty((*rows.shape[:-1], self.n), np.uint8)
         self._native.encode(np.atleast_2d(rows), np.atleast_2d(words))
         return words
 
     def puncture(self, positions: ArrayLike) -> Self:
-        """The same code without these sent bits."""
+        """The same code without some of its sent bits.
+
+        Args:
+            positions: Which of the n sent bits to leave out, as numbers, a slice or a boolean mask.
+        """
         punctured = copy.copy(self)
         dropped = indices("positions", positions, self.n, "sent bits")
         punctured._assemble(self._terminated, self._interleaver, np.delete(self._sent, dropped))
@@ -133,15 +142,26 @@ class _Convolutional:
 
 
 class RSC(_Convolutional):
-    """A block of k bits of the recursive systematic convolutional code [1, feedforward / feedback].
+    """A block of the recursive systematic convolutional code [1, feedforward / feedback].
 
-    The highest bit of ``feedback`` is the coefficient of D^0 in every polynomial, so the defaults are
-    (1 + D + D^3) / (1 + D^2 + D^3). The memory is one less than the bits of ``feedback``, at most 8.
-    Up to four feedforward polynomials give as many parity bits to a step.
+    Each step sends its message bit and then its parity. The highest bit of ``feedback`` marks the
+    coefficient of D^0 in every polynomial, so the defaults are (1 + D + D^3) / (1 + D^2 + D^3).
 
-    Each step sends its message bit and then its parity. With ``period``, step i keeps its parity only
-    if (i + 1) mod period is 0. With ``terminate``, ``memory`` more steps lead back to state 0, and
-    all their bits are sent.
+    Args:
+        k: The number of message bits.
+        feedforward: The numerator polynomial, usually written in octal. A list of up to four gives as
+            many parity bits in each step.
+        feedback: The denominator polynomial.
+        period: Only every ``period``-th step sends its parity: step i does if (i + 1) mod period is 0.
+        terminate: Whether ``memory`` more steps lead back to state 0. All their bits are sent.
+
+    Attributes:
+        memory: The number of delay elements: one less than the bits of ``feedback``, and at most 8.
+
+    Example:
+        >>> code = tn.turbo.RSC(4, 0o5, 0o7, terminate=False)
+        >>> code.encode([1, 0, 0, 0]).tolist()
+        [1, 1, 0, 1, 0, 1, 0, 0]
     """
 
     def __init__(
@@ -159,11 +179,26 @@ class RSC(_Convolutional):
 
 
 class TurboCode(_Convolutional):
-    """Two `RSC` encoders in parallel. Step j of the second takes message bit ``interleaver[j]``.
+    """Two `RSC` encoders in parallel, the second of which takes the message in another order.
 
-    Without ``interleaver``, a random one is drawn from ``seed``. Each step sends its message bit, the
-    first encoder's parity and the second's; ``period`` punctures both as in `RSC`. The tails follow.
-    ``terminate`` is True for both encoders, ``"first"`` or False.
+    Each step sends its message bit, the first encoder's parity and the second's. The tails follow.
+
+    Args:
+        k: The number of message bits.
+        feedforward: The numerator polynomial of both encoders, or a list of up to four, as in `RSC`.
+        feedback: The denominator polynomial of both encoders.
+        period: Only every ``period``-th step sends the parity of the two encoders.
+        terminate: Which encoders end in state 0: True for both, ``"first"``, or False for neither.
+        interleaver: A permutation of the k positions. Step j of the second encoder takes message bit
+            ``interleaver[j]``. By default it is random.
+        seed: Chooses the random interleaver.
+
+    Attributes:
+        memory: The number of delay elements in each encoder.
+
+    Example:
+        >>> tn.turbo.TurboCode(100).n, tn.turbo.TurboCode(100, period=2).n
+        (312, 212)
     """
 
     def __init__(
@@ -194,4 +229,5 @@ class TurboCode(_Convolutional):
 
     @property
     def interleaver(self) -> NDArray[np.int64]:
+        """The message bit that each step of the second encoder takes."""
         return self._interleaver.astype(np.int64)

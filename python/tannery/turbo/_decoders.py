@@ -21,11 +21,22 @@ LANES = 16
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TurboResult:
-    """The k message bits of one frame, ``(k,)``, or of many, ``(frames, k)``."""
+    """What `BCJR` and `TurboDecoder` return. For one frame, the axis of the frames is absent.
+
+    Attributes:
+        message: ``(frames, k)``, the decided message bits.
+        posterior: ``(frames, k)``, the LLR of each message bit. Exactly 0 is decided as bit 0.
+        iterations: ``(frames,)``, the number of iterations run.
+
+    Example:
+        >>> code = tn.turbo.TurboCode(40)
+        >>> result = tn.turbo.TurboDecoder(code).decode(np.full((2, code.n), 3.0))
+        >>> result.posterior.shape, result.iterations.tolist()
+        ((2, 40), [8, 8])
+    """
 
     message: NDArray[np.uint8]
     posterior: NDArray[np.float32]
-    """The LLR of each message bit. Positive means 0, and so does exactly 0."""
     iterations: NDArray[np.int64]
 
     def __repr__(self) -> str:
@@ -36,7 +47,6 @@ class _TrellisDecoder(Declared):
     code: RSC | TurboCode
     method: str
     batch: ClassVar[int] = LANES
-    """The fewest frames that a call needs to run at full speed."""
 
     @Computed
     def identity(self) -> str | None:
@@ -79,10 +89,22 @@ class _TrellisDecoder(Declared):
 
 @dataclass(frozen=True)
 class BCJR(_TrellisDecoder, tag="BCJR"):
-    """The posterior of each message bit of an `RSC` code.
+    """A decoder that computes the posterior of each message bit of an `RSC` code.
 
-    ``method`` is ``"exact"`` (MAP), or ``"max-log"``, which keeps the largest term of each sum and
-    whose decisions are those of the Viterbi algorithm.
+    Args:
+        code: The `RSC` code to decode.
+        method: ``"exact"`` for MAP decoding, or ``"max-log"``, which keeps only the largest term of each
+            sum and so makes the decisions of the Viterbi algorithm.
+
+    Attributes:
+        batch: The fewest frames that a call needs to run at full speed.
+
+    Example:
+        >>> code = tn.turbo.RSC(4)
+        >>> received = code.encode([1, 0, 1, 1])
+        >>> received[0] ^= 1
+        >>> tn.turbo.BCJR(code).decode(tn.BSC(0.1).llr(received)).message.tolist()
+        [1, 0, 1, 1]
     """
 
     code: RSC
@@ -95,16 +117,36 @@ class BCJR(_TrellisDecoder, tag="BCJR"):
     def decode(
         self, llr: ArrayLike, *, prior: ArrayLike | None = None, threads: int | None = None
     ) -> TurboResult:
-        """Decode LLRs of the sent bits, ``(n,)`` or ``(frames, n)``. Positive means 0.
+        """Decode one frame or a batch, and return a `TurboResult`.
 
-        ``prior`` holds LLRs of the message bits, ``(k,)`` or ``(frames, k)``. The posterior includes it.
+        Args:
+            llr: The LLRs of the sent bits, of shape ``(n,)`` or ``(frames, n)``. Positive means 0.
+            prior: Prior LLRs of the message bits, ``(k,)`` or ``(frames, k)``. The posterior includes
+                them.
+            threads: The most threads to use; by default, one for each core.
         """
         return self._decode(llr, prior, threads)
 
 
 @dataclass(frozen=True)
 class TurboDecoder(_TrellisDecoder, tag="TurboDecoder"):
-    """Decodes a `TurboCode`. Each iteration runs `BCJR` on the first code and then on the second."""
+    """The iterative decoder of a turbo code. Each iteration runs `BCJR` on both of its codes in turn.
+
+    Args:
+        code: The `TurboCode` to decode.
+        iterations: The number of iterations. All of them are run on every frame.
+        method: ``"exact"`` or ``"max-log"``, as in `BCJR`.
+
+    Attributes:
+        batch: The fewest frames that a call needs to run at full speed.
+
+    Example:
+        >>> code = tn.turbo.TurboCode(100)
+        >>> message = np.arange(100) % 2
+        >>> llr = tn.AWGN(ebn0=4).transmit(code.encode(message), rate=code.rate, seed=1)
+        >>> np.array_equal(tn.turbo.TurboDecoder(code).decode(llr).message, message)
+        True
+    """
 
     code: TurboCode
     _: KW_ONLY
@@ -116,7 +158,12 @@ class TurboDecoder(_TrellisDecoder, tag="TurboDecoder"):
         checked.settle(self, iterations=checked.integer("iterations", self.iterations, 1, MAX_ITERATIONS))
 
     def decode(self, llr: ArrayLike, *, threads: int | None = None) -> TurboResult:
-        """Decode LLRs of the sent bits, ``(n,)`` or ``(frames, n)``. Positive means 0."""
+        """Decode one frame or a batch, and return a `TurboResult`.
+
+        Args:
+            llr: The LLRs of the sent bits, of shape ``(n,)`` or ``(frames, n)``. Positive means 0.
+            threads: The most threads to use; by default, one for each core.
+        """
         return self._decode(llr, None, threads)
 
     @property

@@ -22,25 +22,44 @@ MAX_K = 2**16
 
 @dataclass(frozen=True, repr=False)
 class FeedbackLink(BuiltInLink):
-    """Two transmissions, the second shaped by what the receiver found unreliable in the first.
+    """A link of two transmissions, in which the second protects the bits that the first left unreliable.
 
-    From Kobayashi, "A study on design of error-correcting schemes using graph representations", 2009,
-    chapter 3. The defaults are its Code A; Code B is ``FeedbackLink(400, 0o21, 0o37, 4)``.
+    The first transmission is a terminated `RSC` code. The receiver runs `BCJR`, and names the ``extra``
+    message bits with the smallest ``|posterior|`` over a noiseless return channel. The second
+    transmission has ``extra`` bits, which depend on ``scheme``:
 
-    The first transmission is the terminated ``RSC(k, feedforward, feedback, period=period)``. The
-    receiver runs BCJR and names, over a noiseless return channel, the ``extra`` message bits whose
-    posteriors are least in magnitude. The second transmission has ``extra`` bits, set by ``scheme``:
-
-    - ``"spread"`` (Procedure 2): a second encoder takes a named bit at every ``spacing``-th step (by
-      default ``period``), and sends the parity of those steps.
-    - ``"random"`` (Procedure 1): the same, but the named bits fall where a random interleaver puts them.
+    - ``"spread"`` (Procedure 2): a second encoder takes a named bit at every ``spacing``-th step, and
+      sends the parity of those steps.
+    - ``"random"`` (Procedure 1): the same, but a random interleaver places the named bits.
     - ``"repeat"`` (Shea): the named bits are sent again, and BCJR runs once more.
     - ``"none"``: a plain turbo code, which sends the parity of every ``spacing``-th step.
 
-    Each frame has a new interleaver, and the turbo decoder runs ``iterations`` rounds of exact BCJR.
-    Eb/N0 counts both transmissions but not the feedback. The counters are ``feedback_bits``,
-    ``first_errors`` (wrong bits after the first transmission) and ``first_errors_named`` (those of
-    them that were among the least reliable).
+    Each frame has a new interleaver. Eb/N0 counts both transmissions, but not the feedback. The counters
+    are ``feedback_bits``, ``first_errors`` (the wrong bits after the first transmission) and
+    ``first_errors_named`` (those of them that were among the least reliable).
+
+    The source is Kobayashi, "A study on design of error-correcting schemes using graph representations",
+    2009, chapter 3. The defaults are its Code A; Code B is ``FeedbackLink(400, 0o21, 0o37, 4)``.
+
+    Args:
+        k: The number of message bits.
+        feedforward: The numerator polynomial of both encoders, as in `RSC`; by default ``0o11``.
+        feedback: The denominator polynomial of both encoders; by default ``0o17``.
+        period: The first transmission sends the parity of every ``period``-th step.
+        extra: The number of bits that are named, and of bits in the second transmission.
+        scheme: What the second transmission holds; see above.
+        iterations: The number of turbo iterations, each with exact BCJR.
+        spacing: For ``"spread"`` and ``"none"``, the steps from one parity bit of the second transmission
+            to the next. The default is ``period``.
+
+    Attributes:
+        batch: The fewest frames that a call needs to run at full speed.
+
+    Example:
+        >>> link = tn.turbo.FeedbackLink(k=60, extra=20)
+        >>> point = tn.simulate(link, tn.AWGN(ebn0=3), frames=32)[0]
+        >>> link.n, point.extra["feedback_bits"] // point.frames
+        (106, 52)
     """
 
     k: int = 300
@@ -78,7 +97,7 @@ class FeedbackLink(BuiltInLink):
 
     @property
     def n(self) -> int:
-        """The bits of both transmissions."""
+        """The number of bits in both transmissions together."""
         return self._first.n + self.extra
 
     @cached_property
@@ -106,7 +125,12 @@ class FeedbackLink(BuiltInLink):
         return (self.spacing or self.period) if self.scheme in ("spread", "none") else 1
 
     def check(self, channel: object) -> None:
-        """Raise an error if the channel cannot carry this link's frames."""
+        """Raise an error if a channel cannot carry this link's frames.
+
+        Args:
+            channel: It must be a built-in channel with no method overridden, and each transmission must
+                fill whole symbols of it.
+        """
         self._checked(channel)
 
     def _checked(self, channel: object) -> BuiltIn:

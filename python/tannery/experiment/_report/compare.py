@@ -14,14 +14,30 @@ from tannery.experiment._point import Point
 
 @dataclass(frozen=True)
 class Comparison:
-    """How two decoders did on the same ``frames`` frames of one channel."""
+    """What `Results.compare` returns for one channel: how two decoders did on the same frames.
+
+    Attributes:
+        first: The label of the first decoder.
+        second: The label of the second decoder.
+        channel: The channel that the frames went through.
+        frames: The number of frames whose outcome is known for both.
+        only_first: The number of those that only the first decoder got wrong.
+        only_second: The number that only the second decoder got wrong.
+        both: The number that both got wrong.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> decoders = {method: tn.ErasureDecoder(code, method) for method in ("peeling", "ml")}
+        >>> [pair] = tn.simulate(decoders, tn.BEC(0.35), frames=200).compare("peeling", "ml")
+        >>> pair.only_first, pair.only_second, pair.p_value < 0.01
+        (79, 0, True)
+    """
 
     first: str
     second: str
     channel: Any
     frames: int
     only_first: int
-    """Frames that only the first decoder failed."""
     only_second: int
     both: int
 
@@ -35,7 +51,7 @@ class Comparison:
 
 
 def paired(first: Point, second: Point) -> Comparison:
-    """Compare two points of one channel, on the frames whose fate is known in both."""
+    """Compare two points of one channel, on the frames whose outcome is known in both."""
     ours, theirs = first._info, second._info
     if (ours.code, ours.k) != (theirs.code, theirs.k):
         raise ValueError(

@@ -184,7 +184,7 @@ class _Panel:
         self._draw_legend(widen)
 
     def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool, *, arrow: int) -> None:
-        """Bands and bounds. For the BER, the FER's are scaled by the share of bits that a failure spoils."""
+        """Bands and bounds. For the BER, those of the FER are scaled by the ratio of BER to FER."""
         seen = [point for point in curve if point.frame_errors]
         shares = [getattr(point, self._measure) / point.fer for point in seen]
         if bands and seen:

@@ -19,10 +19,23 @@ if TYPE_CHECKING:
 
 
 class Results(Sequence[Point]):
-    """A sequence of points, decoder by decoder and then channel by channel.
+    """A sequence of `tn.Point` objects, decoder by decoder and then channel by channel.
 
-    ``results["layered"]`` is the points with that label, ``print(results)`` shows a table, and ``+``
-    joins two sequences.
+    `simulate` and `load` return one. ``results["layered"]`` gives the points with that label,
+    ``print(results)`` shows a table, and ``+`` joins two sequences.
+
+    Args:
+        points: The points to hold, such as a selection from other results.
+
+    Example:
+        >>> code = tn.codes.ccsds_tc(128)
+        >>> decoders = {method: tn.ErasureDecoder(code, method) for method in ("peeling", "ml")}
+        >>> results = tn.simulate(decoders, [tn.BEC(0.35), tn.BEC(0.4)], frames=100)
+        >>> [point.frame_errors for point in results["peeling"]]
+        [43, 82]
+        >>> tn.Results([results[0], results[-1]])
+        <Results: 2 points of ['peeling', 'ml']>
+        >>> axes = results.plot("fer.png")
     """
 
     __slots__ = ("_points",)
@@ -34,11 +47,21 @@ class Results(Sequence[Point]):
 
     @classmethod
     def load(cls, store: StorePath, *, seed: int | None = None) -> "Results":
-        """Everything in a store, which may still be being written.
+        """Read every point in a store. A simulation may still be writing to it.
 
-        Runs that differ only in seed are added up, unless ``seed`` picks one. Different decoders
-        that were stored under one label stay apart, as ``"label"`` and ``"label (2)"``, or as
-        ``"label, n=576, k=288"`` where their codes differ in size.
+        Different decoders that were stored under one label stay apart, as ``"label"`` and
+        ``"label (2)"``, or as ``"label, n=576, k=288"`` if their codes differ in size.
+
+        Args:
+            store: The path of the store.
+            seed: Read only the runs with this seed. By default, runs that differ only in seed are added
+                up.
+
+        Example:
+            >>> decoder = tn.Decoder(tn.codes.ccsds_tc(128))
+            >>> results = tn.simulate(decoder, tn.AWGN(ebn0=3), frames=100, store="counts.db")
+            >>> tn.Results.load("counts.db")[0].frames
+            100
         """
         with Store(store) as opened:
             points = opened.points(None if seed is None else checked.seed(seed))
@@ -53,10 +76,15 @@ class Results(Sequence[Point]):
 
     @property
     def labels(self) -> list[str]:
+        """The labels of the decoders, each once and in order."""
         return list(dict.fromkeys(point.label for point in self._points))
 
     def select(self, wanted: Callable[[Point], bool]) -> "Results":
-        """The points for which ``wanted(point)`` is true."""
+        """The results with only some of the points.
+
+        Args:
+            wanted: A function that takes a `Point` and returns whether to keep it.
+        """
         return Results(filter(wanted, self._points))
 
     def plot(
@@ -72,11 +100,16 @@ class Results(Sequence[Point]):
     ) -> "Axes":
         """Draw a curve for each decoder and kind of channel, and return the Matplotlib axes.
 
-        ``y`` is ``"fer"``, ``"ber"``, ``"iterations"`` or ``"work"``. The extension of ``path`` chooses
-        the format, such as PNG, PDF or SVG. With neither ``path`` nor ``ax``, the figure is pyplot's.
-        ``bands`` shades 95% intervals. A point without errors is drawn as an arrow from its upper
-        bound. ``uncoded`` adds the error rate without a code, and ``capacity`` the limit for the
-        code's rate on this channel.
+        A point without errors is drawn as an arrow down from its upper bound.
+
+        Args:
+            path: A file to save the figure to. Its extension chooses the format, such as PNG, PDF or SVG.
+            y: What to plot: ``"fer"``, ``"ber"``, ``"iterations"`` or ``"work"``.
+            ax: The axes to draw on. With neither this nor ``path``, the figure is a new one of pyplot's.
+            bands: Whether to shade the 95% intervals.
+            uncoded: Whether to add the error rate without a code.
+            capacity: Whether to mark the capacity limit for the code's rate on this channel.
+            title: Text to put above the plot.
         """
         from tannery.experiment._report.plot import draw
 
@@ -85,18 +118,30 @@ class Results(Sequence[Point]):
         )
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as CSV, also written to ``path`` in UTF-8 if that is given.
+        """The points as CSV text, with one row for each.
 
         A label that a spreadsheet would run as a formula has an apostrophe put before it.
+
+        Args:
+            path: A file to write the text to as well, in UTF-8.
         """
         return _write(export.as_csv(self._points), path)
 
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as a JSON list of objects, also written to ``path`` if that is given."""
+        """The points as JSON text: a list with one object for each.
+
+        Args:
+            path: A file to write the text to as well.
+        """
         return _write(export.as_json(self._points) + "\n", path)
 
     def compare(self, first: str, second: str) -> list[compare.Comparison]:
-        """For each channel, the shared frames that one label failed, that the other did, and both."""
+        """Compare two decoders frame by frame, and return a `Comparison` for each channel that they share.
+
+        Args:
+            first: The label of one decoder.
+            second: The label of another, which ran on the same code with the same seed.
+        """
         pairs = [
             compare.paired(ours, theirs)
             for ours, theirs in itertools.product(self._labelled(first), self._labelled(second))
@@ -109,9 +154,15 @@ class Results(Sequence[Point]):
         return [pair for pair in pairs if pair.frames]
 
     def gain(self, first: str, second: str, *, fer: float | None = None, ber: float | None = None) -> float:
-        """How many dB less ``first`` needs than ``second`` to reach a FER, or a BER.
+        """How many dB less one decoder needs than another to reach an error rate.
 
         Each curve is interpolated, in the logarithm of the rate, between its points on either side.
+
+        Args:
+            first: The label of the decoder whose gain is measured.
+            second: The label of the decoder to measure it against.
+            fer: The frame error rate to reach. Give either this or ``ber``.
+            ber: The bit error rate to reach.
         """
         if (fer is None) == (ber is None):
             raise ValueError("give the error rate at which to measure the gain, as fer= or as ber=")

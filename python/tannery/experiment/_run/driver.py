@@ -1,4 +1,4 @@
-"""The loop that keeps workers fed, the store current and the display alive."""
+"""The loop that hands tasks to workers, saves counts to the store and updates the display."""
 
 import contextlib
 import queue

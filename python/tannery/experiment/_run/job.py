@@ -1,4 +1,4 @@
-"""A point in the making: which frames to ask for next, and how batches join its counts."""
+"""A point that is being run: which frames to ask for next, and how batches join its counts."""
 
 import dataclasses
 import math
@@ -76,7 +76,7 @@ class Job:
         return Point(self.info, self.channel, ((self.seed, self.snapshot()),), self.link)
 
     def resume(self, counts: Counts) -> None:
-        """Go on from stored counts, and disown any tasks that are under way."""
+        """Go on from stored counts, and ignore the results of any tasks that are under way."""
         self.counts = self._resumed = counts
         self.seconds = counts.seconds
         self.stored_frames = self._issued = counts.stop

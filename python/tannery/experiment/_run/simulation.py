@@ -41,32 +41,40 @@ def simulate(
     progress: bool | None = None,
     target_fer: float | None = None,
 ) -> Results:
-    """Measure the error rate of each decoder on each channel.
+    """Measure the error rate of each decoder on each channel, and return the `tn.Results`.
 
-    A point covers frames 0 to N - 1, where N is set by the first limit reached. Frame i's random
-    message and noise depend only on the seed, the code, the channel and i. So decoders of one code
-    see the same frames, and counts are the same for any threads or executor, and after any stop and
-    resume, unless ``seconds`` ends the point.
+    A point covers frames 0 to N - 1, where N is set by the first limit reached. Frame i's random message
+    and noise depend only on the seed, the code, the channel and i. So decoders of one code see the same
+    frames. The counts are the same for any threads or executor, and after any stop and resume, unless
+    ``seconds`` ends the point.
+
+    On Ctrl-C the counts are saved, and the ``KeyboardInterrupt`` holds the points so far as ``results``.
 
     Args:
-        decoders: A decoder or a link, several of them, or a dict of them by label.
+        decoders: A decoder or a link, several of them, or a dictionary of them by label. `tn.links` says
+            what one of your own needs.
         channels: A channel, or several.
-        errors: A point ends at the frame with the last of this many frame errors. ``None`` lifts the limit.
-        frames: A point ends after this many frames. If neither this nor ``seconds`` is given, the cap is
-            1,000,000 frames, or ``errors / target_fer`` if that is more.
-        seconds: A point ends after this much time, which includes the time that the store has for it.
-        seed: From 0 to 2**64 - 1.
-        store: The path of a SQLite file in which counts are saved each second, and from which they resume.
-            If it holds more of a point than is asked, all of that is returned.
-        threads: By default, all cores for our own decoders and the calling thread for those written in
-            Python. With an ``executor``, how many workers it has, if that cannot be found out.
+        errors: A point ends as soon as it has this many frame errors. None means no limit.
+        frames: A point ends after this many frames. If neither this nor ``seconds`` is given, the limit
+            is 1,000,000 frames, or ``errors / target_fer`` if that is more.
+        seconds: A point ends after this much time, including the time of earlier runs in the store.
+        seed: Chooses the messages and the noise: a whole number from 0 to ``2**64 - 1``.
+        store: The path of a SQLite file in which counts are saved each second, and from which they
+            resume. If it holds more frames of a point than are asked for, all of them are returned.
+        threads: The number of threads. By default it is one for each core, or only the calling thread if
+            a part is your own and does not set ``thread_safe``. With an ``executor``, it is the number of
+            workers, in case that cannot be found out.
         executor: A ``concurrent.futures.Executor`` or a Dask client to run the frames. It is left open.
-        progress: Whether to show progress on standard error. By default it is live in a terminal or a
-            notebook, and plain lines in a file once a run has lasted ten seconds.
-        target_fer: Each decoder goes from the noisiest channel of a kind to the cleanest, and leaves out
-            those after the first whose FER is at most this.
+        progress: Whether to show progress on standard error. By default a terminal or a notebook gets a
+            live display, and a file gets plain lines once a run has lasted ten seconds.
+        target_fer: Each decoder goes from the noisiest channel of a kind to the least noisy, and stops
+            after the first point whose FER is at most this.
 
-    On Ctrl-C, counts are saved, and the ``KeyboardInterrupt`` holds the points so far as ``results``.
+    Example:
+        >>> decoder = tn.Decoder(tn.codes.wimax(576, "1/2"), precision="i8")
+        >>> results = tn.simulate(decoder, [tn.AWGN(ebn0=x) for x in (1.0, 1.5)], errors=20)
+        >>> [(point.frame_errors, point.frames) for point in results]
+        [(20, 34), (20, 128)]
     """
     limits = Limits(errors, frames, seconds, target_fer)
     jobs = plan(_labelled(decoders), _several("channels", channels), seed, limits)

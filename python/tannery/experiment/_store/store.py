@@ -165,11 +165,22 @@ class Store:
 
 
 def merge(sources: StorePath | Iterable[StorePath], into: StorePath) -> None:
-    """Join stores into the store ``into``, which is made if need be and keeps what it holds.
+    """Join stores into one, without counting any frame twice.
 
-    No frame counts twice: where two stores hold the same decoder, channel and seed, the one with
-    more frames contains the other. Runs with different seeds are all kept, and add up when loaded.
-    The sources are not changed, and may still be being written.
+    If two stores hold the same decoder, channel and seed, the run with more frames contains the other,
+    and is the one kept. Runs with different seeds are all kept, and add up when they are loaded.
+
+    Args:
+        sources: The path of a store, or several. They are not changed, and may still be in use.
+        into: The path of the store to add to. It is made if it does not exist, and keeps what it holds.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.codes.ccsds_tc(128))
+        >>> for seed in (1, 2):
+        ...     results = tn.simulate(decoder, tn.AWGN(ebn0=3), frames=100, seed=seed, store=f"{seed}.db")
+        >>> tn.experiment.merge(["1.db", "2.db"], into="all.db")
+        >>> tn.Results.load("all.db")[0].frames
+        200
     """
     runs = []
     for path in [sources] if isinstance(sources, str | os.PathLike) else sources:
