@@ -6,7 +6,7 @@ SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust python/tannery
 # Cargo and pip then agree on the interpreter, and do not undo each other's builds.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test checked lint bench peers clean
+.PHONY: demo test checked lint docs bench peers clean
 
 demo: .venv/installed
 	$(BIN)/tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp --iterations 8 \
@@ -29,6 +29,9 @@ lint: .venv/installed .venv/extra-lint .venv/extra-test
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml tannery._core
 
+docs: .venv/installed .venv/extra-docs
+	$(BIN)/sphinx-build -W --fresh-env docs build/docs
+
 bench: .venv/installed .venv/extra-bench
 	$(BIN)/asv machine --yes
 	$(BIN)/asv run --python=same $(ASV_OPTIONS)
@@ -37,7 +40,7 @@ peers: .venv/installed .venv/extra-bench
 	$(BIN)/python -m benches.peers.belief_propagation
 
 clean:
-	rm -rf .venv .asv target fer.png
+	rm -rf .venv .asv target build docs/api fer.png
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
