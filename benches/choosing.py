@@ -1,4 +1,4 @@
-"""Error rate against time, for the manual: ``python -m benches.choosing``."""
+"""Error rate against time: ``python -m benches.choosing``."""
 
 import tannery as tn
 

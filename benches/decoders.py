@@ -127,11 +127,11 @@ class CostOfBitTrue:
 
 
 class Threads:
-    unit = "times one thread"
+    unit = "of the time on one thread"
 
     def track_two_threads(self):
         call, _ = batch(WIMAX, 20_000, **I8, **STOP)
-        return np.divide(*best_in_turn(call, partial(call, threads=2), clock=time.perf_counter))
+        return np.divide(*best_in_turn(partial(call, threads=2), call, clock=time.perf_counter))
 
 
 class Size:

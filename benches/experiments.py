@@ -61,9 +61,10 @@ class OneMachine:
 
     def track_two_threads_over_one(self):
         one, two = (lambda n=n: _simulate(self.decoder, 300_000, threads=n) for n in (1, 2))
-        return _ratio(one, two)
+        return _ratio(two, one)
 
-    track_cost_over_the_bare_link.unit = track_two_threads_over_one.unit = "ratio"
+    track_cost_over_the_bare_link.unit = "times the link's time"
+    track_two_threads_over_one.unit = "of the time on one thread"
 
 
 class Memory:
@@ -109,7 +110,7 @@ class Dask:
                 times.append(
                     seconds(lambda c=client: _simulate(decoder, 4_000_000, executor=c), time.perf_counter)
                 )
-        return times[0] / times[1]
+        return times[1] / times[0]
 
     def track_driver_time_per_task(self):
         """The CPU time of the driver and the scheduler, which share this process, for each task."""
@@ -123,7 +124,7 @@ class Dask:
             tn.simulate(decoder, channels, frames=1, executor=client, progress=False)
             return 1000 * (time.process_time() - began) / points
 
-    track_two_workers_over_one.unit = "ratio"
+    track_two_workers_over_one.unit = "of the time on one worker"
     track_driver_time_per_task.unit = "ms"
 
 

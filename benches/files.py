@@ -74,13 +74,13 @@ class Streams(_InFolder):
     def peakmem_decode(self):
         self.time_decode()
 
-    def track_share_of_library_speed(self):
+    def track_cost_over_the_library(self):
         decoder = tn.Decoder(self.code, schedule="block-layered", precision="i8")
 
         def library():
             for _ in range(self.REPEATS):
                 _ = decoder.decode(self.samples, scale=0.25, threads=1).message
 
-        return np.divide(*best_in_turn(library, self.time_decode, repeat=3, clock=time.process_time))
+        return np.divide(*best_in_turn(self.time_decode, library, repeat=3, clock=time.process_time))
 
-    track_share_of_library_speed.unit = "ratio"
+    track_cost_over_the_library.unit = "times the library's time"

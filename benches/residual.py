@@ -1,4 +1,4 @@
-"""The residual schedules. ``python -m benches.residual`` prints the tables of docs/residual.md."""
+"""The residual schedules. ``python -m benches.residual`` prints their errors, work and time."""
 
 import argparse
 import time
@@ -41,6 +41,8 @@ class _Decoding:
 
     def track_work_per_edge(self, *_):
         return float(self.decoder.decode(self.llr, threads=1).work.mean() / self.code.H.nnz)
+
+    track_work_per_edge.unit = "messages an edge"
 
 
 class Schedules(_Decoding):
