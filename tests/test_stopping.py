@@ -33,7 +33,9 @@ def test_the_reference_for_the_first_stop(counts, gamma, stops):
     assert [t for t in range(1, len(counts) + 1) if fires(criterion, counts[:t], None)] == stops
 
 
-@pytest.mark.parametrize("options", [{"schedule": "flooding"}, {}, {"precision": "i8"}])
+@pytest.mark.parametrize(
+    "options", [{"schedule": "flooding"}, {}, {"precision": "i8"}, {"schedule": "vcrbp"}], ids=str
+)
 @pytest.mark.parametrize(
     "criterion",
     [FirstStop(gamma=30), FirstStop(gamma=20, tau=2), UnchangedCount(tau=2), CMM(), CMM(patience=1)],
@@ -68,7 +70,6 @@ def test_text_and_pickles():
     [
         ({"early_stop": "unchanged-count:tau=1"}, "at least 2"),
         ({"early_stop": "cmm:tolerance=0"}, "above 0"),
-        ({"early_stop": "cmm", "schedule": "vcrbp"}, "needs a fixed schedule"),
     ],
 )
 def test_bad_options_are_refused(options, cause):

@@ -18,6 +18,7 @@ FIRST_STAGES = {
     "i16 shuffled": {"precision": "i16", "schedule": "column-layered"},
     "bit-true": {"precision": tn.Fixed(6, 6, 8, 1)},
     "reweighted": {"reweight": 0.9},
+    "vcrbp": {"schedule": "vcrbp"},
 }
 
 
@@ -81,14 +82,16 @@ def test_trials_side_by_side_equal_trials_in_order(name, fallback):
         bits, *rest = in_order(options, fallback, LLR[frame])
         assert np.array_equal(result.bits[frame], bits)
         assert [result.converged[frame], result.iterations[frame], trials[frame], pinned[frame]] == rest
-    assert np.array_equal(result.work, result.iterations * CODE.H.nnz)
+    assert name == "vcrbp" or np.array_equal(result.work, result.iterations * CODE.H.nnz)
 
 
-@pytest.mark.parametrize("count", ["differences", "changes"])
-def test_multi_stage_erasure_equals_a_plain_reference(count):
-    first, second = tn.Decoder(CODE, iterations=12), tn.Decoder(CODE, iterations=30)
+@pytest.mark.parametrize(
+    ("count", "schedule"), [("differences", "layered"), ("changes", "layered"), ("changes", "vcrbp")]
+)
+def test_multi_stage_erasure_equals_a_plain_reference(count, schedule):
+    first, second = (tn.Decoder(CODE, schedule=schedule, iterations=limit) for limit in (12, 30))
     fallback = tn.MultiStageErasure(erased=6, count=count, iterations=30)
-    result = tn.Decoder(CODE, iterations=12, fallback=fallback).decode(LLR)
+    result = tn.Decoder(CODE, schedule=schedule, iterations=12, fallback=fallback).decode(LLR)
     assert (result.fallback_used & result.converged).any()
     for frame in np.flatnonzero(result.fallback_used):
         llr = LLR[frame].copy()
@@ -201,8 +204,6 @@ def test_text_and_pickles():
         ({"fallback": "two-stage:eta=0"}, "above 0"),
         ({"fallback": "backtracking:eta=inf"}, "finite"),
         ({"fallback": "erasure:count=signs"}, "differences"),
-        ({"fallback": "two-stage", "schedule": "rbp"}, "needs a fixed schedule"),
-        ({"fallback": "erasure", "schedule": "rbp"}, "needs a fixed schedule"),
         ({"fallback": "two-stage-thesis", "early_stop": "cmm"}, "gamma=0"),
     ],
 )

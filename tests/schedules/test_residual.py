@@ -246,7 +246,6 @@ def test_decoders_pickle_and_have_their_own_identities():
         ({"schedule": "rbp", "rule": "self-corrected-min-sum"}, "sum-product"),
         ({"schedule": "rbp", "rule": "gallager-b"}, "flooding"),
         ({"schedule": "rbp", "reweight": 0.8}, "layered"),
-        ({"schedule": "rbp", "early_stop": "cmm"}, "layered"),
         ({"schedule": "rbp", "rule": "min-sum", "precision": tn.Fixed(6, 6, 8, 1)}, "layered"),
     ],
 )
