@@ -182,3 +182,31 @@ def test_an_interleaved_word_is_as_long_as_the_columns():
     assert np.array_equal(code.message(sent, full=True), sent[: code.k])
     assert not code.syndrome(columns).any()
     assert not code.syndrome(sent, full=False).any()
+
+
+PATTERN = [0, 1, 0, 0, 1, 0, 0]
+CHECKS = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
+TAKERS_OF_POSITIONS = {
+    "puncture": lambda given: tn.Code(CHECKS).puncture(given).sent,
+    "select": lambda given: tn.Code(CHECKS).select(given).sent,
+    "shorten": lambda given: tn.Code([[1] * 8]).shorten(given).sent,
+    "sent": lambda given: tn.Code(CHECKS, sent=given).sent,
+    "shortened": lambda given: tn.Code(CHECKS, shortened=given).sent,
+    "protograph": lambda given: tn.analysis.Protograph(CHECKS, punctured=given).punctured,
+}
+
+
+@pytest.mark.parametrize("taker", TAKERS_OF_POSITIONS)
+def test_a_pattern_of_zeros_and_ones_is_not_read_as_positions(taker):
+    take = TAKERS_OF_POSITIONS[taker]
+    for pattern in (PATTERN, np.array(PATTERN, float), np.array(PATTERN, np.uint8), [1, 1, 0]):
+        with pytest.raises(ValueError, match=r"astype\(bool\)"):
+            take(pattern)
+    assert take(np.array(PATTERN).astype(bool)).tolist() == take([1, 4]).tolist()
+    assert take([0, 1]).tolist() == take(np.arange(7) < 2).tolist()
+
+
+def test_two_columns_may_be_repeated_and_a_saved_list_is_always_positions(tmp_path):
+    assert tn.Code([[1, 1]], sent=[0, 1, 1]).select([0, 1, 0]).sent.tolist() == [0, 1, 0]
+    np.savez(tmp_path / "h.npz", H=CHECKS, sent_columns=[0, 1, 1])
+    assert tn.Code.load(tmp_path / "h.npz").sent.tolist() == [0, 1, 1]

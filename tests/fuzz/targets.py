@@ -21,7 +21,8 @@ import tannery as tn
 from tannery._base.registry import factories
 from tannery._streams import ends, framing, sources, text_source
 from tannery.codes import _files as files
-from tannery.codes._files import mat, npz, stored
+from tannery.codes._files import stored
+from tannery.codes._files.binary import mat, npz
 from tannery.codes._files.stored import ContentError
 from tannery.experiment._campaign import campaign
 

@@ -47,8 +47,20 @@ def bits(name: str, value: object, *widths: int) -> NDArray[np.uint8]:
     return binary(name, array)
 
 
-def indices(name: str, value: object, count: int, of: str) -> NDArray[np.int64]:
-    """A new list of places among ``count`` things, from whole numbers, a slice or a boolean mask."""
+def refuse_pattern(name: str, array: NDArray[Any], columns: int) -> None:
+    """A mask written as numbers must not pass for a list that names the places 0 and 1 again and again."""
+    if columns > 2 and array.size > 2 and array.dtype != bool and ((array == 0) | (array == 1)).all():
+        raise ValueError(
+            f"{name} holds only zeros and ones, which as positions would name just 0 and 1; for a pattern "
+            "with an entry for each position, pass np.asarray(pattern).astype(bool)"
+        )
+
+
+def indices(name: str, value: object, count: int, of: str, columns: int | None = None) -> NDArray[np.int64]:
+    """A new list of places among ``count`` things, from whole numbers, a slice or a boolean mask.
+
+    ``columns`` is the width of H, where that is not ``count``.
+    """
     if isinstance(value, slice):
         value = np.arange(count)[value]
     elif isinstance(value, range):
@@ -66,6 +78,7 @@ def indices(name: str, value: object, count: int, of: str) -> NDArray[np.int64]:
         raise ValueError(f"{name} must be a flat list, not an array of shape {array.shape}")
     if array.size > MAX_NODES:
         raise ValueError(f"{name} may have at most {MAX_NODES} entries")
+    refuse_pattern(name, array, columns or count)
     if array.dtype == bool:
         if array.size != count:
             raise ValueError(

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from tannery._streams.ends import Output
 from tannery._streams.sources import RAW_TYPES
-from tannery.codes._files.dense import format_bits
-from tannery.codes._files.npz import NPY_MAGIC
+from tannery.codes._files.binary.npz import NPY_MAGIC
+from tannery.codes._files.textual.dense import format_bits
 
 BIT_FORMATS = ("bits", "packed", "npy", "txt", "csv")
 # Large enough to be near certain, in true LLRs and in the steps of an integer decoder alike.

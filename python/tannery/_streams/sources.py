@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from tannery._streams.ends import Input
-from tannery.codes._files import npz
+from tannery.codes._files.binary import npz
 from tannery.codes._files.stored import ContentError
 
 RAW_TYPES = {"f32": "<f4", "f64": "<f8", "i8": "i1", "i16": "<i2"}

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tannery._base.arrays import indices, refuse_pattern
 from tannery._base.checks import settle
 from tannery._core import analysis as _native
 from tannery.analysis._common import Floats, Integers, whole_numbers
@@ -25,7 +26,7 @@ class Protograph:
 
     Args:
         base: The number of edges between each row and each column. These are counts, not shifts.
-        punctured: The columns that are not sent.
+        punctured: The columns that are not sent, as numbers or a boolean mask.
 
     Attributes:
         rate: The design rate, or the code's true rate for a protograph from `of`.
@@ -53,7 +54,11 @@ class Protograph:
             name, counts.view(np.uint8) if counts.dtype == bool else counts, 0, _MOST_PARALLEL
         )
         rows, columns = counts.shape
-        unsent = np.isin(np.arange(columns), whole_numbers("punctured", punctured, 0, columns - 1))
+        if np.asarray(punctured).dtype == bool:
+            punctured = indices("punctured", punctured, columns, "columns")
+        listed = whole_numbers("punctured", punctured, 0, columns - 1)
+        refuse_pattern("punctured", listed, columns)
+        unsent = np.isin(np.arange(columns), listed)
         if unsent.all():
             raise ValueError("every column is punctured; at least one must be sent")
         self._hold(

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from numpy.typing import ArrayLike, NDArray
     from scipy.sparse import csr_array, sparray, spmatrix
 
+    from tannery.codes._files import StoredCode
+
     Positions = ArrayLike | Iterable[int] | slice
     Constraints = tuple[tuple[int, ...], ...]
 
@@ -110,8 +112,15 @@ class Code:
         """
         from tannery.codes import _files as files
 
-        stored = files.read(path, format)
-        return cls(stored.H, sent=stored.sent, shortened=stored.shortened, name=Path(path).name)
+        return cls._from_stored(files.read(path, format), Path(path).name)
+
+    @classmethod
+    def _from_stored(cls, stored: StoredCode, name: str) -> Code:
+        code = cls(stored.H, shortened=np.unique(stored.shortened), name=name, sent=[0])
+        # A file's list is positions even if it names only columns 0 and 1, which the constructor refuses.
+        sent = np.delete(np.arange(code.columns), code.shortened) if stored.sent is None else stored.sent
+        code._assemble(code._rows, sent.astype(np.int64), code.shortened, name, (), code._native)
+        return code
 
     def save(self, path: str | os.PathLike[str], *, format: str | None = None) -> None:
         """Write the code to a matrix file.
@@ -267,7 +276,7 @@ class Code:
             >>> code.n, code.k
             (480, 288)
         """
-        dropped = indices("positions", positions, self.n, "sent bits")
+        dropped = indices("positions", positions, self.n, "sent bits", self.columns)
         return self._variant(np.delete(self._sent, dropped), self._shortened, "punctured")
 
     def select(self, positions: Positions) -> Code:
@@ -280,7 +289,7 @@ class Code:
             >>> tn.Code([[1, 1, 1]]).select([2, 0, 0, 1]).encode([1, 0]).tolist()
             [1, 1, 1, 0]
         """
-        kept = indices("positions", positions, self.n, "sent bits")
+        kept = indices("positions", positions, self.n, "sent bits", self.columns)
         return self._variant(self._sent[kept], self._shortened, "selected")
 
     def shorten(self, positions: Positions) -> Code:
@@ -294,7 +303,7 @@ class Code:
             >>> code.n, code.k
             (488, 200)
         """
-        zeros = self.message_columns[indices("positions", positions, self.k, "message bits")]
+        zeros = self.message_columns[indices("positions", positions, self.k, "message bits", self.columns)]
         sent = self._sent[~np.isin(self._sent, zeros)]
         return self._variant(sent, np.union1d(self._shortened, zeros), "shortened")
 

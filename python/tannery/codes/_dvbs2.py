@@ -10,7 +10,6 @@ from tannery.codes._tables import rate_name, size, table
 _SHORT_RATES = ("1/4", "1/3", "2/5", "1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "8/9")
 RATES = {16200: _SHORT_RATES, 64800: (*_SHORT_RATES, "9/10")}
 BITS_PER_SYMBOL = {"qpsk": 2, "8psk": 3, "16apsk": 4, "32apsk": 5}
-_GROUP = 360
 
 
 def dvbs2(n: int, rate: str | float, *, modulation: str = "qpsk") -> Code:
@@ -33,27 +32,12 @@ def dvbs2(n: int, rate: str | float, *, modulation: str = "qpsk") -> Code:
     modulation = choice(
         "modulation", modulation.lower() if isinstance(modulation, str) else modulation, BITS_PER_SYMBOL
     )
+    matrix = _matrix.from_addresses(table("dvbs2", f"{n} {rate}"), n)
     name = f"dvbs2:n={n},rate={rate}"
     if modulation == "qpsk":
-        return Code(_checks(n, rate), name=name)
+        return Code(matrix, name=name)
     # Bits are written down the columns of a block and read along its rows, in one case backwards.
     block = np.arange(n).reshape(BITS_PER_SYMBOL[modulation], -1).T
     if (modulation, rate) == ("8psk", "3/5"):
         block = block[:, ::-1]
-    return Code(_checks(n, rate), sent=block.ravel(), name=f"{name},modulation={modulation}")
-
-
-def _checks(n: int, rate: str) -> _matrix.Rows:
-    lines = table("dvbs2", f"{n} {rate}")
-    k = _GROUP * len(lines)
-    checks = n - k
-    within = np.arange(_GROUP)
-    groups = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
-    rows = (np.concatenate(lines)[:, None] + within * (checks // _GROUP)) % checks
-    columns = groups[:, None] * _GROUP + within
-    stairs = np.arange(checks)
-    return _matrix.from_ones(
-        (checks, n),
-        np.concatenate([rows.ravel(), stairs, stairs[1:]]),
-        np.concatenate([columns.ravel(), k + stairs, k + stairs[:-1]]),
-    )
+    return Code(matrix, sent=block.ravel(), name=f"{name},modulation={modulation}")

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 from tannery._base.arrays import binary, numeric
 from tannery._base.checks import integer
 from tannery._core import MAX_EDGES, MAX_NODES
+
+DVB_GROUP = 360
+# The lifting sizes of 5G NR (table 5.3.2-1), ascending, and the set of shifts that each one uses.
+NR_LIFTINGS = dict(
+    sorted(
+        (first << doublings, index)
+        for index, first in enumerate((2, 3, 5, 7, 9, 11, 13, 15))
+        for doublings in range(8)
+        if first << doublings <= 384
+    )
+)
 
 
 class Rows(NamedTuple):
@@ -77,6 +89,22 @@ def from_base(base: object, z: object) -> Rows:
         )
     rows, columns = np.nonzero(array >= 0)
     return from_circulants(array.shape, size, rows, columns, array[rows, columns].astype(np.int64))
+
+
+def from_addresses(lines: Sequence[Sequence[int]], n: int) -> Rows:
+    """From a table of DVB, in which each line gives the rows of the first of 360 columns."""
+    k = DVB_GROUP * len(lines)
+    checks = n - k
+    within = np.arange(DVB_GROUP)
+    groups = np.repeat(np.arange(len(lines)), [len(line) for line in lines])
+    rows = (np.concatenate(lines)[:, None] + within * (checks // DVB_GROUP)) % checks
+    columns = groups[:, None] * DVB_GROUP + within
+    stairs = np.arange(checks)
+    return from_ones(
+        (checks, n),
+        np.concatenate([rows.ravel(), stairs, stairs[1:]]),
+        np.concatenate([columns.ravel(), k + stairs, k + stairs[:-1]]),
+    )
 
 
 def _from_sparse(matrix: Any) -> Rows:

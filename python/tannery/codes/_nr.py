@@ -28,15 +28,6 @@ class _Transmission(NamedTuple):
 
 
 _GRAPHS = {1: _BaseGraph(46, 68, 22, (0, 17, 33, 56)), 2: _BaseGraph(42, 52, 10, (0, 13, 25, 43))}
-# The lifting sizes of table 5.3.2-1, ascending, and the set of shifts that each one uses.
-_LIFTINGS = dict(
-    sorted(
-        (first << doublings, index)
-        for index, first in enumerate((2, 3, 5, 7, 9, 11, 13, 15))
-        for doublings in range(8)
-        if first << doublings <= 384
-    )
-)
 _BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
 
 
@@ -79,7 +70,7 @@ def nr(
     bg = usual_bg if bg is None else size("bg", bg, _GRAPHS, "5G NR")
     graph = _GRAPHS[bg]
     usual_z = _choose_lifting(k, bg)
-    z = usual_z if z is None else size("z", z, _LIFTINGS, "5G NR")
+    z = usual_z if z is None else size("z", z, _matrix.NR_LIFTINGS, "5G NR")
     if k > graph.message_columns * z:
         raise ValueError(
             f"base graph {bg} with z={z} holds {graph.message_columns * z} message bits, not k={k}; "
@@ -102,7 +93,7 @@ def nr(
 
     entries = np.array(table("nr", f"base graph {bg}")).T
     matrix = _matrix.from_circulants(
-        (graph.rows, graph.columns), z, entries[0], entries[1], entries[2 + _LIFTINGS[z]]
+        (graph.rows, graph.columns), z, entries[0], entries[1], entries[2 + _matrix.NR_LIFTINGS[z]]
     )
     lengths, versions, orders = zip(*transmissions, strict=True)
     options = [
@@ -155,7 +146,7 @@ def _choose_graph(k: int, n: int) -> int:
 def _choose_lifting(k: int, bg: int) -> int:
     """Section 5.2.2."""
     blocks = 22 if bg == 1 else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
-    for z in _LIFTINGS:
+    for z in _matrix.NR_LIFTINGS:
         if blocks * z >= k:
             return z
     cure = "use bg=1" if k <= 22 * 384 else "split the message into several code blocks"

@@ -65,7 +65,7 @@ def transform(
 def _submatrix(
     code: Code, rows: ArrayLike, columns: ArrayLike | None
 ) -> tuple[NDArray[np.uint32], NDArray[np.uint32]]:
-    chosen = indices("rows", rows, code.checks, "rows of H")
+    chosen = indices("rows", rows, code.checks, "rows of H", code.columns)
     if chosen.size < 2 or np.unique(chosen).size < chosen.size:
         raise ValueError("rows must name two or more rows of H, each once")
     if columns is None:

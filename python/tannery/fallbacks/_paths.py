@@ -72,7 +72,7 @@ def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_ma
         raise TypeError(f"llr must hold signed real numbers, not {values.dtype}; see tn.BSC(p).llr(bits)")
     if values.shape != (code.n,):
         raise ValueError(f"llr must be one frame, of shape ({code.n},), not {values.shape}")
-    checks = indices("unsatisfied", unsatisfied, code.checks, "checks")
+    checks = indices("unsatisfied", unsatisfied, code.checks, "checks", code.columns)
     if np.unique(checks).size < checks.size:
         raise ValueError("unsatisfied names a check twice; for a syndrome, pass np.flatnonzero(syndrome)")
     found = _native.unreliable_paths(

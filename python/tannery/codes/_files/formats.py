@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import IO
 
 from tannery._base import checks as checked
-from tannery.codes._files import alist, atomic, dense, mat, mtx, npz, pchk, qc, text
+from tannery.codes._files import atomic, text
 from tannery.codes._files import table as tables
+from tannery.codes._files.binary import mat, npz, pchk
 from tannery.codes._files.stored import MAX_BYTES, PIECE, ContentError, StoredCode
+from tannery.codes._files.textual import alist, dense, mtx, qc
 
 _WRITERS: dict[str, Callable[[StoredCode], bytes]] = {
     "alist": alist.write,
