@@ -39,6 +39,22 @@ class Graph:
         tn.analysis.threshold(self.code)
 
 
+class Growth:
+    """Ten times the bits should take at most 20 times as long."""
+
+    params = ([10_000, 100_000],)
+    param_names = ("n",)
+
+    def setup(self, n):
+        self.code = tn.construct.random_regular(n, 3, 6)
+
+    def time_cycles(self, n):
+        tn.analysis.cycles(self.code)
+
+    def time_random_regular(self, n):
+        tn.construct.random_regular(n, 3, 6, girth=6)
+
+
 class Threshold:
     params = (list(ENSEMBLES),)
     param_names = ("ensemble",)

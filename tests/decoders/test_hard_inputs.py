@@ -205,3 +205,17 @@ for count in (1000, 100_000):
 """
     before, after = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
     assert after - before < 100_000 * 8
+
+
+@pytest.mark.parametrize("dtype", [np.float16, np.float32, float])
+def test_hard_bits_as_floats_are_refused_unless_they_can_be_meant(dtype):
+    code, bits = tn.Code([[1, 1, 0], [0, 1, 1]]), np.array([[1, 1, 1], [1, 0, 1]], dtype)
+    for decoder in (tn.Decoder(code), tn.BitFlipDecoder(code), tn.ClusteredDecoder(code)):
+        with pytest.raises(ValueError, match=r"hard bits.*tn\.BSC"):
+            decoder.decode(bits)
+    decoder = tn.Decoder(code)
+    with pytest.raises(ValueError, match="hard bits"):
+        decoder.trace(bits[1])
+    meant = [decoder.decode(bits, scale=1), decoder.decode(bits, syndrome=np.zeros((2, 2), int))]
+    meant += [decoder.decode(bits[0]), tn.ErasureDecoder(code).decode(bits)]
+    assert all(result.converged.all() for result in meant)

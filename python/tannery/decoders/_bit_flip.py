@@ -29,8 +29,8 @@ class BitFlipDecoder(NativeDecoder, tag="BitFlipDecoder", omitted={"method": "mw
     checks, plus 1 if it differs from the channel's value. In each iteration, every bit flips with the
     probability for its energy.
 
-    Erased and punctured bits first get the values that peeling gives them. Soft output is the channel's
-    LLRs with the signs of the result.
+    A bit with an infinite LLR is never flipped. Erased and punctured bits first get the values that
+    peeling gives them. Soft output is the channel's LLRs with the signs of the result.
 
     Args:
         code: The `tn.Code` to decode.

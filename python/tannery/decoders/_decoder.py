@@ -9,7 +9,7 @@ from tannery import rules, schedules, stopping
 from tannery._base import adapt, notation, registry
 from tannery._base import checks as checked
 from tannery._core import decoder as _core_decoder
-from tannery._core.fallback import cascade
+from tannery._core.fallback import cascade, keep_certain
 from tannery._settings import MAX_ITERATIONS, UNITS, Fixed, Settings, resolve_precision
 from tannery.codes import Code
 from tannery.codes._code import checked_code
@@ -110,7 +110,10 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             "reweight": reweight,
             "fallback": fallback,
         }
-        super().__init__(code, _attach(fallback, native, settings), options, unit=unit)
+        staged, reads_signs = _attach(fallback, native, settings), isinstance(rule, rules.Gallager)
+        if reads_signs or fallback is not None:
+            staged = keep_certain(staged, native, reads_signs)
+        super().__init__(code, staged, options, unit=unit)
         checked.settle(self, _revision=revision, _soft_bits=64 if precision == "f64" else 32)
 
     def _widths(self) -> tuple[int, int, int]:

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use tannery_core::bp::stopping::{Criterion, Stopped};
 use tannery_core::decode::{Decode, Frames, Samples};
 use tannery_core::fallback::{self, Cascade, MultiStage, Options, Order, Osd, Unreliability};
-use tannery_core::fallback::{Search, TwoStage};
+use tannery_core::fallback::{KeepCertain, Search, TwoStage};
 use tannery_core::{Result, require};
 
 use crate::call::{detached, raise};
@@ -23,6 +23,12 @@ fn boxed(decoder: Result<impl Decode + 'static>) -> PyResult<Decoder> {
 #[pyfunction]
 fn cascade(first: &Decoder, second: &Decoder) -> PyResult<Decoder> {
     boxed(Cascade::new(first.0.clone(), second.0.clone()))
+}
+
+#[pyfunction]
+fn keep_certain(decoder: &Decoder, first: &Decoder, doubts_first: bool) -> Decoder {
+    let (decoder, first) = (decoder.0.clone(), first.0.clone());
+    Decoder(Arc::new(KeepCertain { decoder, first, doubts_first }))
 }
 
 #[pyfunction]
@@ -104,6 +110,7 @@ fn unreliable_paths<'py>(
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("MOST_EXHAUSTIVE", Search::MOST_EXHAUSTIVE)?;
     module.add_function(wrap_pyfunction!(cascade, module)?)?;
+    module.add_function(wrap_pyfunction!(keep_certain, module)?)?;
     module.add_function(wrap_pyfunction!(multi_stage, module)?)?;
     module.add_function(wrap_pyfunction!(osd, module)?)?;
     module.add_function(wrap_pyfunction!(stop_not_falling, module)?)?;

@@ -7,7 +7,7 @@ use numpy::{
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use tannery_core::Code;
-use tannery_core::decode::{Frames, Samples};
+use tannery_core::decode::{Decode, Frames, Samples};
 
 use crate::call::raise;
 
@@ -55,7 +55,13 @@ impl<'py> Input<'py> {
     }
 
     /// Without a `scale`, integers count steps of `unit`.
-    pub fn frames(&self, code: &Code, scale: Option<f64>, unit: f64) -> PyResult<Frames<'_>> {
+    pub fn frames(
+        &self,
+        decoder: &dyn Decode,
+        scale: Option<f64>,
+        unit: f64,
+    ) -> PyResult<Frames<'_>> {
+        let code = decoder.code();
         let (samples, usual_scale) = match &self.samples {
             Array::F64(array) => (Samples::F64(values(array)?), 1.0),
             Array::F32(array) => (Samples::F32(values(array)?), 1.0),
@@ -63,13 +69,17 @@ impl<'py> Input<'py> {
             Array::I8(array) => (Samples::I8(values(array)?), unit),
         };
         let hard = match samples {
-            Samples::I16(steps) => look_like_bits(steps),
-            Samples::I8(steps) => look_like_bits(steps),
-            _ => false,
+            _ if scale.is_some() => false,
+            Samples::I16(steps) => look_like_bits(steps, &[1]),
+            Samples::I8(steps) => look_like_bits(steps, &[1]),
+            // Floats of 1 and 0 can be meant: as priors, or as known and erased bits.
+            _ if self.syndromes.is_some() || decoder.is_for_erasures() => false,
+            Samples::F64(llrs) => look_like_bits(llrs, &[0, 1]),
+            Samples::F32(llrs) => look_like_bits(llrs, &[0, 1]),
         };
-        if hard && scale.is_none() {
+        if hard {
             return Err(PyValueError::new_err(
-                "these integers are all 0 or 1, so they look like hard bits and not LLRs; convert \
+                "these values are all 0 or 1, so they look like hard bits and not LLRs; convert \
                  them with tn.BSC(p).llr(bits), or give a scale if they are LLRs",
             ));
         }
@@ -89,7 +99,8 @@ fn values<'a, T: Element>(array: &'a Bound<'_, PyArrayDyn<T>>) -> PyResult<&'a [
     Ok(unsafe { array.as_slice() }?)
 }
 
-fn look_like_bits<T: Copy + Into<i16>>(values: &[T]) -> bool {
-    values.iter().all(|&value| matches!(value.into(), 0 | 1))
-        && values.iter().any(|&value| value.into() == 1)
+/// Whether every value is 0 or 1, and each of `needed` occurs.
+fn look_like_bits<T: Copy + Into<f64>>(values: &[T], needed: &[u8]) -> bool {
+    values.iter().all(|&value| matches!(value.into(), 0.0 | 1.0))
+        && needed.iter().all(|&bit| values.iter().any(|&value| value.into() == f64::from(bit)))
 }

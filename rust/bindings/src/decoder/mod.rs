@@ -53,7 +53,7 @@ impl Decoder {
     ) -> PyResult<(Decoded, Option<Bound<'py, PyAny>>)> {
         let (py, code) = (llr.py(), self.0.code());
         let input = Input::borrow(llr, syndromes)?;
-        let frames = input.frames(code, scale, unit)?;
+        let frames = input.frames(&*self.0, scale, unit)?;
         let mut decisions = Decisions::try_new(code, frames.count()).map_err(raise)?;
         let posteriors = match soft_bits {
             0 => {
@@ -81,7 +81,7 @@ impl Decoder {
     ) -> PyResult<History<'py>> {
         let (py, code) = (llr.py(), self.0.code());
         let input = Input::borrow(llr, syndrome)?;
-        let frames = input.frames(code, scale, unit)?;
+        let frames = input.frames(&*self.0, scale, unit)?;
         let mut trace = detached(py, || Trace::of(&*self.0, frames))?;
         let unsatisfied = trace.unsatisfied(code, frames.syndrome(0));
         trace.complete(code, frames.syndrome(0));

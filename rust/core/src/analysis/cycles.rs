@@ -2,7 +2,7 @@
 
 use super::girth::girth;
 use super::nodes::{Nodes, in_blocks};
-use super::walks::Walks;
+use super::walks;
 use crate::graph::Circulants;
 use crate::{Error, Graph, Result, interrupt, require};
 
@@ -72,27 +72,24 @@ fn missing_edge(graph: &Graph, view: &Circulants) -> Option<(usize, u32)> {
 }
 
 fn count_in_blocks(graph: &Graph, view: &Circulants, lengths: &[usize]) -> Result<Vec<Vec<i64>>> {
-    let mut counts = vec![vec![0; graph.nodes()]; lengths.len()];
-    let Some(girth) = girth(graph)? else { return Ok(counts) };
-    let longest = lengths.iter().copied().filter(|&length| length < 2 * girth).max().unwrap_or(4);
-    let (mut walks, mut paths) = (Walks::new(graph), Paths::new(graph));
-    for block in in_blocks(view).chunks(view.size) {
-        let walked = walks.cycles(block[0], longest)?;
-        for (counts, &length) in counts.iter_mut().zip(lengths) {
-            // From twice the girth on, a closed walk may be two cycles that touch.
-            let found = match walked.get(length / 2) {
-                Some(&found) => found,
-                None => paths.count(block[0], length)?,
-            };
-            let found = i64::try_from(found).map_err(|_| {
+    let none = vec![0; graph.nodes()];
+    let Some(girth) = girth(graph)? else { return Ok(vec![none; lengths.len()]) };
+    // From twice the girth on, a closed walk may be two cycles that touch.
+    let longest = lengths.iter().copied().filter(|&length| length < 2 * girth).max().unwrap_or(0);
+    let nodes = in_blocks(view);
+    let walked = walks::cycles(graph, nodes.chunks(view.size), (girth, longest))?;
+    let count = |&length: &usize| match length.checked_sub(girth).map(|more| walked.get(more / 2)) {
+        None => Ok(none.clone()),
+        Some(None) => Paths::new(graph).count(&nodes, view.size, length),
+        Some(Some(counts)) => {
+            let narrow: std::result::Result<_, _> =
+                counts.iter().map(|&n| i64::try_from(n)).collect();
+            narrow.map_err(|_| {
                 Error::Invalid(format!("the cycles of length {length} are too many to count"))
-            })?;
-            for &node in block {
-                counts[node] = found;
-            }
+            })
         }
-    }
-    Ok(counts)
+    };
+    lengths.iter().map(count).collect()
 }
 
 /// A depth-first search over the paths that repeat no node and can still get back to their start.
@@ -105,19 +102,40 @@ struct Paths<'a> {
 }
 
 const FAR: u8 = u8::MAX;
+/// A node at half a cycle's length that one edge has reached. It takes two to close a cycle there.
+const DEAD_END: u8 = FAR - 1;
 
 impl<'a> Paths<'a> {
     fn new(graph: &'a Graph) -> Self {
         Self { graph, distances: vec![FAR; graph.nodes()], path: Vec::new(), steps: 0 }
     }
 
-    fn count(&mut self, root: usize, length: usize) -> Result<u128> {
-        let mut found = 0;
-        self.through(root, length, 0, &mut |_| {
-            found += 1;
-            Ok(())
-        })?;
-        Ok(found)
+    /// The cycles through each node, where `nodes` are in blocks of this size.
+    fn count(&mut self, nodes: &[usize], size: usize, length: usize) -> Result<Vec<i64>> {
+        let mut counts = vec![0; nodes.len()];
+        if size == 1 {
+            // Without symmetry to use, it is least work to find each cycle once, from its lowest bit.
+            for root in 0..self.graph.bits() {
+                self.through(root, length, root, &mut |cycle| {
+                    for &node in cycle {
+                        counts[node] += 1;
+                    }
+                    Ok(())
+                })?;
+            }
+            return Ok(counts);
+        }
+        for block in nodes.chunks(size) {
+            let mut found = 0;
+            self.through(block[0], length, 0, &mut |_| {
+                found += 1;
+                Ok(())
+            })?;
+            for &node in block {
+                counts[node] = found;
+            }
+        }
+        Ok(counts)
     }
 
     /// Visits once each cycle of this length that holds `root` and no node below `lowest`.
@@ -138,10 +156,14 @@ impl<'a> Paths<'a> {
         while let Some(&node) = reached.get(place)
             && usize::from(self.distances[node]) < length / 2
         {
-            for next in self.graph.around(node) {
-                if next >= lowest && self.distances[next] == FAR {
-                    self.distances[next] = self.distances[node] + 1;
+            let distance = self.distances[node] + 1;
+            let at_first = if usize::from(distance) == length / 2 { DEAD_END } else { distance };
+            for next in self.graph.around(node).filter(|&next| next >= lowest) {
+                if self.distances[next] == FAR {
+                    self.distances[next] = at_first;
                     reached.push(next);
+                } else if self.distances[next] == DEAD_END {
+                    self.distances[next] = distance;
                 }
             }
             place += 1;
@@ -164,7 +186,7 @@ impl<'a> Paths<'a> {
         interrupt::check_at(self.steps)?;
         let distance = std::mem::replace(&mut self.distances[node], FAR);
         self.path.push(node);
-        let (graph, reach) = (self.graph, left.min(usize::from(FAR - 1)) as u8);
+        let (graph, reach) = (self.graph, left.min(usize::from(DEAD_END - 1)) as u8);
         for next in graph.around(node) {
             if self.distances[next] > reach {
                 continue;

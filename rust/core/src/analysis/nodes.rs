@@ -18,11 +18,17 @@ impl Nodes for Graph {
 
     #[inline]
     fn around(&self, node: usize) -> impl ExactSizeIterator<Item = usize> {
-        let (others, first) = match node.checked_sub(self.bits()) {
-            None => (self.bit_checks(node), self.bits()),
-            Some(check) => (self.check_bits(check), 0),
-        };
+        let (others, first) = neighbours(self, node);
         others.iter().map(move |&other| first + other as usize)
+    }
+}
+
+/// A node's neighbours as their own side numbers them, and the first node of that side.
+#[inline]
+pub fn neighbours(graph: &Graph, node: usize) -> (&[u32], usize) {
+    match node.checked_sub(graph.bits()) {
+        None => (graph.bit_checks(node), graph.bits()),
+        Some(check) => (graph.check_bits(check), 0),
     }
 }
 

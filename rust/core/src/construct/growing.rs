@@ -20,10 +20,6 @@ impl Growing {
         self.around[node].len()
     }
 
-    pub fn joins(&self, bit: usize, check: usize) -> bool {
-        self.around[bit].contains(&(check as u32))
-    }
-
     pub fn join(&mut self, bit: usize, check: usize) {
         self.around[bit].push(check as u32);
         self.around[check].push(bit as u32);

@@ -140,6 +140,16 @@ impl<'a> Frames<'a> {
         with_samples!(self.samples(frame), row => scaled_row(row, self.scale))
     }
 
+    /// Whether any sample of a frame is infinite.
+    pub fn holds_infinity(&self, frame: usize) -> bool {
+        // Without an early exit, the loops run on vectors.
+        match self.samples(frame) {
+            Samples::F64(row) => row.iter().fold(false, |any, sample| any | sample.is_infinite()),
+            Samples::F32(row) => row.iter().fold(false, |any, sample| any | sample.is_infinite()),
+            Samples::I16(_) | Samples::I8(_) => false,
+        }
+    }
+
     /// A frame's samples, if they need no rearranging to be those of the columns.
     pub fn direct(&self, code: &Code, frame: usize) -> Option<Samples<'a>> {
         (self.by_column || code.reduced().direct).then(|| self.samples(frame))

@@ -36,6 +36,11 @@ pub trait Decode: Send + Sync {
         0
     }
 
+    /// Whether it takes every LLR as certain or erased, so that 1 and 0 are a likely input.
+    fn is_for_erasures(&self) -> bool {
+        false
+    }
+
     /// Its first stage, if that passes messages in iterations.
     fn iterative(&self) -> Option<&dyn Iterative> {
         None

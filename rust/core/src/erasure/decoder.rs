@@ -43,6 +43,10 @@ impl Decode for ErasureDecoder {
         &self.code
     }
 
+    fn is_for_erasures(&self) -> bool {
+        true
+    }
+
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
         let (reduced, columns) = (self.code.reduced(), self.code.graph().bits());
         let graph = self.transformed.as_ref().unwrap_or(reduced.graph());

@@ -5,12 +5,14 @@
 
 mod altered;
 mod cascade;
+mod certain;
 mod multi_stage;
 mod osd;
 mod paths;
 mod two_stage;
 
 pub use cascade::Cascade;
+pub use certain::KeepCertain;
 pub use multi_stage::{MultiStage, Unreliability};
 pub use osd::{Osd, Search};
 pub use paths::{Candidate, unreliable_paths};
@@ -61,12 +63,13 @@ fn until(last: u32, frame: &dyn FrameState) -> ControlFlow<()> {
     stop_if(frame.iteration() >= last)
 }
 
-/// The `count` columns in any check that have the least keys, in order. Ties go to the smaller
+/// The `count` uncertain columns in any check that have the least keys, in order. Ties go to the smaller
 /// |LLR|, and then to the smaller column.
 fn least(code: &Code, llrs: &[f64], count: usize, key: impl Fn(usize) -> u64) -> Vec<usize> {
     let graph = code.reduced().graph();
-    let mut columns: Vec<_> =
-        (0..llrs.len()).filter(|&c| !graph.bit_checks(c).is_empty()).collect();
+    let is_open =
+        |&column: &usize| llrs[column].is_finite() && !graph.bit_checks(column).is_empty();
+    let mut columns: Vec<_> = (0..llrs.len()).filter(is_open).collect();
     let rank = |&column: &usize| (key(column), llrs[column].abs().to_bits(), column);
     if count < columns.len() {
         columns.select_nth_unstable_by_key(count, rank);

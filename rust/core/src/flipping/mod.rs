@@ -55,10 +55,10 @@ impl Word<'_> {
         self.llrs[bit].abs().min(CERTAIN)
     }
 
-    /// Flipping a bit that is in no check, as a shortened one is, could only do harm.
+    /// Flipping a bit that is certain, or in no check, could only do harm.
     #[inline]
     fn may_flip(&self, bit: usize) -> bool {
-        !self.graph.bit_checks(bit).is_empty()
+        self.magnitude(bit) < CERTAIN && !self.graph.bit_checks(bit).is_empty()
     }
 
     #[inline]

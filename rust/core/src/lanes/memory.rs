@@ -78,17 +78,13 @@ pub fn prefetch<T>(values: &[T], at: usize, cache: Cache) {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::{_MM_HINT_T0, _MM_HINT_T1, _mm_prefetch};
-        fearless_simd::kernel!(
-            #[inline(always)]
-            fn line(_token: Sse2, address: *const i8, cache: Cache) {
-                match cache {
-                    Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
-                    Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
-                }
+        // SAFETY: SSE is part of x86-64, and a prefetch reads nothing, so any address will do.
+        #[allow(unsafe_code)]
+        unsafe {
+            match cache {
+                Cache::First => _mm_prefetch::<_MM_HINT_T0>(address),
+                Cache::Second => _mm_prefetch::<_MM_HINT_T1>(address),
             }
-        );
-        if let Some(token) = fearless_simd::Level::baseline().as_sse2() {
-            line(token, address, cache);
         }
     }
     #[cfg(not(target_arch = "x86_64"))]

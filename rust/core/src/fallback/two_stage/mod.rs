@@ -102,6 +102,7 @@ impl TwoStage {
             frames.read(code, frame, &mut llrs)?;
             let checks = code.reduced().unsatisfied(&word, frames.syndrome(frame));
             let mut suspects = unreliable_paths(code.reduced().graph(), &llrs, &checks, longest);
+            suspects.retain(|suspect| llrs[suspect.bit].is_finite());
             if let Some(seed) = seed {
                 suspects.sort_unstable_by_key(|suspect| suspect.bit);
                 suspects.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));

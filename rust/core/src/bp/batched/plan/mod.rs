@@ -157,7 +157,8 @@ impl Plan {
 
     /// Where the first frame's posterior of each column is; past the end if it has no home.
     pub fn posterior_offsets(&self) -> &[usize] {
-        self.posterior_offsets.get_or_init(|| {
+        self.posterior_offsets.get().unwrap_or_else(|| {
+            // Made outside the cell, whose lock a fork would inherit.
             let blocks = &self.layout.blocks;
             let mut offsets = vec![usize::MAX; blocks.bits.len()];
             for home in &self.tables.homes {
@@ -168,7 +169,7 @@ impl Plan {
                     offsets[column as usize] = home.start + offset;
                 }
             }
-            offsets
+            self.posterior_offsets.get_or_init(|| offsets)
         })
     }
 
