@@ -52,7 +52,7 @@ def refuse_pattern(name: str, array: NDArray[Any], columns: int) -> None:
     if columns > 2 and array.size > 2 and array.dtype != bool and ((array == 0) | (array == 1)).all():
         raise ValueError(
             f"{name} holds only zeros and ones, which as positions would name just 0 and 1; for a pattern "
-            "with an entry for each position, pass np.asarray(pattern).astype(bool) or np.flatnonzero(pattern)"
+            "with an entry for each, pass np.asarray(pattern).astype(bool) or np.flatnonzero(pattern)"
         )
 
 
