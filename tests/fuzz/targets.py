@@ -49,10 +49,10 @@ def confine(patch, folder):
     A campaign may name any file, so only those in the folder are opened.
     """
 
-    def read_inside(path, format=None, read=files.read):
+    def read_inside(path, format=None, read=files.read, **options):
         if not Path(path).resolve().is_relative_to(folder.resolve()):
             raise FileNotFoundError(path)
-        return read(path, format)
+        return read(path, format, **options)
 
     tn.Code.from_base([[0, 1, -1, 2], [2, -1, 0, 1]], 12).save(folder / "h.qc")
     patch(files, "read", read_inside)

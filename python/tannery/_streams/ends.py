@@ -11,6 +11,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, cast
 
+from tannery.codes._files.options import without_options
+
 STANDARD = "-"
 # How long a slow pipe may hold back the frames that have come, in seconds.
 _PATIENCE = 0.2
@@ -46,7 +48,7 @@ def keep_apart(inputs: Mapping[str, str], outputs: Mapping[str, str | None]) -> 
             return status.st_dev, status.st_ino
         return STANDARD if name == STANDARD and not reading else None
 
-    taken = {place(name, reading=True): role for role, name in inputs.items()}
+    taken = {place(without_options(name), reading=True): role for role, name in inputs.items()}
     for role, name in outputs.items():
         if name is not None and (key := place(name, reading=False)) is not None:
             if key in taken:

@@ -1,11 +1,11 @@
 """``tannery convert``."""
 
-import sys
+from typing import Any
 
 import click
 
-from tannery import codes
 from tannery._streams import ends
+from tannery.cli._file_options import file_options, read_code
 from tannery.cli._messages import warn
 from tannery.codes import _files as files
 
@@ -15,11 +15,12 @@ from tannery.codes import _files as files
 @click.argument("target", metavar="FILE")
 @click.option("--format", type=click.Choice(files.FORMATS), help="Format of FILE (default: its extension).")
 @click.option(
-    "--input-format", type=click.Choice(files.FORMATS), help="Format of CODE (default: by content)."
+    "--input-format", type=click.Choice(files.READABLE), help="Format of CODE (default: by content)."
 )
+@file_options
 @click.option("--matrix-only", is_flag=True, help="Write H alone, without which bits are sent or shortened.")
 def command(
-    source: str, target: str, format: str | None, input_format: str | None, matrix_only: bool
+    source: str, target: str, format: str | None, input_format: str | None, matrix_only: bool, **reading: Any
 ) -> None:
     """Write CODE, a matrix file or a name such as wifi:n=648,rate=1/2, to FILE.
 
@@ -29,20 +30,12 @@ def command(
     if target == ends.STANDARD and format is None:
         raise ValueError(f"standard output has no extension; give --format {'|'.join(files.FORMATS)}")
     ends.keep_apart({"input": source}, {"output": target})
-    subcode = False
-    if source == ends.STANDARD:
-        stored = files.read_from(sys.stdin.buffer, "standard input", input_format)
-    elif input_format is not None:
-        stored = files.read(source, input_format)
-    else:
-        code = codes.get(source)
-        stored, subcode = files.StoredCode(code.H, code.sent, code.shortened), bool(code._constraints)
-    if matrix_only:
-        stored = files.StoredCode(stored.H)
+    code = read_code(source, "--input-format", format=input_format, **reading)
+    stored = files.StoredCode(code.H) if matrix_only else files.StoredCode(code.H, code.sent, code.shortened)
     if target == ends.STANDARD and format is not None:
         with ends.open_output(target) as output:
             output.write(files.to_bytes(stored, "standard output", format))
     else:
         files.write(target, stored, format)
-    if subcode and not matrix_only:
+    if code._constraints and not matrix_only:
         warn(f"{source} is a subcode of its H, which no format can say; the saved code has more message bits")

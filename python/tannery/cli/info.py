@@ -7,9 +7,10 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery import analysis, codes
+from tannery import analysis
 from tannery._base.terminal import printable
 from tannery._streams import ends
+from tannery.cli._file_options import file_options, read_code
 from tannery.codes import Code
 from tannery.codes import _files as files
 
@@ -19,13 +20,14 @@ _CELLS = 1000
 
 @click.command()
 @click.argument("code_text", metavar="CODE")
-@click.option("--format", type=click.Choice(files.FORMATS), help="Format of a file (default: by content).")
+@click.option("--format", type=click.Choice(files.READABLE), help="Format of a file (default: by content).")
+@file_options
 @click.option("--plot", metavar="FILE", help="Draw H to an image, such as h.png or h.pdf.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(code_text: str, format: str | None, plot: str | None, as_json: bool) -> None:
+def command(code_text: str, plot: str | None, as_json: bool, **reading: Any) -> None:
     """Show the size, rank, rate, degrees and girth of CODE, a name or a matrix file."""
     ends.keep_apart({"code": code_text}, {"plot": plot})
-    code = codes.get(code_text) if format is None else Code.load(code_text, format=format)
+    code = read_code(code_text, "--format", **reading)
     if plot is not None:
         _draw(code, plot)
     facts = _facts(code)

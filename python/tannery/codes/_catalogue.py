@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tannery._base import registry
 from tannery._base.notation import parse_value
@@ -87,7 +87,8 @@ def get(code: str | os.PathLike[str] | Code) -> Code:
     Args:
         code: The name of a function of this module with its arguments, such as
             ``"wimax:n=576,rate=1/2"``, or the path of a matrix file. In an argument, ``+`` joins a
-            sequence, as in ``"nr:k=1000,n=1200,rv=0+2+1"``. A `Code` is returned as it is.
+            sequence, as in ``"nr:k=1000,n=1200,rv=0+2+1"``. A path takes the options of `Code.load` in the
+            same way, as in ``"base.txt:z=27"``. A `Code` is returned as it is.
 
     Example:
         >>> tn.codes.get("wimax:n=576,rate=1/2") == tn.codes.wimax(576, "1/2")
@@ -102,20 +103,43 @@ def get(code: str | os.PathLike[str] | Code) -> Code:
             f"code must be text such as 'wimax:n=576,rate=1/2' or a path, not a {type(code).__name__}; "
             "for a matrix, use tn.Code"
         )
-    factories = registry.factories("code")
-    head, colon, options = code.partition(":")
-    family = head.strip().lower().replace("-", "_")
-    if family in factories and (colon or not Path(code).is_file()):
-        built: Code = registry.resolve("code", f"{family}:{options}")
+    if (found := file_of(code)) is None:
+        head, _, options = code.partition(":")
+        built: Code = registry.resolve("code", f"{_family(head)}:{options}")
         return built
+    from tannery.codes import _files as files
+    from tannery.codes._files.options import named_in
+
+    path, given = found
+    try:
+        # As for a built-in code, the name has the options, so that it tells two liftings apart.
+        return Code._from_stored(files.read(path, **given), Path(path).name + code.removeprefix(path))
+    except ValueError as error:
+        if names := named_in(error):
+            raise ValueError(f"{error} (an option follows the path: {path}:{names[0]}=...)") from None
+        raise
+
+
+def file_of(text: str) -> tuple[str, dict[str, Any]] | None:
+    """The path and the options in the text of a code, or None if it names a built-in one."""
+    factories = registry.factories("code")
+    head, colon, options = text.partition(":")
+    if _family(head) in factories and (colon or not Path(text).is_file()):
+        return None
     is_word = re.fullmatch(r"[\w -]*", head) and ("=" in options or not colon)
-    if is_word and not (code and os.path.lexists(code)):
-        nearest = difflib.get_close_matches(family, factories, n=1)
+    if is_word and not (head and (os.path.lexists(text) or Path(head).is_file())):
+        nearest = difflib.get_close_matches(_family(head), factories, n=1)
         hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
         raise ValueError(
-            f"{code!r} is neither a file nor a built-in code{hint}; the families are: {', '.join(factories)}"
+            f"{text!r} is neither a file nor a built-in code{hint}; the families are: {', '.join(factories)}"
         )
-    return Code.load(code)
+    from tannery.codes._files.options import split
+
+    return split(text)
+
+
+def _family(head: str) -> str:
+    return head.strip().lower().replace("-", "_")
 
 
 def _with_sequences(make: Callable[..., Code]) -> Callable[..., Code]:

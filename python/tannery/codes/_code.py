@@ -16,10 +16,10 @@ from tannery._base.arrays import bits, indices
 from tannery._base.checks import flag, settle
 from tannery._base.identity import Computed
 from tannery._core import code as native
-from tannery.codes import _matrix
+from tannery.codes import _generator, _matrix
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Sequence
 
     from numpy.typing import ArrayLike, NDArray
     from scipy.sparse import csr_array, sparray, spmatrix
@@ -80,12 +80,15 @@ class Code:
         self._assemble(rows, indices("sent", sent, rows.width, "columns of H"), zeros, name, ())
 
     @classmethod
-    def from_base(cls, base: ArrayLike, z: int, *, name: str | None = None) -> Code:
+    def from_base(
+        cls, base: ArrayLike | Sequence[Sequence[int | tuple[int, ...]]], z: int, *, name: str | None = None
+    ) -> Code:
         """The quasi-cyclic code whose H has a block for each entry of a base matrix.
 
         Args:
             base: A matrix of shifts. -1 is the zero block. Any other entry ``s`` is the identity shifted
-                right, so that its row ``i`` has a one in column ``(i + s) % z``.
+                right, so that its row ``i`` has a one in column ``(i + s) % z``. A tuple of shifts is
+                the sum of such blocks, modulo 2.
             z: The size of each block.
             name: What tables and plots call the code.
 
@@ -96,13 +99,48 @@ class Code:
         return cls(_matrix.from_base(base, z), name=name)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, format: str | None = None) -> Code:
+    def from_generator(
+        cls, G: ArrayLike | sparray[Any, Any] | spmatrix[Any], *, name: str | None = None
+    ) -> Code:
+        """The code that the rows of a generator matrix span.
+
+        For G = [I P], H is [P' I], and ``encode(m)`` is mG. Such an H is seldom sparse, so belief
+        propagation does better with the code's own H, if you have it.
+
+        Args:
+            G: Zeros and ones of shape ``(rows, n)`` and of any rank, in any form that H may have.
+            name: What tables and plots call the code.
+
+        Example:
+            >>> code = tn.Code.from_generator([[1, 0, 1, 1], [0, 1, 0, 1]])
+            >>> code.encode([1, 1]).tolist(), code.H.toarray().tolist()
+            ([1, 1, 1, 0], [[1, 0, 1, 0], [1, 1, 0, 1]])
+        """
+        return cls(_generator.parity_checks(_matrix.from_any(G, "G")), name=name)
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        format: str | None = None,
+        variable: str | None = None,
+        z: int | None = None,
+        columns: int | None = None,
+        generator: bool = False,
+    ) -> Code:
         """Read a code from a matrix file.
 
         Args:
             path: The file to read. Its name becomes the code's.
-            format: ``"alist"``, ``"alist-rows-first"``, ``"qc"``, ``"pchk"``, ``"mtx"``, ``"npz"``,
-                ``"mat"``, ``"csv"`` or ``"txt"``. By default it is told from the content.
+            format: By default it is told from the content: one of the formats of `save`, or ``"json"``,
+                ``"cscmat"``, ``"dem"`` or ``"xlsx"``. The lists of indices must be named: ``"rows"``,
+                ``"triplets"`` or ``"dvb"``.
+            variable: Which array or sheet to read, such as ``"Hz"``, ``"code.H"`` or ``"P[:,:,2]"``.
+                Slices count from 0.
+            z: Makes the table a base matrix of right shifts, with blocks of this size.
+            columns: The number of columns of H, for a list of indices that does not show it.
+            generator: Whether the file holds a generator matrix, as for `from_generator`.
 
         Example:
             >>> code = tn.codes.wifi(648, "1/2")
@@ -112,7 +150,8 @@ class Code:
         """
         from tannery.codes import _files as files
 
-        return cls._from_stored(files.read(path, format), Path(path).name)
+        stored = files.read(path, format, variable=variable, z=z, columns=columns, generator=generator)
+        return cls._from_stored(stored, Path(path).name)
 
     @classmethod
     def _from_stored(cls, stored: StoredCode, name: str) -> Code:
@@ -130,7 +169,8 @@ class Code:
 
         Args:
             path: The file to write.
-            format: One of the formats of `load`. By default it is the one that the extension names.
+            format: ``"alist"``, ``"alist-rows-first"``, ``"qc"``, ``"pchk"``, ``"mtx"``, ``"npz"``,
+                ``"mat"``, ``"csv"`` or ``"txt"``. By default it is the one that the extension names.
         """
         from tannery.codes import _files as files
 
@@ -171,11 +211,24 @@ class Code:
     @property
     def H(self) -> csr_array[np.uint8]:
         """A new copy of the parity-check matrix with all its columns, as a SciPy CSR array."""
-        from scipy.sparse import csr_array
+        return _matrix.to_sparse(self._rows)
 
-        ones = np.ones(len(self._row_columns), np.uint8)
-        compressed = (ones, self._row_columns.astype(np.int32), self._row_starts.astype(np.int32))
-        return csr_array(compressed, shape=(self.checks, self.columns))
+    @cached_property
+    def z(self) -> int:
+        """The size of the circulants that H consists of, or 1 if there are none.
+
+        It is the largest size at which every block is zero or one shifted identity. If there is none, it
+        is the largest at which every block is a sum of them.
+        """
+        return _matrix.circulant_size(self._rows)
+
+    @property
+    def base(self) -> NDArray[Any]:
+        """A new array of shifts, from which ``from_base(code.base, code.z)`` makes H.
+
+        It holds integers or, if some block is a sum, objects with a tuple for that block.
+        """
+        return _matrix.to_base(self._rows, self.z)
 
     @property
     def columns(self) -> int:

@@ -4,14 +4,16 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from tannery._base import checks as checked
+from tannery.codes import _generator, _matrix
 from tannery.codes._files import atomic, text
-from tannery.codes._files import table as tables
-from tannery.codes._files.binary import mat, npz, pchk
+from tannery.codes._files.binary import mat, npz, pchk, xlsx
+from tannery.codes._files.matrices import lists
+from tannery.codes._files.options import Options
 from tannery.codes._files.stored import MAX_BYTES, PIECE, ContentError, StoredCode
-from tannery.codes._files.textual import alist, dense, mtx, qc
+from tannery.codes._files.textual import alist, dense, detect, mtx, qc
 
 _WRITERS: dict[str, Callable[[StoredCode], bytes]] = {
     "alist": alist.write,
@@ -25,33 +27,55 @@ _WRITERS: dict[str, Callable[[StoredCode], bytes]] = {
     "txt": partial(dense.write, separator=" "),
 }
 FORMATS = tuple(_WRITERS)
-_BINARY_READERS = {"pchk": pchk.read, "npz": npz.read, "mat": mat.read}
+"""Those that are written as well as read."""
+READABLE = (*FORMATS, "rows", "triplets", "dvb", "json", "cscmat", "dem", "xlsx")
+_BINARY_READERS = {"pchk": pchk.read, "npz": npz.read, "mat": mat.read, "xlsx": xlsx.read}
 _ARCHIVES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
 _START = 4096
 
 
-def read(path: str | os.PathLike[str], format: str | None = None) -> StoredCode:
-    """Read a matrix file. Without ``format``, the content says which it is."""
+def read(path: str | os.PathLike[str], format: str | None = None, **options: Any) -> StoredCode:
+    """Read a matrix file, with the options of ``Code.load``."""
     with Path(path).open("rb") as file:
         if (size := os.fstat(file.fileno()).st_size) > MAX_BYTES:
             raise ValueError(f"{path}: the file has {size} bytes; the limit is {MAX_BYTES}")
-        return read_from(file, str(path), format)
+        return read_from(file, str(path), format, **options)
 
 
-def read_from(file: IO[bytes], name: str, format: str | None = None) -> StoredCode:
+def read_from(file: IO[bytes], name: str, format: str | None = None, **options: Any) -> StoredCode:
     """Read an open file or pipe, which errors call ``name``."""
     if format is not None:
-        checked.choice("format", format, FORMATS)
+        checked.choice("format", format, READABLE)
+    given = Options(format, **options)
     try:
-        start = file.read(_START)
-        found = _binary_format(start)
-        if found and format not in (None, found):
-            raise ContentError(f"the format is {found}, not {format}; leave the format out")
-        if reader := _BINARY_READERS.get(format or found or ""):
-            return reader(_whole(file, start))
-        return _read_text(text.Transcoder(start).feed(_whole(file, start), final=True), format)
+        code = _read(file, given)
+        if given.columns not in (None, code.H.shape[1]):
+            raise ContentError(f"the matrix has {code.H.shape[1]} columns, not the {given.columns} asked for")
     except ContentError as error:
         raise error.naming(name) from None
+    if not given.generator:
+        return code
+    try:
+        return code._replace(H=_matrix.to_sparse(_generator.parity_checks(_matrix.from_any(code.H))))
+    except ValueError as error:
+        raise ValueError(f"{name}: {error}") from None
+
+
+def _read(file: IO[bytes], options: Options) -> StoredCode:
+    start, format = file.read(_START), options.format
+    found = _binary_format(start)
+    content = _whole(file, start)
+    if found == "npz" and content.startswith(npz.ZIP_MAGIC) and xlsx.is_xlsx(content):
+        found = "xlsx"
+    # An array may hold a list of indices, and a sheet any table.
+    held = {"pchk": (), "xlsx": (*lists.READERS, "qc", "csv", "txt", "alist", "alist-rows-first")}
+    if found and format not in (None, found, *held.get(found, lists.READERS)):
+        raise ContentError(f"the format is {found}, not {format}; leave the format out")
+    if found:
+        return _BINARY_READERS[found](content, options)
+    if format in ("pchk", "npz", "xlsx"):
+        raise ContentError(f"the file is text, not {format}; leave the format out")
+    return detect.read(text.Transcoder(start).feed(content, final=True), options)
 
 
 def _whole(file: IO[bytes], start: bytes) -> bytes:
@@ -74,43 +98,8 @@ def _binary_format(start: bytes) -> str | None:
     if start.startswith(_ARCHIVES):
         raise ContentError("the file is compressed; unpack it first")
     if not text.is_text(start):
-        raise ContentError("this is neither text nor a pchk, npz, npy or mat file", 1)
+        raise ContentError("this is neither text nor a pchk, npz, npy, mat or xlsx file", 1)
     return None
-
-
-def _read_text(content: bytes, format: str | None) -> StoredCode:
-    if format == "mtx" or (format is None and mtx.has_banner(content)):
-        return mtx.read(content)
-    if content.count(b"\n# name: ") > 1:
-        raise ContentError("this Octave file holds several variables; save H alone, or use save -v7")
-    table = tables.parse(content)
-    match format or _text_format(table):
-        case "qc":
-            return qc.read(table)
-        case "csv" | "txt":
-            return dense.read(table)
-        case _:
-            return alist.read(table, format == "alist-rows-first" if format else alist.noted_order(content))
-
-
-def _text_format(table: tables.Table) -> str:
-    """The format that a table has or, if it is broken, comes nearest to, so that the error makes sense."""
-    widths, head = table.widths, table.values[: table.starts[1]]
-    even = bool((widths == widths[0]).all())
-    if dense.has_size_line(table) or dense.has_column_numbers(table):
-        return "csv"
-    if len(table) == 2 and widths.tolist() == [3, 1] and (head == 1).all():
-        return "qc"
-    if head.max() <= 1:
-        # Only the alist of a matrix with one column or none starts with nothing larger.
-        tiny = len(head) == 2 and not even and widths[2:3].tolist() in ([1], [])
-        # Its second line has two numbers; three are a dense row, below one with an empty cell.
-        return "alist" if tiny and widths[1] != 3 else "csv"
-    if alist.is_non_binary(table) or len(head) <= 2:
-        return "alist"
-    if len(head) == 3 and head.min() > 0 and (not even or len(table) == 1 or head[0] == 3):
-        return "qc"
-    return "alist" if head[:2].min() > 1 and (not even or len(table) == 1) else "csv"
 
 
 def write(path: str | os.PathLike[str], code: StoredCode, format: str | None = None) -> None:

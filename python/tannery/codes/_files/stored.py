@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -40,6 +41,8 @@ class StoredCode(NamedTuple):
     H: csr_array[np.uint8]
     sent: NDArray[np.integer[Any]] | None = None
     shortened: NDArray[np.integer[Any]] = NO_COLUMNS
+    guessed_rows_first: bool = False
+    """Whether this is an alist that was transposed to give it more columns than rows."""
 
 
 class ContentError(ValueError):
@@ -53,8 +56,17 @@ class ContentError(ValueError):
         return ValueError(f"{name}: {self}" if self.line is None else f"{name}, line {self.line}: {self}")
 
 
+def library(module: str, extra: str, what: str, instead: str = "") -> Any:
+    """A library that only one format needs."""
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        cure = f"pip install 'tannery[{extra}]'{instead and ', or '}{instead}"
+        raise ContentError(f"reading {what} needs the package {module.replace('_', '-')}; {cure}") from None
+
+
 @contextmanager
-def library_faults(format: str) -> Iterator[None]:
+def library_faults(format: str, instead: str = "") -> Iterator[None]:
     """Other libraries' readers raise errors of nearly every type on a damaged file, and warn on old ones."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -63,7 +75,9 @@ def library_faults(format: str) -> Iterator[None]:
         raise
     except Exception as error:
         cause = str(error)[:200] or type(error).__name__
-        raise ContentError(f"this is not a sound {format} file ({cause})") from error
+        raise ContentError(
+            f"this is not a sound {format} file ({cause}){instead and '; '}{instead}"
+        ) from error
 
 
 def in_pieces(content: memoryview) -> Iterator[memoryview]:
@@ -96,7 +110,18 @@ def check_entries(entries: int, line: int | None = None) -> None:
 
 
 def not_binary(value: object, place: str = "", line: int | None = None) -> ContentError:
-    return ContentError(f"found {value}{place}, but H holds only 0 and 1; the code must be binary", line)
+    cure = "the code must be binary, and a base matrix needs its lifting size as z="
+    return ContentError(f"found {value}{place}, but H holds only 0 and 1; {cure}", line)
+
+
+def whole_numbers(array: NDArray[Any]) -> Integers:
+    """The numbers of an array that came out of a file."""
+    if array.dtype.kind not in "biuf":
+        raise ContentError(f"expected whole numbers, found {array.dtype}")
+    reals = array.astype(np.float64)
+    if (entry := first(~(np.abs(reals) < 2**53) | (reals != np.floor(reals)))) is not None:
+        raise ContentError(f"{array.flat[entry]} is not a whole number within the limits on size")
+    return array.astype(np.int64)
 
 
 def from_ones(rows: NDArray[Any], columns: NDArray[Any], shape: tuple[int, int]) -> csr_array[np.uint8]:
@@ -129,34 +154,24 @@ def from_array(array: Any) -> csr_array[np.uint8]:
         rows, columns = np.nonzero(array)
         values = array[rows, columns]
     else:
-        if array.format in ("csr", "csc", "bsr"):
-            # SciPy's conversions trust these arrays, and its own check passes over a matrix with no ones.
-            array.check_format(full_check=True)
-            if (array.indptr[1:] < array.indptr[:-1]).any():
-                raise ContentError("the sparse matrix is damaged: its pointers do not rise")
-        listed = array.tocoo()
-        kept = listed.data != 0
-        rows, columns, values = listed.row[kept], listed.col[kept], listed.data[kept]
+        rows, columns, values = sparse_entries(array)
+        kept = values != 0
+        rows, columns, values = rows[kept], columns[kept], values[kept]
         check_size(height, width, len(values))
     if (entry := first(values != 1)) is not None:
         raise not_binary(values[entry], f" in row {rows[entry] + 1}, column {columns[entry] + 1} (from 1)")
     return from_ones(rows, columns, array.shape)
 
 
-def choose_matrix(shapes: Mapping[str, tuple[int, ...]]) -> str:
-    """Which of a file's arrays is H: the one of that name, or else the only matrix."""
-    tables = [name for name, shape in shapes.items() if len(shape) == 2 and name not in (SENT, SHORTENED)]
-    matrices = [name for name in tables if min(shapes[name]) > 1]
-    for found in (
-        [name for name in tables if name == "H"],
-        [name for name in matrices if name.lower().startswith(("h", "pcm", "parity"))],
-        matrices,
-        tables,
-    ):
-        if len(found) == 1:
-            return found[0]
-    held = ", ".join(repr(name) for name in (matrices or list(shapes))[:12]) or "no numeric array"
-    raise ContentError(f"cannot tell which array is the parity-check matrix among: {held}; name it H")
+def sparse_entries(array: Any) -> tuple[NDArray[Any], NDArray[Any], NDArray[Any]]:
+    """The row, the column and the value of each entry that a sparse array from a file stores."""
+    if array.format in ("csr", "csc", "bsr"):
+        # SciPy's conversions trust these arrays, and its own check passes over a matrix with no ones.
+        array.check_format(full_check=True)
+        if (array.indptr[1:] < array.indptr[:-1]).any():
+            raise ContentError("the sparse matrix is damaged: its pointers do not rise")
+    listed = array.tocoo()
+    return listed.row, listed.col, listed.data
 
 
 def with_lists(matrix: csr_array[np.uint8], lists: Mapping[str, Any], origin: int) -> StoredCode:

@@ -1,17 +1,28 @@
 """A text file as rows of whole numbers, each of which remembers its line."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tannery.codes._files import text as texts
-from tannery.codes._files.stored import PIECE, ContentError, Integers, check_entries, first
+from tannery.codes._files.stored import (
+    NO_COLUMNS,
+    PIECE,
+    ContentError,
+    Integers,
+    check_entries,
+    first,
+    whole_numbers,
+)
 
 # Ends a row but not a line, for matrices written as [1 0; 0 1] or [[1, 0], [0, 1]].
 _ROW_END = b"\v"
+_ASSIGNMENT = re.compile(rb"(?m)^(?:[ \t]*[A-Za-z_]\w*|[\w \t]+(?:\[\w*\])+)[ \t]*=[ \t]*(?=[\[{])")
+_MACRO = re.compile(rb"#[ \t]*define[ \t]+\w+[ \t]+(?=\{[ \t]*\{|[{\d][^\n]*\\[ \t]*\n)")
+_BLOCK_COMMENT = re.compile(rb"(?s)(?:#|%|//)[^\n]*|/\*.*?(?:(\*/)|\Z)")
 
 
 @dataclass(frozen=True)
@@ -26,6 +37,10 @@ class Table:
     """The line above the first row."""
     body: bytes
     """The text from the first row on, without comments."""
+    top: int
+    """The line on which the body starts."""
+    joined: Integers
+    """The positions of the numbers that follow an ``&``."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -33,6 +48,34 @@ class Table:
     @property
     def widths(self) -> Integers:
         return np.diff(self.starts)
+
+    @property
+    def row_numbers(self) -> Integers:
+        """The row of each number."""
+        return np.repeat(np.arange(len(self)), self.widths)
+
+    @property
+    def has_unnamed_row_numbers(self) -> bool:
+        """Whether the first column counts the rows, and is the only one with no name, as in a data frame."""
+        names = len(self.titles[-1][1]) if self.titles else 0
+        if names != self.widths[0] - 1 or not re.match(rb'("")?[,;\t]', self.heading):
+            return False
+        column = self.values[self.starts[:-1]]
+        return bool(column[0] in (0, 1) and (np.diff(column) == 1).all())
+
+    def part(self, start: int, stop: int) -> "Table":
+        """The table of some of the rows."""
+        low, high = self.starts[[start, stop]]
+        return replace(
+            self,
+            values=self.values[low:high],
+            starts=self.starts[start : stop + 1] - low,
+            lines=self.lines[start:stop],
+            joined=self.joined[(self.joined >= low) & (self.joined < high)] - low,
+        )
+
+    def below(self, rows: int) -> "Table":
+        return self.part(rows, len(self))
 
     def row(self, index: int) -> list[int]:
         return list(map(int, self.values[self.starts[index] : self.starts[index + 1]]))
@@ -48,11 +91,48 @@ class Table:
             raise ContentError(f"expected {width} numbers, found {widths[row]}", int(self.lines[start + row]))
         return self.values[self.starts[start] : self.starts[stop]].reshape(stop - start, width)
 
+    def check_titles(self) -> None:
+        """A first row with a slip of the keyboard in it must not pass for a title."""
+        for line, words in self.titles:
+            odd = [word for word in words if not texts.is_number(word)]
+            if 2 * len(odd) < len(words) + (len(words) == self.widths[0]) or (
+                len(words) == self.widths[0] and texts.missing_value(words)
+            ):
+                raise ContentError(f"{odd[0][:30].decode()!r} is not a number; start a title with #", line)
+
+    def check_empty_cells(self, start: int, cure: str) -> None:
+        """Separators run together, so a cell left empty would move the rest of its row to the left."""
+        if not re.search(rb"(?:^|[\n,;\t|])[ \"]{0,8}[,;\t|][ \"]{0,8}-?\d", self.body) or re.search(
+            rb"[]}]", self.body
+        ):
+            return
+        lines, layout = self.body.split(b"\n"), None
+        for line in self.lines[start:]:
+            cells = re.split(rb"[,;\t|]", lines[line - self.top])
+            filled = [index for index, cell in enumerate(cells) if cell.strip(b' "')]
+            # Runs of tabs may only be there to line the columns up.
+            holed = filled[-1] - filled[0] >= len(filled) and b"\t" not in lines[line - self.top]
+            if holed or filled != (layout := layout or filled):
+                # The first row set the layout, so it is at fault if this one fills a cell that it left out.
+                first_at_fault = layout and (filled[0] < layout[0] or set(layout) < set(filled))
+                raise ContentError(
+                    f"a cell is empty; {cure}", int(self.lines[start] if first_at_fault else line)
+                )
+
+
+def of_array(array: NDArray[Any]) -> Table:
+    """A matrix as a table, in which the line of a number is its row."""
+    height, width = array.shape
+    if not array.size:
+        raise ContentError(f"a matrix cannot be {height} x {width}")
+    rows = np.arange(height + 1)
+    return Table(whole_numbers(array).ravel(), rows * width, rows[1:], [], b"", b"", 1, NO_COLUMNS)
+
 
 def parse(text: bytes) -> Table:
     """Read ASCII text. Comments, blank lines and titles before the first row are passed over."""
-    text = texts.without_comments(text)
-    if assignment := re.search(rb"(?m)^[ \t]*[A-Za-z_]\w*[ \t]*=[ \t]*(?=[\[{])", text[:4096]):
+    text = _without_source_code(text)
+    if assignment := _ASSIGNMENT.search(text[:4096]):
         text = text[: assignment.start()] + text[assignment.end() :]
     start, titles = texts.skip_titles(text)
     body, line = text[start:], 1 + text.count(b"\n", 0, start)
@@ -64,7 +144,8 @@ def parse(text: bytes) -> Table:
         raise ContentError(f"found {word[:30].decode()!r}, and no line that holds only numbers", line)
     opening = re.search(rb"[\[{]\s*([\[{])?\s*[-+]?\d", text[max(start - 64, 0) : start + 64])
     rows_on_a_line = re.search(rb"\d[ ,]+\d+ *; *\d", body[:PIECE]) and not texts.has_decimal_commas(body)
-    plain = _plain(_literal(body, nested=bool(opening and opening[1])) if opening or rows_on_a_line else body)
+    rows = _literal(body, nested=bool(opening and opening[1])) if opening or rows_on_a_line else body
+    plain = _plain(rows)
     pieces, offsets = [], []
     letters = np.frombuffer(plain, np.uint8)
     ends = np.append(np.flatnonzero(letters < ord(" ")), len(plain))
@@ -81,7 +162,23 @@ def parse(text: bytes) -> Table:
     bounds = np.concatenate([[0], *offsets, [count]]).astype(np.int64)
     filled = np.diff(bounds) > 0
     starts, heading = np.append(bounds[:-1][filled], count), text[:start].rstrip().rpartition(b"\n")[2]
-    return Table(np.concatenate(pieces), starts, lines[filled], titles, heading, body)
+    joined = NO_COLUMNS
+    if b"&" in rows:
+        marks = np.flatnonzero(np.frombuffer(rows, np.uint8) == ord("&"))
+        joined = np.searchsorted(texts.word_starts(plain)[:-1], marks[marks < len(plain.rstrip())])
+    return Table(np.concatenate(pieces), starts, lines[filled], titles, heading, body, line, joined)
+
+
+def _without_source_code(text: bytes) -> bytes:
+    """Without comments, the name of a C macro, and the backslashes that end its lines or LaTeX's."""
+    if b"define" in text:
+        text = _MACRO.sub(b"", text, 1)
+    if b"/*" in text:
+        text = _BLOCK_COMMENT.sub(
+            lambda found: b" " + b"\n" * found[0].count(b"\n") if found[1] else found[0], text
+        )
+    text = texts.without_comments(text)
+    return re.sub(rb"(?m)\\\\?(?=[ \t,;\"]*$)", b"", text) if b"\\" in text else text
 
 
 def _literal(body: bytes, *, nested: bool) -> bytes:

@@ -11,7 +11,7 @@ from tannery.codes._files.stored import PIECE, ContentError
 
 _LOOKALIKES = {
     **dict.fromkeys("\ufeff\u200b\u200c\u200d\u200e\u200f\u2060", ""),
-    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2212", "-"),
+    **dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"),
     **dict.fromkeys("\u2018\u2019\u201c\u201d", '"'),
     **dict.fromkeys("\x85\u2028\u2029", "\n"),
     "\u221e": "inf",

@@ -15,6 +15,7 @@ from tannery import codes
 from tannery._base import checks as checked
 from tannery._base import notation, registry
 from tannery._base import text as texts
+from tannery.codes._files import options as file_options
 from tannery.experiment._campaign import sweep
 from tannery.experiment._labels import distinct
 from tannery.experiment._run.job import Job
@@ -144,10 +145,14 @@ def _decoders(experiment: Table, folder: Path) -> Iterator[tuple[str, Any]]:
 
 
 def _code(table: Table, folder: Path) -> codes.Code:
-    _check_keys(table, ("label", "name", *_RELAY, "interleave"))
+    _check_keys(table, ("label", "name", *_RELAY, "interleave", *file_options.NAMES))
     given = table.keys() - {"label"}
-    if given == {"name"}:
-        return _named_code("name", table["name"], folder)
+    if given.difference(file_options.NAMES) == {"name"}:
+        options = ",".join(f"{key}={table[key]}" for key in file_options.NAMES if key in table)
+        name = _text("name", table["name"])
+        return _named_code(
+            "name", f"{name}{',' if '=' in name else ':'}{options}" if options else name, folder
+        )
     if given - {"interleave"} != set(_RELAY):
         raise ValueError(f"a code needs either a name, or all of {', '.join(_RELAY)}")
     from tannery.construct import relay
@@ -160,9 +165,11 @@ def _named_code(key: str, value: object, folder: Path) -> codes.Code:
     name = _text(key, value)
 
     # A file is found from the folder of the campaign, wherever the command is run.
-    return codes.get(
-        folder / name if name and ((folder / name).is_file() or "." in name.partition(":")[0]) else name
-    )
+    path = file_options.without_options(str(folder / name))
+    in_folder = name and (Path(path).is_file() or "." in name.partition(":")[0])
+    if in_folder and path == str(folder / name):
+        return codes.get(Path(path))
+    return codes.get(str(folder / name) if in_folder else name)
 
 
 def _links(experiment: Table) -> Iterator[tuple[str, Any]]:

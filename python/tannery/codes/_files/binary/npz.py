@@ -6,11 +6,14 @@ The sent and shortened columns, counted from 0, are two more arrays, which SciPy
 import io
 import math
 import zipfile
+from functools import partial
 from typing import IO, Any
 
 import numpy as np
 
 from tannery._core import MAX_EDGES
+from tannery.codes._files.matrices import variables
+from tannery.codes._files.options import Options
 from tannery.codes._files.stored import (
     MAX_BYTES,
     SENT,
@@ -19,12 +22,9 @@ from tannery.codes._files.stored import (
     StoredCode,
     check_entries,
     check_size,
-    choose_matrix,
-    from_array,
     in_pieces,
     library_faults,
     lists_of,
-    with_lists,
 )
 
 ZIP_MAGIC, NPY_MAGIC = b"PK\x03\x04", b"\x93NUMPY"
@@ -56,11 +56,13 @@ def _checked_shape(file: IO[bytes], size: int) -> tuple[int, ...]:
     return shape
 
 
-def read(content: bytes) -> StoredCode:
+def read(content: bytes, options: Options) -> StoredCode:
     if content.startswith(NPY_MAGIC):
-        _checked_shape(io.BytesIO(content), len(content))
+        shape = _checked_shape(io.BytesIO(content), len(content))
         with library_faults("npy"):
-            return StoredCode(from_array(np.load(io.BytesIO(content), allow_pickle=False)))
+            # The array has no name, so a slice of it is written as "[:,:,2]".
+            array = variables.Variable(shape, partial(np.load, io.BytesIO(content), allow_pickle=False))
+            return variables.read({"": array}, options, origin=0)
     with library_faults("npz"):
         shapes = _shapes(content)
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
@@ -68,37 +70,43 @@ def read(content: bytes) -> StoredCode:
             for name in shapes if sparse else {SENT, SHORTENED} & shapes.keys():
                 if math.prod(shapes[name]) > MAX_EDGES:
                     raise ContentError(f"{name!r} has the shape {shapes[name]}; the limit is {MAX_EDGES}")
+            found = {
+                name: variables.Variable(shape, partial(arrays.get, name)) for name, shape in shapes.items()
+            }
             if sparse:
                 from scipy.sparse import load_npz
 
-                checks, columns = arrays["shape"]
-                check_size(int(checks), int(columns))
-                matrix = load_npz(io.BytesIO(content))
-            else:
-                name = choose_matrix(shapes)
-                check_size(*shapes[name])
-                matrix = arrays[name]
-            lists = {name: arrays[name] for name in (SENT, SHORTENED) if name in shapes}
-            return with_lists(from_array(matrix), lists, origin=0)
+                checks, columns = map(int, arrays["shape"])
+                check_size(checks, columns)
+                found = {name: found[name] for name in found.keys() & {SENT, SHORTENED}}
+                found["H"] = variables.Variable((checks, columns), partial(load_npz, io.BytesIO(content)))
+            return variables.read(found, options, origin=0)
 
 
 def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
     """The shape of each array, once it is clear that the file really holds that much."""
     shapes = {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-        if not all(member.filename.endswith(".npy") for member in members):
-            raise ContentError("this is a zip archive or a spreadsheet; unpack it, or save the sheet as CSV")
-        # zipfile cannot stop the other methods at the size that a member claims.
-        if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-            raise ContentError("it is compressed in a way that NumPy does not write; save it with NumPy")
-        size = sum(member.file_size for member in members)
-        if size > (limit := min(MAX_BYTES, _MOST_COMPRESSION * len(content))):
-            raise ContentError(f"it claims to unpack to {size} bytes; the limit for this file is {limit}")
-        for member in members:
+        if not all(name.endswith(".npy") for name in archive.namelist()):
+            raise ContentError(
+                "this zip archive is no npz or xlsx; unpack it, or save a sheet as xlsx or CSV"
+            )
+        for member in checked_members(archive, len(content)):
             with archive.open(member) as file:
                 shapes[member.filename.removesuffix(".npy")] = _checked_shape(file, member.file_size)
     return shapes
+
+
+def checked_members(archive: zipfile.ZipFile, packed: int) -> list[zipfile.ZipInfo]:
+    """The members of an archive of ``packed`` bytes, if they are within the limit on unpacking."""
+    members = archive.infolist()
+    # zipfile cannot stop the other methods at the size that a member claims.
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+        raise ContentError("it is compressed in a way that NumPy and Excel do not write; save it again")
+    size = sum(member.file_size for member in members)
+    if size > (limit := min(MAX_BYTES, _MOST_COMPRESSION * packed)):
+        raise ContentError(f"it claims to unpack to {size} bytes; the limit for this file is {limit}")
+    return members
 
 
 def write(code: StoredCode) -> bytes:

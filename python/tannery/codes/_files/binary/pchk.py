@@ -5,15 +5,16 @@ It holds 0x5080, m and n; for each row with ones, -(row + 1) and its columns fro
 
 import numpy as np
 
+from tannery.codes._files.options import Options
 from tannery.codes._files.stored import ContentError, StoredCode, check_size, first, from_ones, matrix_alone
 
 MAGIC = b"\x80\x50\0\0"
 _HEADER = 3
 
 
-def read(content: bytes) -> StoredCode:
-    if not content.startswith(MAGIC):
-        raise ContentError("a pchk file starts with the bytes 80 50 00 00")
+def read(content: bytes, options: Options) -> StoredCode:
+    for name in ("variable", "z"):
+        options.refuse(name, "a pchk file")
     words = np.frombuffer(content, "<i4", len(content) // 4)
     if len(words) >= _HEADER:
         check_size(int(words[1]), int(words[2]))

@@ -34,7 +34,7 @@ def is_non_binary(table: Table) -> bool:
     return len(table) > 3 and table.widths[:2].tolist() == [3, 2] and table.row(0)[0] != 2
 
 
-def read(table: Table, rows_first: bool | None) -> StoredCode:
+def read(table: Table, rows_first: bool | None, generator: bool) -> StoredCode:
     """With ``rows_first`` None, the larger count is the columns."""
     values, top = table.values.astype(np.int64, copy=False), table.line_of(0)
     if is_non_binary(table) and table.row(0)[2] != 2:
@@ -42,8 +42,8 @@ def read(table: Table, rows_first: bool | None) -> StoredCode:
     if len(values) < 4:
         raise ContentError("the file ends within the header of an alist", table.line_of(len(values)))
     sizes = int(values[0]), int(values[1])
-    if rows_first is None:
-        rows_first = 0 < sizes[0] < sizes[1]
+    guessed = rows_first is None and 0 < sizes[0] < sizes[1]
+    rows_first = guessed or bool(rows_first)
     kinds = ("row", "column") if rows_first else ("column", "row")
     shape = sizes if rows_first else sizes[::-1]
     check_size(*shape, line=top)
@@ -53,6 +53,14 @@ def read(table: Table, rows_first: bool | None) -> StoredCode:
     _check_degrees(table, start, degrees, sizes, kinds)
     edges = int(degrees[: sizes[0]].sum())
     check_size(*shape, edges, table.line_of(start))
+    if (row := _message_positions(table, start + len(degrees), 2 * edges, min(sizes))) is not None:
+        if not generator:
+            raise ContentError(
+                "there are numbers after the last list, like the message positions of a generator matrix; "
+                "if it is one, give generator=True",
+                int(table.lines[row]),
+            )
+        table = table.part(0, row)
     places, indices = _entries(table, start + len(degrees), degrees, sizes, kinds)
 
     # Both halves as pairs (node of the first kind, node of the second kind).
@@ -77,7 +85,7 @@ def read(table: Table, rows_first: bool | None) -> StoredCode:
         entry = edges + int(np.isin(keys[1], keys[0]).argmin())
         raise fault(entry, ", which does not list it in turn; the two halves of the alist disagree")
     rows, columns = halves[0] if rows_first else halves[0][::-1]
-    return StoredCode(from_ones(rows, columns, shape))
+    return StoredCode(from_ones(rows, columns, shape), guessed_rows_first=guessed)
 
 
 def _degrees_start(table: Table, sizes: tuple[int, int]) -> int:
@@ -85,6 +93,17 @@ def _degrees_start(table: Table, sizes: tuple[int, int]) -> int:
     if sizes[0] > 2 and table.widths[:3].tolist() == [2, *sizes]:
         return 2
     return 5 if is_non_binary(table) else 4
+
+
+def _message_positions(table: Table, start: int, indices: int, k: int) -> int | None:
+    """The row from which k positions, perhaps after their count, follow lists that are complete."""
+    for end in (len(table.values) - k - 1, len(table.values) - k):
+        if end < start or np.count_nonzero(table.values[start:end] > 0) != indices:
+            continue
+        rest, row = table.values[end:], int(np.searchsorted(table.starts, end))
+        if table.starts[row] == end and (len(rest) == k or rest[0] == k) and (rest > 0).any():
+            return row
+    return None
 
 
 def _check_degrees(

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from tannery.codes._files import text as texts
 from tannery.codes._files.stored import (
-    ContentError,
     StoredCode,
     cannot_hold,
     check_entries,
@@ -46,28 +45,21 @@ def read(table: Table) -> StoredCode:
     width = int(table.widths[start])
     check_size(len(table) - start, width, line=int(table.lines[start]))
     _check_titles(table, width)
-    _check_empty_cells(table, start)
+    table.check_empty_cells(start, "write 0 for a zero")
     matrix = table.rectangle(start, len(table), width)
     labelled = table.widths[0] < width if numbered else _has_row_numbers(table, matrix[:, 0])
     if labelled and width > 1:
         matrix = matrix[:, 1:]
     if (entry := first((matrix != 0) & (matrix != 1))) is not None:
         row, column = divmod(entry, matrix.shape[1])
-        line = int(table.lines[start + row])
-        if matrix.min() == -1 and matrix.max() > 1:
-            raise ContentError(
-                f"found {matrix[row, column]}, but H holds only 0 and 1; if this is a base matrix, put "
-                f"the line '{matrix.shape[1]} {len(matrix)} z' above it, with your lifting size for z",
-                line,
-            )
-        raise not_binary(matrix[row, column], f" in column {column + 1}", line)
+        raise not_binary(matrix[row, column], f" in column {column + 1}", int(table.lines[start + row]))
     return StoredCode(from_array(matrix))
 
 
 def _has_row_numbers(table: Table, column: NDArray[Any]) -> bool:
     names = len(table.titles[-1][1]) if table.titles else 0
-    if names == table.widths[0] - 1 and re.match(rb'("")?[,;\t]', table.heading):
-        return bool(column[0] in (0, 1) and (np.diff(column) == 1).all())
+    if table.has_unnamed_row_numbers:
+        return True
     # With no names over the columns, a short count is as likely the start of a non-binary matrix.
     return _counts(column) and (len(column) > 4 or (names > 1 and table.widths[0] - names in (0, 1)))
 
@@ -81,26 +73,6 @@ def _check_titles(table: Table, width: int) -> None:
         odd = [cell for cell in cells if not re.fullmatch(rb"[01](\.0*(e\+0+)?)?", cell)]
         if 2 * len(odd) <= len(cells) and len(cells) >= min(width - 1, 100) and odd:
             raise not_binary(repr(odd[0][:30].decode()), line=line)
-
-
-def _check_empty_cells(table: Table, start: int) -> None:
-    """Separators run together, so a cell left empty would move the rest of its row to the left."""
-    if not re.search(rb"(?:^|[\n,;\t|])[ \"]{0,8}[,;\t|][ \"]{0,8}\d", table.body) or re.search(
-        rb"[]}]", table.body
-    ):
-        return
-    lines, layout = table.body.split(b"\n"), None
-    for line in table.lines[start:]:
-        cells = re.split(rb"[,;\t|]", lines[line - table.lines[0]])
-        filled = [index for index, cell in enumerate(cells) if cell.strip(b' "')]
-        # Runs of tabs may only be there to line the columns up.
-        holed = filled[-1] - filled[0] >= len(filled) and b"\t" not in lines[line - table.lines[0]]
-        if holed or filled != (layout := layout or filled):
-            # The first row set the layout, so it is at fault if this one fills a cell that it left out.
-            first_at_fault = layout and (filled[0] < layout[0] or set(layout) < set(filled))
-            raise ContentError(
-                "a cell is empty; write 0 for a zero", int(table.lines[start] if first_at_fault else line)
-            )
 
 
 def write(code: StoredCode, separator: str) -> bytes:

@@ -1,6 +1,5 @@
 """MatrixMarket. The sent and shortened columns, counted from 1, are kept in comments."""
 
-import io
 import re
 from typing import Any
 
@@ -9,8 +8,10 @@ from numpy.typing import NDArray
 
 from tannery.codes._files import table as tables
 from tannery.codes._files import text as texts
+from tannery.codes._files.matrices.ones import from_entries
+from tannery.codes._files.matrices.variables import from_variable
+from tannery.codes._files.options import Options
 from tannery.codes._files.stored import (
-    NO_COLUMNS,
     SENT,
     SHORTENED,
     ContentError,
@@ -18,9 +19,6 @@ from tannery.codes._files.stored import (
     check_entries,
     check_size,
     first,
-    first_repeat,
-    from_array,
-    from_ones,
     lists_of,
     not_binary,
     with_lists,
@@ -36,9 +34,7 @@ def has_banner(text: bytes) -> bool:
     return _BANNER.search(text, 0, 1 << 16) is not None
 
 
-def read(text: bytes) -> StoredCode:
-    from scipy.io import mmread
-
+def read(text: bytes, options: Options) -> StoredCode:
     banner = _BANNER.search(text)
     if banner is None:
         raise ContentError("a MatrixMarket file starts with '%%MatrixMarket matrix'", 1)
@@ -48,39 +44,22 @@ def read(text: bytes) -> StoredCode:
         or field not in ("pattern", "integer", "unsigned", "real", "double")
         or symmetry not in ("general", "symmetric", "integer")
     ):
-        line = 1 + text.count(b"\n", 0, banner.start())
-        raise ContentError(f"a binary matrix cannot be read from '{layout} {field} {symmetry}'", line)
+        top = 1 + text.count(b"\n", 0, banner.start())
+        raise ContentError(f"a binary matrix cannot be read from '{layout} {field} {symmetry}'", top)
     symmetric = symmetry == "symmetric"
 
-    # SciPy's reader is strict about spacing, lax about values, and takes the memory that the header
-    # asks for, so it gets the numbers only when they have been checked and tidied.
-    table = tables.parse(text)
-    size, entries = _checked(table, layout == "coordinate", field == "pattern", symmetric)
-    head = f"%%MatrixMarket matrix {layout} {'pattern' if entries.shape[1] == 2 else 'integer'} "
-    head += f"{'symmetric' if symmetric else 'general'}\n{' '.join(map(str, size))}\n"
-    if len(entries):
-        matrix = from_array(mmread(io.BytesIO(head.encode() + tables.format_rows(entries))))
-    else:
-        matrix = from_ones(NO_COLUMNS, NO_COLUMNS, (size[0], size[1]))
-    return with_lists(matrix, _lists(text), origin=1)
-
-
-def _checked(
-    table: tables.Table, sparse: bool, pattern: bool, symmetric: bool
-) -> tuple[list[int], NDArray[Any]]:
-    """The line of sizes and the entries, one to a row."""
+    # SciPy's reader is strict about spacing, lax about values, and takes the memory that the header asks for.
+    table, sparse = tables.parse(text), layout == "coordinate"
     size, top = list(map(int, table.rectangle(0, 1, 3 if sparse else 2)[0])), table.line_of(0)
-    checks, columns = size[:2]
+    shape = checks, columns = size[0], size[1]
     check_size(checks, columns, size[2] if sparse else 0, top)
     if symmetric and checks != columns:
         raise ContentError(f"a symmetric matrix cannot be {checks} x {columns}", top)
     if sparse:
-        count = size[2]
-        entries = table.rectangle(1, len(table), 2 if pattern else 3)
+        count, entries = size[2], table.rectangle(1, len(table), 2 if field == "pattern" else 3)
     else:
-        count = checks * (checks + 1) // 2 if symmetric else checks * columns
+        count, entries = checks * (checks + 1) // 2 if symmetric else checks * columns, table.values[2:, None]
         check_entries(count, top)
-        entries = table.values[2:, None]
 
     def line(entry: int) -> int:
         return table.line_of(len(size) + entry * entries.shape[1])
@@ -88,17 +67,28 @@ def _checked(
     if len(entries) != count:
         found = f"the header gives {count} entries but the file holds {len(entries)}"
         raise ContentError(found, line(max(0, min(count, len(entries)))))
-    if entries.shape[1] != 2 and (entry := first((entries[:, -1] < 0) | (entries[:, -1] > 1))) is not None:
-        raise not_binary(entries[entry, -1], line=line(entry))
-    if sparse:
-        rows, places = entries[:, :2].astype(np.int64).T
-        cause = f"is out of range: H is {checks} x {columns}, counted from 1"
-        entry = first((rows < 1) | (rows > checks) | (places < 1) | (places > columns))
-        if entry is None:
-            entry, cause = first_repeat(rows, places), "is listed twice"
-        if entry is not None:
-            raise ContentError(f"row {rows[entry]}, column {places[entry]} {cause}", line(entry))
-    return size, entries
+    values = entries[:, -1] if entries.shape[1] != 2 else np.ones(count, np.int8)
+    if options.z is None and (entry := first((values < 0) | (values > 1))) is not None:
+        raise not_binary(values[entry], line=line(entry))
+    if not sparse:
+        array = _symmetric(values, checks) if symmetric else values.reshape(shape, order="F")
+        return with_lists(from_variable(array, options).H, _lists(text), origin=1)
+    listed = np.column_stack([entries[:, :2], values]).astype(np.int64)
+    if symmetric:
+        listed = np.concatenate([listed, listed[listed[:, 0] != listed[:, 1]][:, [1, 0, 2]]])
+    rows, places, values = listed.T
+    matrix = from_entries(shape, rows, places, None if options.z else values, origin=1, line=line)
+    if options.z is not None:
+        from scipy.sparse import coo_array
+
+        matrix = from_variable(coo_array((values, (rows - 1, places - 1)), shape), options).H
+    return with_lists(matrix, _lists(text), origin=1)
+
+
+def _symmetric(triangle: NDArray[Any], size: int) -> NDArray[Any]:
+    array, upper = np.zeros((size, size), triangle.dtype), np.triu_indices(size)
+    array[upper] = array.T[upper] = triangle
+    return array
 
 
 def _lists(text: bytes) -> dict[str, NDArray[np.float64]]:

@@ -1,12 +1,13 @@
 """AFF3CT's qc: ``block_columns block_rows z``, the base matrix, and maybe a 0 for each punctured block.
 
-Entry s is the identity shifted right by s modulo z, and -1 is the zero block.
+Entry s is the identity shifted right by s modulo z, -1 is the zero block, and ``1&5`` is a sum.
 """
-
-import math
 
 import numpy as np
 
+from tannery.codes import _matrix
+from tannery.codes._files.matrices import base
+from tannery.codes._files.matrices.ones import from_circulants
 from tannery.codes._files.stored import (
     ContentError,
     StoredCode,
@@ -14,29 +15,47 @@ from tannery.codes._files.stored import (
     check_entries,
     check_size,
     first,
-    from_ones,
 )
 from tannery.codes._files.table import Table, format_rows
 
 
-def read(table: Table) -> StoredCode:
+def _size(table: Table) -> tuple[int, int]:
+    """The block rows and the block columns, which some files give in the other order."""
+    width, height, _ = table.row(0)
+    swapped = width < height and len(table) > 1 and height in _first_widths(table)
+    return (width, height) if swapped else (height, width)
+
+
+def _first_widths(table: Table) -> tuple[int, int]:
+    """The length of the first block row, with & as a separator and as a sum."""
+    row = table.part(1, 2)
+    return int(row.widths[0]), int(base.cells(row)[0].widths[0])
+
+
+def fits(table: Table) -> bool:
+    """Whether the first line gives the size of the table below it."""
+    if table.widths[0] != 3 or len(table) < 2 or min(table.row(0)) < 1:
+        return False
+    height, width = _size(table)
+    return len(table) - height in (1, 2) and width in _first_widths(table)
+
+
+def read(table: Table, z: int | None) -> StoredCode:
+    """A ``z`` takes the place of the file's."""
     top = table.line_of(0)
     if table.widths[0] != 3 or min(table.row(0)) < 1:
         raise ContentError("a qc file starts with three positive numbers: block columns, block rows, z", top)
-    width, height, z = table.row(0)
-    if width < height and len(table) > 1 and table.widths[1] == height:
-        width, height = height, width
+    (height, width), z = _size(table), z or table.row(0)[2]
     check_size(height * z, width * z, line=top)
-    base = table.rectangle(1, min(1 + height, len(table)), width).astype(np.int64)
-    if len(base) < height:
+    blocks = table.part(1, min(1 + height, len(table)))
+    rows, columns = base.terms(blocks, width)
+    if len(blocks) < height:
         raise ContentError(
-            f"the file is cut short: it ends after {len(base)} of its {height} block rows",
+            f"the file is cut short: it ends after {len(blocks)} of its {height} block rows",
             int(table.lines[-1]),
         )
-    if (entry := first(base < -1)) is not None:
-        raise ContentError(f"a shift is at least -1, not {base.flat[entry]}", table.line_of(3 + entry))
-    block_rows, block_columns = np.nonzero(base >= 0)
-    check_size(height * z, width * z, len(block_rows) * z, top)
+    if (entry := first(blocks.values < -1)) is not None:
+        raise ContentError(f"a shift is at least -1, not {blocks.values[entry]}", blocks.line_of(entry))
 
     sent = None
     if len(table) > 1 + height:
@@ -48,14 +67,11 @@ def read(table: Table) -> StoredCode:
                 int(table.lines[1 + height]),
             )
         sent = np.flatnonzero(np.repeat(flags, z))
-    within = np.arange(z)
-    rows = block_rows[:, None] * z + within
-    columns = block_columns[:, None] * z + (base[block_rows, block_columns, None] + within) % z
-    return StoredCode(from_ones(rows.ravel(), columns.ravel(), (height * z, width * z)), sent)
+    return StoredCode(from_circulants((height, width), z, rows, columns, blocks.values, top), sent)
 
 
 def write(code: StoredCode) -> bytes:
-    """Uses the largest z at which every block is zero or one shifted identity, and is sent whole."""
+    """Uses the z of ``Code.z``, or a smaller one at which every block column is sent whole or not at all."""
     checks, columns = code.H.shape
     sent = np.arange(columns) if code.sent is None else np.asarray(code.sent, np.int64)
     if len(code.shortened) or (np.diff(sent) <= 0).any():
@@ -64,16 +80,16 @@ def write(code: StoredCode) -> bytes:
         raise cannot_hold("qc", "a matrix with no rows")
     flags = np.zeros(columns, np.uint8)
     flags[sent] = 1
-    common = math.gcd(checks, columns, code.H.nnz, *(np.flatnonzero(np.diff(flags)) + 1).tolist())
-    ones = code.H.tocoo()
-    for z in np.flatnonzero(common % np.arange(1, common + 1) == 0)[::-1] + 1:
-        check_entries(int(checks // z) * int(columns // z + 1) + 3)
-        base = np.full((checks // z, columns // z), -1, np.int32)
-        blocks, shifts = (ones.row // z, ones.col // z), (ones.col - ones.row) % z
-        base[blocks] = shifts
-        if np.count_nonzero(base >= 0) * z == ones.nnz and np.array_equal(base[blocks], shifts):
-            break
-    parts = [np.array([[base.shape[1], base.shape[0], z]]), base]
+    matrix = _matrix.from_any(code.H)
+    z = _matrix.circulant_size(matrix, int(np.gcd.reduce(np.flatnonzero(np.diff(flags)) + 1)))
+    check_entries((checks // z) * (columns // z + 1) + 3)
+    shifts = _matrix.to_base(matrix, z)
+    parts = [format_rows(np.array([[columns // z, checks // z, z]]))]
+    if shifts.dtype == object:
+        lines = (" ".join("&".join(map(str, np.atleast_1d(block))) for block in row) + "\n" for row in shifts)
+        parts.append("".join(lines).encode())
+    else:
+        parts.append(format_rows(shifts))
     if not flags.all():
-        parts.append(flags[None, ::z])
-    return b"\n".join(map(format_rows, parts))
+        parts.append(format_rows(flags[None, ::z]))
+    return b"\n".join(parts)
