@@ -73,6 +73,8 @@ def mutate(changes, data, most, seed):
 
 
 def main():
+    # The seeds include the samples of other tests.
+    sys.path.append(str(Path(__file__).parents[1]))
     with atheris.instrument_imports(include=["tannery"]):
         import targets
 
@@ -120,7 +122,12 @@ def main():
         finish()
     words = run.scratch / "words"
     words.write_text("".join('"\\x' + word.hex("x").replace("x", "\\x") + '"\n' for word in targets.WORDS))
-    flags = ["-max_len=2048", "-timeout=60", f"-dict={words}", f"-artifact_prefix={findings}/"]
+    flags = [
+        f"-max_len={max(2048, *map(len, seeds))}",
+        "-timeout=60",
+        f"-dict={words}",
+        f"-artifact_prefix={findings}/",
+    ]
     changes = [(pattern, sorted(set(re.findall(pattern, b"\n".join(seeds))))) for pattern in (WORD, LINE)]
     changes.append((NUMBER, targets.NUMBERS))
     atheris.Setup([sys.argv[0], str(corpus), *flags], execute, custom_mutator=partial(mutate, changes))

@@ -17,12 +17,14 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
+from codes.files import samples
+
 import tannery as tn
 from tannery._base.registry import factories
 from tannery._streams import ends, framing, sources, text_source
 from tannery.codes import _files as files
 from tannery.codes._files import stored
-from tannery.codes._files.binary import mat, npz
+from tannery.codes._files.binary import mat5, npz
 from tannery.codes._files.stored import ContentError
 from tannery.experiment._campaign import campaign
 
@@ -58,9 +60,9 @@ def confine(patch, folder):
     patch(files, "read", read_inside)
     patch(campaign, "MAX_COMBINATIONS", 20)
     patch(campaign.sweep, "MAX_VALUES", 50)
-    patch(stored, "MAX_NODES", 1 << 10)
+    patch(stored, "MAX_NODES", 1 << 11)
     patch(stored, "MAX_ENTRIES", 1 << 16)
-    for module in (stored, mat, npz):
+    for module in (stored, mat5, npz):
         patch(module, "MAX_EDGES", 1 << 14)
 
 
@@ -90,11 +92,11 @@ def saved(*formats):
     return list(filter(None, seeds))
 
 
-def check_matrix(format, data, folder):
+def check_matrix(format, data, folder, **options):
     """Half of the inputs are read as the format, and the rest as whatever they look like."""
     path, choice = folder / NAME, zlib.crc32(data)
     path.write_bytes(data)
-    code = attempt(tn.Code.load, path, format=format if choice % 2 else None)
+    code = attempt(tn.Code.load, path, **{"format": format if choice % 2 else None} | options)
     if code is None:
         return False
     path.unlink()
@@ -127,23 +129,55 @@ def npz_seeds():
     layouts = [BASE.H.asformat(layout) for layout in ("csc", "coo", "bsr", "dia")]
     archives = [*saved("npz"), *(written(scipy.sparse.save_npz, matrix) for matrix in layouts)]
     archives.append(written(np.savez, H=SMALL.H.toarray(), sent_columns=[0, 1]))
-    unpacked = [
-        b"".join(b"<member>%s:%s" % (name.encode(), archive.read(name)) for name in archive.namelist())
-        for archive in (zipfile.ZipFile(io.BytesIO(content)) for content in archives)
-    ]
-    return [archives[0], archives[-1], *unpacked, written(np.save, SMALL.H.toarray())]
+    return [archives[0], archives[-1], *map(unpacked, archives), written(np.save, SMALL.H.toarray())]
+
+
+def unpacked(content):
+    archive = zipfile.ZipFile(io.BytesIO(content))
+    return b"".join(b"<member>%s:%s" % (name.encode(), archive.read(name)) for name in archive.namelist())
+
+
+def packed(data):
+    """A changed archive fails its checksums, so an input may also be a list of members to pack."""
+    if not data.startswith(b"<member>"):
+        return data
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        members = (member.partition(b":") for member in data.split(b"<member>")[1:])
+        for name, content in {name.partition(b"\0")[0]: rest for name, _, rest in members}.items():
+            archive.writestr(zipfile.ZipInfo(name.decode("latin-1")), content)
+    return file.getvalue()
 
 
 def check_npz(data, folder):
-    """A changed archive fails its checksums, so an input may also be a list of members to pack."""
-    if data.startswith(b"<member>"):
-        file = io.BytesIO()
-        with zipfile.ZipFile(file, "w") as archive:
-            members = (member.partition(b":") for member in data.split(b"<member>")[1:])
-            for name, content in {name.partition(b"\0")[0]: rest for name, _, rest in members}.items():
-                archive.writestr(zipfile.ZipInfo(name.decode("latin-1")), content)
-        data = file.getvalue()
-    return check_matrix("npz", data, folder)
+    return check_matrix("npz", packed(data), folder)
+
+
+SAMPLES = samples.TEXTS | samples.LAID_OUT | samples.BINARIES
+SAMPLES["dvb"] = ("0 311 359\n5 210\n", {"format": "dvb", "columns": 1080})
+SAMPLES["dem with repeats"] = ("repeat 2 {\nerror[a](0.1) D0 ^ D1 L0\nshift_detectors 2\n}\ndetector D1", {})
+SAMPLES["qc with sums"] = ("2 2 7\n3 1&5\n0&2&6 -1\n", {})
+# The first byte of an input picks from these.
+OPTIONS = [options for _, options in SAMPLES.values()]
+
+
+def sample_seeds(*kinds):
+    seeds = []
+    for number, (name, (content, _)) in enumerate(SAMPLES.items()):
+        if name.split()[0] in kinds:
+            content = content.encode() if isinstance(content, str) else content()
+            seeds.append(
+                bytes([number]) + (unpacked(content) if content.startswith(npz.ZIP_MAGIC) else content)
+            )
+    return seeds
+
+
+def check_sample(data, folder):
+    return check_matrix(None, packed(data[1:]), folder, **OPTIONS[sum(data[:1]) % len(OPTIONS)])
+
+
+def sample_target(*kinds):
+    return partial(sample_seeds, *kinds), check_sample
 
 
 def mat_seeds():
@@ -266,6 +300,14 @@ TARGETS = {
     "pchk": matrix_target("pchk"),
     "npz": (npz_seeds, check_npz),
     "mat": (mat_seeds, check_mat),
+    "lists": sample_target("rows", "pairs", "triplets", "dvb", "macro"),
+    "base": sample_target("base", "qc", "eight"),
+    "csc": sample_target("json", "cscmat"),
+    "octave": sample_target("Octave"),
+    "dem": sample_target("dem"),
+    "variables": sample_target("mat", "npz"),
+    "mat73": sample_target("mat73"),
+    "xlsx": sample_target("xlsx"),
     "llr": (llr_seeds, check_llr),
     "campaign": (campaign_seeds, check_campaign),
 }
