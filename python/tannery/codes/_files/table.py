@@ -21,6 +21,7 @@ from tannery.codes._files.stored import (
 # Ends a row but not a line, for matrices written as [1 0; 0 1] or [[1, 0], [0, 1]].
 _ROW_END = b"\v"
 _ASSIGNMENT = re.compile(rb"(?m)^(?:[ \t]*[A-Za-z_]\w*|[\w \t]+(?:\[\w*\])+)[ \t]*=[ \t]*(?=[\[{])")
+_SIZE = re.compile(rb"(?i)size|shape|dim(?:ension)?s?")
 _MACRO = re.compile(rb"#[ \t]*define[ \t]+\w+[ \t]+(?=\{[ \t]*\{|[{\d][^\n]*\\[ \t]*\n)")
 _BLOCK_COMMENT = re.compile(rb"(?s)(?:#|%|//)[^\n]*|/\*.*?(?:(\*/)|\Z)")
 
@@ -95,9 +96,9 @@ class Table:
         """A first row with a slip of the keyboard in it must not pass for a title."""
         for line, words in self.titles:
             odd = [word for word in words if not texts.is_number(word)]
-            if 2 * len(odd) < len(words) + (len(words) == self.widths[0]) or (
-                len(words) == self.widths[0] and texts.missing_value(words)
-            ):
+            as_wide = len(words) == self.widths[0]
+            mostly_numbers = 2 * len(odd) < len(words) + as_wide and not _SIZE.fullmatch(words[0])
+            if mostly_numbers or (as_wide and texts.missing_value(words)):
                 raise ContentError(f"{odd[0][:30].decode()!r} is not a number; start a title with #", line)
 
     def check_empty_cells(self, start: int, cure: str) -> None:
