@@ -16,7 +16,6 @@ from pathlib import Path
 import numpy as np
 import scipy.io
 import scipy.sparse
-
 from codes.files import samples
 
 import tannery as tn
@@ -92,7 +91,7 @@ def saved(*formats):
     return list(filter(None, seeds))
 
 
-def check_matrix(format, data, folder, **options):
+def check_matrix(format, data, folder, /, **options):
     """Half of the inputs are read as the format, and the rest as whatever they look like."""
     path, choice = folder / NAME, zlib.crc32(data)
     path.write_bytes(data)

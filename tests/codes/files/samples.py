@@ -46,7 +46,7 @@ def csc_json(matrix, **more):
 def eight_sets(repeat):
     """Set 2 is the one for z = 5."""
     entries = np.argwhere(BASE >= 0).tolist()
-    firsts = {row: column for row, column in entries[::-1]}
+    firsts = dict(entries[::-1])
     return lines(
         (
             [row if repeat or firsts[row] == column else "", column, 9, 8, BASE[row, column] + 35, *range(5)]
