@@ -49,7 +49,8 @@ def test_parity_columns_are_the_pivots_from_the_right(largest):
         if trial % 4 == 0:
             H = np.vstack([H[::2] ^ H[::-2], H])
         shortened = np.flatnonzero(random.random(columns) < trial % 2 / 5).tolist()
-        code = tn.Code(H, sent=random.integers(0, columns, 1 + columns // 3), shortened=shortened)
+        sent = [*random.integers(0, columns, 1 + columns // 3), columns - 1]
+        code = tn.Code(H, sent=sent, shortened=shortened)
         assert code.message_columns.tolist() == dependent_columns(H, shortened)
         assert code.rank == columns - len(dependent_columns(H))
         assert_encodes(code)
