@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
 from tannery._base import checks as checked
-from tannery._base import registry
+from tannery._base import doubts, registry
 from tannery._base.identity import Option
 from tannery._core import fallback as _native
 from tannery._core.decoder import Decoder
@@ -54,6 +54,9 @@ class FirstStop(Criterion, tag="FirstStop", omitted={"gamma": 10, "tau": 3}):
         checked.settle(self, gamma=checked.integer("gamma", self.gamma), tau=_window(self.tau))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
+        if not self.gamma:
+            doubts.no_effect("with gamma=0, which only a converged frame meets", "early_stop='first-stop'")
+        _doubt_window("tau", self.tau, settings)
         return _native.stop_not_falling(first, self.gamma, self.tau)
 
 
@@ -79,6 +82,7 @@ class UnchangedCount(Criterion, tag="UnchangedCount", omitted={"tau": 3}):
         checked.settle(self, tau=_window(self.tau))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
+        _doubt_window("tau", self.tau, settings)
         return _native.stop_unchanged(first, self.tau)
 
 
@@ -110,7 +114,13 @@ class CMM(Criterion, tag="CMM", omitted={"tolerance": 0.03, "patience": 3}):
         )
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
+        _doubt_window("patience", self.patience, settings)
         return _native.stop_settled(first, self.tolerance, self.patience)
+
+
+def _doubt_window(name: str, length: int, settings: Settings) -> None:
+    if length > settings.iterations:
+        doubts.no_effect(f"with {name}={length} and only {settings.iterations} iterations", "early_stop")
 
 
 def _window(tau: object) -> int:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery._base.arrays import binary
+from tannery._base.arrays import binary, unmasked
 
 AXES = ("ebn0", "esn0", "p")
 COUNTERS = ("converged", "iterations", "work")
@@ -89,7 +89,9 @@ def returned_bits(owner: object, what: str, values: object, shape: tuple[int, in
 def returned_llrs(channel: object, values: object, shape: tuple[int, int]) -> NDArray[np.float32]:
     """The LLRs that a user's channel gave."""
     name = f"the output of {readable(channel)}"
-    llr = _returned(name, values, shape, "if", "LLRs, as floats or signed integers")
+    llr = _returned(
+        name, unmasked(name, values, llrs=True), shape, "if", "LLRs, as floats or signed integers"
+    )
     if np.isnan(llr).any():
         raise ValueError(f"{name} holds a NaN; give 0 for a bit about which nothing is known")
     # A finite value must not turn into a certain one.
@@ -126,7 +128,7 @@ def _whole(values: NDArray[Any]) -> bool:
 
 
 def _returned(name: str, values: object, shape: tuple[int, int], kinds: str, wanted: str) -> NDArray[Any]:
-    array = np.asarray(values)
+    array = np.asarray(unmasked(name, values))
     if array.shape != shape or array.dtype.kind not in kinds:
         raise ValueError(
             f"{name} has shape {array.shape} and type {array.dtype}; "

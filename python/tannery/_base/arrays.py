@@ -9,8 +9,20 @@ from numpy.typing import NDArray
 from tannery._core import MAX_NODES
 
 
+def unmasked(name: str, value: Any, *, llrs: bool = False) -> Any:
+    """The value without its mask, which ``np.asarray`` would drop. A masked LLR is an erasure."""
+    rows = value if isinstance(value, list | tuple) else [value]
+    if not any(issubclass(kind, np.ma.MaskedArray) for kind in set(map(type, rows))):
+        return value
+    array = np.ma.asarray(value)
+    if not llrs and np.ma.is_masked(array):
+        raise ValueError(f"{name} has masked entries; give them a value first, as with .filled(0)")
+    return array.filled(0)
+
+
 def numeric(name: str, value: object) -> NDArray[Any]:
     """An array of truth values, integers or floats."""
+    value = unmasked(name, value)
     try:
         array = np.asarray(value)
         if array.dtype == object and array.ndim:

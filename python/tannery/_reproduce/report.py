@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import tannery as tn
+from tannery._base import atomic, figures
 from tannery._reproduce import phrases
 
 if TYPE_CHECKING:
@@ -125,6 +126,6 @@ class Report:
     def write(self, folder: Path) -> list[Path]:
         """Write the table and the plot under the experiment's name, and return their paths."""
         table, plot = folder / f"{self.name}.md", folder / f"{self.name}.png"
-        table.write_text(self.to_markdown(), encoding="utf-8")
-        self.figure().savefig(plot, dpi=130, bbox_inches="tight")
+        atomic.replace(table, self.to_markdown().encode())
+        figures.save(self.figure(), plot, dpi=130, bbox_inches="tight")
         return [table, plot]

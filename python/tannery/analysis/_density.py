@@ -10,6 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from tannery import rules
 from tannery._base.checks import integer
+from tannery._base.doubts import no_effect
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._common import Floats, read_only
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
@@ -104,7 +105,10 @@ def density_evolution(
         18
     """
     rate = (ensemble if isinstance(ensemble, Bilayer) else checked_ensemble(ensemble)).rate
-    model = model_of(ensemble, Noise.of(channel, rate), checked_rule(rule), Grid())
+    noise, check_rule = Noise.of(channel, rate), checked_rule(rule)
+    if noise.kind == "bec" and check_rule != rules.SumProduct():
+        no_effect("on bec, where all rules agree", "rule")
+    model = model_of(ensemble, noise, check_rule, Grid())
     return follow((bit_error(model, state) for state in evolve(model)), iterations)
 
 

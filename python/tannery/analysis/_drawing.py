@@ -5,6 +5,8 @@ from contextlib import contextmanager
 from os import PathLike
 from typing import TYPE_CHECKING
 
+from tannery._base import figures
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -26,4 +28,4 @@ def drawing(
     yield ax
     if path is not None:
         assert ax.figure is not None
-        ax.figure.figure.savefig(path, dpi=150)
+        figures.save(ax.figure.figure, path, dpi=150)

@@ -7,6 +7,7 @@ import numpy as np
 
 from tannery import rules
 from tannery._base import checks as checked
+from tannery._base.doubts import no_effect
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._density import model_of
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
@@ -60,9 +61,15 @@ def threshold(
     kind, check_rule = checked.choice("channel", channel, KINDS), checked_rule(rule)
     phi = checked.choice("phi", phi, PHIS)
     subject = Protograph.of(ensemble) if isinstance(ensemble, Code) else ensemble
+    if kind == "bec" and method is not None:
+        no_effect("on bec, where both methods are exact", "method")
+    if kind == "bec" and check_rule != rules.SumProduct():
+        no_effect("on bec, where all rules agree", "rule")
     if method is None:
         method = "gaussian" if isinstance(subject, Protograph) else "density"
     gaussian = checked.choice("method", method, ("density", "gaussian")) == "gaussian" and kind != "bec"
+    if phi != "exact" and not (gaussian and isinstance(subject, Ensemble)):
+        no_effect("except on the Gaussian approximation of an Ensemble", f"phi={phi!r}")
 
     if isinstance(subject, Protograph):
         if kind != "bec" and not (gaussian and kind == "awgn" and check_rule == rules.SumProduct()):

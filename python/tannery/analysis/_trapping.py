@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tannery._base import adapt
+from tannery._base.arrays import unmasked
 from tannery.analysis._common import Integers, read_only, whole_numbers
 from tannery.analysis._drawing import drawing
 from tannery.analysis._layout import layout, node_width
@@ -137,7 +138,7 @@ def trapping_set(code: Code, decoded: object, codeword: ArrayLike | None = None)
 
 
 def _word(code: Code, name: str, word: object) -> Integers:
-    array = np.asarray(word)
+    array = np.asarray(unmasked(name, word))
     if array.shape != (code.columns,):
         raise ValueError(
             f"{name} must be one frame with all {code.columns} columns of H, not of shape {array.shape}; "

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import adapt
 from tannery._base import checks as checked
-from tannery._base.arrays import binary
+from tannery._base.arrays import binary, unmasked
 from tannery._base.identity import Computed
 from tannery._core import channel as _native
 
@@ -22,7 +22,7 @@ _STREAM = 1
 
 def frames_of(name: str, values: ArrayLike, kinds: str) -> NDArray[Any]:
     """One frame or many, as an array whose dtype is of one of NumPy's ``kinds``."""
-    array = np.asarray(values)
+    array = np.asarray(unmasked(name, values))
     if array.dtype.kind not in kinds:
         raise TypeError(f"{name} cannot be of type {array.dtype}; give an array of numbers")
     if array.ndim not in (1, 2):

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import checks as checked
-from tannery._base import registry
+from tannery._base import doubts, registry
+from tannery._base.arrays import unmasked
 from tannery._core import channel as _native
 from tannery.channels import _modulation
 from tannery.channels._channel import BuiltIn, bits_of, frames_of, rate_of
@@ -48,6 +49,8 @@ class _Gaussian(BuiltIn):
             demapper=checked.choice("demapper", demapper, DEMAPPERS),
         )
         checked.settle(self, offsets=_checked_offsets(offsets, self.bits_per_symbol))
+        if self.demapper != "exact" and self.modulation in ("bpsk", "qpsk"):
+            doubts.no_effect(f"on {self.modulation}, where it is exact too", f"demapper={self.demapper!r}")
 
     def __repr__(self) -> str:
         shown = [f"ebn0={self.ebn0}" if self.esn0 is None else f"esn0={self.esn0}"]
@@ -246,7 +249,7 @@ def _checked_offsets(offsets: Iterable[tuple[int, int, float]], width: int) -> _
 
 
 def _checked_gains(gains: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
-    array = np.asarray(gains)
+    array = np.asarray(unmasked("gains", gains))
     if array.dtype.kind not in "iufc":
         raise TypeError(f"gains cannot be of type {array.dtype}; give real or complex numbers")
     try:

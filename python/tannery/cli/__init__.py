@@ -1,6 +1,10 @@
 """The ``tannery`` command. Each subcommand is the ``command`` of the module with its name."""
 
+import contextlib
+import errno
+import io
 import os
+import stat
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -8,7 +12,7 @@ from importlib import import_module
 import click
 
 from tannery import __version__
-from tannery.cli._messages import complain
+from tannery.cli._messages import complain, plain_warnings
 
 # The summaries stand here so that `tannery --help` need not import the commands.
 _COMMANDS = {
@@ -49,8 +53,12 @@ def _tannery() -> None:
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status. A user's mistake is one line and status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A label must not cost a finished run its table. Windows redirects in a legacy code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _tannery.main(arguments, prog_name="tannery", standalone_mode=False) or 0
+        with plain_warnings():
+            return _tannery.main(arguments, prog_name="tannery", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
         return 2
@@ -59,13 +67,21 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         click.echo("tannery: interrupted", err=True)
         return 130
-    except BrokenPipeError:
-        # Python flushes standard output as it exits, which would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
     except OSError as error:
+        if _is_closed_pipe(error):
+            # Python flushes standard output as it exits, which would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 1
         return complain(f"{error.filename}: {error.strerror}" if error.filename else str(error))
     except MemoryError:
         return complain("there is not enough memory for this")
     except (ValueError, TypeError) as error:
         return complain(str(error))
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows reports one as an invalid argument."""
+    if error.errno == errno.EINVAL and error.filename is None:
+        with contextlib.suppress(OSError):
+            return stat.S_ISFIFO(os.fstat(sys.stdout.fileno()).st_mode)
+    return isinstance(error, BrokenPipeError)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tannery._base import notation
+from tannery._base import doubts, notation
 
 if TYPE_CHECKING:
     from tannery.codes import Code
@@ -69,6 +69,8 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
         member = dict(zip(lists, picked, strict=True))
         if not _is_bp(member.get("decoder", "bp")) and any(map(_is_bp, lists["decoder"])):
             # Beside belief propagation, the other kinds take their options after their own names.
+            dropped = (f"--{name}" for name in ("iterations", "precision") if name in member)
+            doubts.no_effect(f"on {member['decoder']} beside bp; write NAME:key=value", *dropped)
             member = {"decoder": member["decoder"]}
         label = " ".join(notation.option_word(name, member[name]) for name in telling if name in member)
         members[label or "layered"] = member

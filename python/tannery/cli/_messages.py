@@ -1,5 +1,9 @@
 """The lines that tell the user of a mistake, on standard error."""
 
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 import click
 
 from tannery._base.terminal import printable
@@ -14,6 +18,21 @@ def complain(cause: str) -> int:
 def warn(cause: str) -> None:
     """Say that a command did as it was told, though that may not be what was meant."""
     _say("warning", cause)
+
+
+@contextmanager
+def plain_warnings() -> Iterator[None]:
+    """Say each of Python's warnings once, and without a line of source."""
+    said: set[str] = set()
+
+    def show(message: object, *details: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            warn(str(message))
+
+    with warnings.catch_warnings():
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield
 
 
 def _say(kind: str, cause: str) -> None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from tannery._base import doubts
 from tannery.cli._shared_options import Command, with_options
 
 if TYPE_CHECKING:
@@ -33,26 +34,45 @@ class Output:
 
     def check(self, *inputs: Path | None) -> None:
         """Find mistakes before the run, which may be long, and keep outputs off the files in use."""
-        taken = {path.resolve() for path in inputs if path}
+        taken = {_place(path) for path in inputs if path}
         for path in filter(None, (self.csv, self.plot)):
             if not path.parent.is_dir():
                 raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), str(path.parent))
-            if path.is_dir() or path.resolve() in taken:
+            if path.is_dir() or _place(path) in taken:
                 raise ValueError(f"{path} is already in use; give the output another name")
-            taken.add(path.resolve())
+            taken.add(_place(path))
         if self.plot and self.plot.suffix.lower() not in _PLOT_FORMATS:
             raise ValueError(f"cannot tell the format of {self.plot}; end it in {', '.join(_PLOT_FORMATS)}")
         if self.plot and self.uncoded and self.y in ("iterations", "work"):
             raise ValueError(f"there is no uncoded line for {self.y}; plot fer or ber, or leave it out")
+        if not self.plot:
+            given = (name for name in ("y", "title", "uncoded", "capacity") if getattr(self, name))
+            doubts.no_effect("without a plot; give --plot FILE", *(f"--{name}" for name in given))
 
     def write(self, results: Results) -> None:
-        click.echo(results.to_json() if self.json else f"{results}\n", nl=False)
+        try:
+            click.echo(results.to_json() if self.json else f"{results}\n", nl=False)
+        finally:
+            # A reader of the table that has gone, such as `head`, must not cost the files.
+            self._write_files(results)
+
+    def _write_files(self, results: Results) -> None:
         if self.csv:
             results.to_csv(self.csv)
         if self.plot:
             results.plot(
                 self.plot, y=self.y or "fer", title=self.title, uncoded=self.uncoded, capacity=self.capacity
             )
+
+
+def _place(path: Path) -> object:
+    """The same under every name of a file, even where the file system ignores case."""
+    real = os.path.realpath(os.path.expanduser(path))  # noqa: PTH111 (as a store does)
+    try:
+        status = Path(real).stat()
+    except OSError:
+        return real
+    return status.st_dev, status.st_ino
 
 
 def output_options(function: Command) -> Command:

@@ -9,7 +9,7 @@ import numpy as np
 
 from tannery import analysis, codes, construct
 from tannery._base import checks as checked
-from tannery._base import notation
+from tannery._base import doubts, notation
 from tannery._core import MAX_NODES
 from tannery._streams import ends
 from tannery.cli._messages import warn
@@ -68,6 +68,10 @@ def command(
     allowed, needed = _METHODS[method]
     if unused := given.keys() - allowed:
         raise ValueError(f"--method {method} takes {_flags(allowed)}, not {_flags(unused)}")
+    if "criteria" in given and method != "peg":
+        doubts.no_effect("beside --criteria", f"--method {method}")
+    if progress and method not in construct.METHODS:
+        doubts.no_effect(f"on --method {method}, which shows none", "--progress")
     _check_target(target, format)
     if "like" in given:
         ends.keep_apart({"code": given["like"]}, {"output": target})

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import analysis
+from tannery._base import figures
 from tannery._base.terminal import printable
 from tannery._streams import ends
 from tannery.cli._file_options import file_options, read_code
@@ -84,5 +85,5 @@ def _draw(code: Code, path: str) -> None:
     axes.imshow(cells, cmap="Greys", vmin=0, vmax=1, interpolation="nearest", extent=extent)
     axes.set(xlabel="column", ylabel="check")
     axes.locator_params(integer=True)
-    axes.set_title(code.name, parse_math=False)
-    figure.savefig(path, dpi=200)
+    figures.set_title(axes, code.name)
+    figures.save(figure, path, dpi=200)

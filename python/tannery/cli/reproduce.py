@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import click
 
 from tannery._base import checks as checked
+from tannery._base import doubts
 
 if TYPE_CHECKING:
     from tannery._reproduce.report import Report
@@ -53,6 +54,9 @@ def command(
     from tannery._reproduce.run import FULL_DEPTH, Run
 
     if name is None:
+        given = {"--full": full, "--depth": depth, "--store": store, "--threads": threads}
+        given["--output"] = output != Path()
+        doubts.no_effect("without the name of an experiment", *filter(given.get, given))
         _list({name: reproduce.title(name) for name in reproduce.EXPERIMENTS}, as_json)
         return
     name = checked.choice("experiment", name, reproduce.EXPERIMENTS)

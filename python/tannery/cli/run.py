@@ -33,7 +33,7 @@ def command(campaign: Path, dry_run: bool, store: Path | None, output: Output, *
     planned = read(campaign, {name: value for name, value in limits.items() if value is not None})
     chosen = {name: value for name, value in dataclasses.asdict(output).items() if value}
     output, store = Output(**planned.output | chosen), store or planned.store
-    output.check(campaign, store)
+    output.check(campaign, store, *planned.inputs)
     if dry_run and output.json:
         points = [{"label": job.info.label, "channel": repr(job.channel)} for job in planned.jobs]
         click.echo(json.dumps(points, indent=2))

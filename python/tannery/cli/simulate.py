@@ -1,6 +1,7 @@
 """``tannery simulate``."""
 
 import itertools
+from pathlib import Path
 from typing import Any
 
 import click
@@ -64,5 +65,6 @@ def command(
         options = dict(zip(lists, picked, strict=True))
         channels += sweep.make_channels(options.pop("channel", None), axes | options)
     limits = Limits.read(errors=errors, frames=frames, seconds=seconds, target_fer=target_fer)
+    output.check(Path(code), others["store"])
     jobs = plan(make_decoders(codes.get(code), decoder_choices), channels, seed, limits)
     run_jobs(jobs, output, **others)

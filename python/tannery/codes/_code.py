@@ -5,7 +5,6 @@ from __future__ import annotations
 import hashlib
 import os
 import warnings
-from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from tannery._base import adapt
 from tannery._base.arrays import bits, indices
+from tannery._base.cached import cached_property
 from tannery._base.checks import flag, settle
 from tannery._base.identity import Computed
 from tannery._core import code as native

@@ -3,6 +3,7 @@
 import numpy as np
 
 from tannery._base import checks as checked
+from tannery._base import doubts
 from tannery._core import MAX_NODES
 from tannery._core import construct as _native
 from tannery.analysis import Bilayer
@@ -69,6 +70,8 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
             f"{users} users send {users} x {user.n} = {users * user.n} bits, but the relay's code takes "
             f"k = {outer.k}; change the number of users or either code"
         )
+    if users == 1 and not interleave:
+        doubts.no_effect("with one user", "interleave=False")
     user_columns = users * user.columns
     shape = outer.checks + users * user.checks, user_columns + outer.columns - outer.k
     check_size(*shape, len(outer._row_columns) + users * len(user._row_columns))

@@ -1,14 +1,14 @@
 """Clustered sum-product (Kobayashi 2009, chapter 4)."""
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from tannery import _core
 from tannery._base import checks as checked
-from tannery._base import registry
+from tannery._base import doubts, registry
+from tannery._base.cached import cached_property
 from tannery._core.decoder import MAX_CLUSTER, clustered_decoder, clusters_on_cycles
 from tannery._settings import MAX_ITERATIONS
 from tannery.codes import Code
@@ -61,6 +61,8 @@ class ClusteredDecoder(
     ) -> None:
         code = checked_code(code)
         chosen = _choose(code, clusters, checked.integer("max_cluster", max_cluster, 1, MAX_CLUSTER))
+        if max_cluster != 4 and not (isinstance(clusters, str) and clusters == "4-cycles"):
+            doubts.no_effect("unless clusters is '4-cycles'", "max_cluster")
         iterations = checked.integer("iterations", iterations, 0, MAX_ITERATIONS)
         early_stop = checked.flag("early_stop", early_stop)
         double = checked.choice("precision", precision, ("f32", "f64")) == "f64"

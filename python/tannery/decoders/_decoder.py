@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tannery import rules, schedules, stopping
-from tannery._base import adapt, notation, registry
+from tannery._base import adapt, doubts, notation, registry
 from tannery._base import checks as checked
 from tannery._core import decoder as _core_decoder
 from tannery._core.fallback import cascade, keep_certain
@@ -94,6 +94,8 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         weights = None if reweight is None else reweight._checked(code)
         if weights is not None and (weights == 1).all():
             weights = None
+            if isinstance(reweight, reweights.URW) and reweight.rho != 1:
+                doubts.no_effect("on this code, where every weight is 1", "reweight")
         gives_up = not isinstance(early_stop, bool)
         settings = Settings(code, rule, precision, iterations, early_stop is not False, gives_up, weights)
         native = schedule._build(settings)
@@ -115,6 +117,16 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             staged = keep_certain(staged, native, reads_signs)
         super().__init__(code, staged, options, unit=unit)
         checked.settle(self, _revision=revision, _soft_bits=64 if precision == "f64" else 32)
+        self._doubt_options()
+
+    def _doubt_options(self) -> None:
+        precision = f"precision={self.precision!r}"
+        if isinstance(self.rule, rules.Gallager) and self.precision != "f32":
+            doubts.no_effect("on the arithmetic of a Gallager rule, which counts votes", precision)
+        if self.precision in ("i8", "i16") and not self.schedule._has_integers:
+            doubts.no_effect("on the arithmetic of a residual or custom schedule, which is f64", precision)
+        if type(self.fallback) is Decoder and self.fallback._options == self._options | {"fallback": None}:
+            doubts.no_effect("on the result, since it is the same decoder again", "fallback")
 
     def _widths(self) -> tuple[int, int, int]:
         if isinstance(self.precision, Fixed):

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tannery._base import adapt
+from tannery._base import adapt, doubts
 from tannery._base import checks as checked
+from tannery._base.arrays import unmasked
 
 _BORROWED = frozenset(map(np.dtype, (np.float64, np.float32, np.int16, np.int8)))
 
 
 def as_samples(llr: ArrayLike, n: int) -> NDArray[Any]:
     """LLRs of shape ``(n,)`` or ``(frames, n)``. Nothing is copied unless it must be."""
-    samples = np.asarray(llr, order="C")
+    samples = np.asarray(unmasked("llr", llr, llrs=True), order="C")
     if samples.dtype not in _BORROWED or not samples.flags.aligned:
         samples = _convert(samples)
     if not 0 < samples.ndim < 3 or samples.shape[-1] != n:
@@ -28,7 +29,9 @@ def _convert(samples: NDArray[Any]) -> NDArray[Any]:
     kind = samples.dtype.kind
     if kind in "bu":
         raise TypeError(
-            f"{samples.dtype} values are hard bits, not LLRs; convert them with tn.BSC(p).llr(bits)"
+            f"{samples.dtype} values have no sign, so they are not LLRs; convert hard bits with "
+            "tn.BSC(p).llr(bits), and soft values in offset binary, from 0 to 255, with "
+            "(128 - values.astype(float)) * scale"
         )
     if kind == "f":
         if samples.itemsize > 8:
@@ -55,9 +58,18 @@ def as_scaled(samples: NDArray[Any], scale: float | None, unit: float) -> tuple[
     return samples.astype(np.float64), scale or unit
 
 
+def doubt_priors(samples: NDArray[Any]) -> None:
+    """Warn if what came with a syndrome, and without a scale, looks like probabilities."""
+    if samples.size and 0 < samples.item(0) < 0.5 and samples.min() > 0 and samples.max() < 0.5:
+        doubts.warn(
+            "these priors all lie between 0 and 0.5, so they look like probabilities and not LLRs; "
+            "convert them with log((1 - p) / p), or give a scale if they are LLRs"
+        )
+
+
 def as_syndromes(syndrome: ArrayLike, checks: int) -> NDArray[np.uint8]:
     """Syndromes of shape ``(checks,)`` or ``(frames, checks)``, as bytes that are 0 or 1."""
-    bits = np.asarray(syndrome)
+    bits = np.asarray(unmasked("syndrome", syndrome))
     if bits.dtype.kind not in "biuf":
         if adapt.has(syndrome, method="toarray"):
             raise TypeError("a syndrome must be a dense array; pass syndrome.toarray()")

@@ -1,6 +1,6 @@
 """What the decoders that run in the core have in common."""
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NoReturn
 
 import numpy as np
@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from tannery._base import adapt
 from tannery._base import checks as checked
 from tannery._base import identity as identities
+from tannery._base.cached import cached_property
 from tannery._base.identity import Computed, Declared, Option
 from tannery._core import decoder as _core_decoder
 from tannery.codes import Code
-from tannery.decoders._inputs import as_samples, as_scaled, as_syndromes
+from tannery.decoders._inputs import as_samples, as_scaled, as_syndromes, doubt_priors
 from tannery.decoders._result import DecodeResult
 from tannery.decoders._trace import Trace
 
@@ -59,7 +60,7 @@ class NativeDecoder(Declared):
 
         Args:
             llr: ln(P(0) / P(1)) for each sent bit, as floats or signed integers of shape ``(n,)`` or
-                ``(frames, n)``. Positive means 0, zero is an erasure, and infinite is certain.
+                ``(frames, n)``. Positive means 0, zero or masked is an erasure, and infinite is certain.
             syndrome: Look for the word with this syndrome, ``(checks,)`` or ``(frames, checks)``, instead
                 of a codeword. One row of ``llr`` may then serve every frame.
             soft: Whether the result keeps the posteriors too.
@@ -67,7 +68,7 @@ class NativeDecoder(Declared):
                 integers.
             threads: The most threads to use. By default, every core is used if the batch is large enough.
         """
-        if scale is not None or not self._native.takes(llr):
+        if scale is not None or type(llr) is not np.ndarray or not self._native.takes(llr):
             llr, scale = as_scaled(as_samples(llr, self._n), scale, self.unit)
         if threads is None:
             threads = self._usual_threads
@@ -75,6 +76,8 @@ class NativeDecoder(Declared):
             threads = checked.integer("threads", threads, 1, 4096)
         if syndrome is not None:
             syndrome = as_syndromes(syndrome, self.code.checks)
+            if scale is None:
+                doubt_priors(llr)
         decoded, posterior = self._native.decode(
             llr, scale, self.unit, syndrome, self._soft_bits if soft else 0, threads
         )
@@ -96,6 +99,8 @@ class NativeDecoder(Declared):
         targets = None if syndrome is None else as_syndromes(syndrome, self.code.checks)
         if samples.size != self._n or (targets is not None and targets.size != self.code.checks):
             raise ValueError(f"trace takes one frame, of shape ({self._n},)")
+        if targets is not None and scale is None:
+            doubt_priors(samples)
         first, messages, posteriors, unsatisfied, unit = self._native.trace(
             samples, scale, self.unit, targets
         )

@@ -2,13 +2,15 @@
 
 import contextlib
 import hashlib
+import itertools
+import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tannery import channels
-from tannery._base import adapt, registry
+from tannery._base import adapt, doubts, registry
 
 TITLES = {"ebn0": "$E_b/N_0$ (dB)", "esn0": "$E_s/N_0$ (dB)", "p": "Channel error or erasure probability"}
 DECIBELS = ("ebn0", "esn0")
@@ -76,6 +78,20 @@ def same(first: object, second: object) -> bool:
     return bool(first == second if identity is None else identity == adapt.traits(second).identity)
 
 
+def doubt_twins(new: Iterable[AxisPosition], stored: Iterable[AxisPosition]) -> None:
+    """Warn of a new point that differs from another only as a rounded float does, even a float32."""
+    fresh = set(new)
+    for low, high in itertools.pairwise(sorted(fresh.union(stored))):
+        # Steps that add up to 0 dB miss it by little, but any probability can be meant.
+        slack = 1e-6 if low.axis in DECIBELS else 0
+        close = low.value != high.value and math.isclose(low.value, high.value, rel_tol=1e-6, abs_tol=slack)
+        if close and low.curve == high.curve and (low in fresh or high in fresh):
+            doubts.warn(
+                f"{low.text} and {high.text} differ only by rounding, yet are two points of the store; "
+                "to share counts, give the same value, such as round(float(x), 6) of one from np.arange"
+            )
+
+
 def describe(channel: Any) -> dict[str, Any]:
     """JSON data from which :func:`rebuild` makes the channel, or a stand-in for it."""
     options = channel._describe() if is_built_in(channel) else None
@@ -95,13 +111,17 @@ def is_built_in(channel: object) -> bool:
 def rebuild(description: Mapping[str, Any], identity: str) -> Any:
     family = str(description["family"])
     if description["options"] is not None:
-        with contextlib.suppress(ValueError, TypeError):
+        with contextlib.suppress(ValueError, TypeError), doubts.silenced():
             channel = channels._rebuild(description["options"])
             if channel.identity == identity:
                 return channel
         family += " (another release)"
-    axis, value, text = (description[name] for name in ("axis", "value", "text"))
-    return StoredChannel(identity, AxisPosition(family, str(axis), float(value), str(text)))
+    return StoredChannel(identity, described_position(description)._replace(family=family))
+
+
+def described_position(description: Mapping[str, Any]) -> AxisPosition:
+    family, axis, value, text = (description[name] for name in AxisPosition._fields)
+    return AxisPosition(str(family), str(axis), float(value), str(text))
 
 
 def _family(channel: Any) -> str:

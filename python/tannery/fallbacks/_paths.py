@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import checks as checked
-from tannery._base.arrays import indices, numeric
+from tannery._base.arrays import indices, numeric, unmasked
 from tannery._core import fallback as _native
 from tannery.codes import Code
 from tannery.codes._code import checked_code
@@ -67,7 +67,7 @@ def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_ma
         >>> tn.fallbacks.unreliable_paths(code, [4.0, -1.0, 2.0], [0, 1]).columns.tolist()
         [1, 2, 0]
     """
-    code, values = checked_code(code), numeric("llr", llr)
+    code, values = checked_code(code), numeric("llr", unmasked("llr", llr, llrs=True))
     if values.dtype.kind not in "fi":
         raise TypeError(f"llr must hold signed real numbers, not {values.dtype}; see tn.BSC(p).llr(bits)")
     if values.shape != (code.n,):

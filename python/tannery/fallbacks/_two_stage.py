@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, Self
 
 from tannery._base import checks as checked
-from tannery._base import registry
+from tannery._base import doubts, registry
 from tannery._core import fallback as _native
 from tannery._core.decoder import Decoder
 from tannery._settings import MAX_ITERATIONS, Settings
@@ -70,6 +70,10 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             second_stop=checked.flag("second_stop", self.second_stop),
             order=checked.choice("order", self.order, ("paths", "posteriors")),
         )
+        if not self.gamma:
+            doubts.no_effect("unless gamma is above 0", *doubts.changed(self, "tau"))
+        if self.order == "posteriors":
+            doubts.no_effect("with order='posteriors'", *doubts.changed(self, "l_max"))
 
     @classmethod
     def thesis(
@@ -189,6 +193,8 @@ class MultiStageErasure(
             count=checked.choice("count", self.count, ("differences", "changes")),
             iterations=checked.integer("iterations", self.iterations, 1, MAX_ITERATIONS),
         )
+        if not self.erased:
+            doubts.no_effect("with erased=0", *doubts.changed(self, "count"))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
         return _native.multi_stage(first, self.count == "changes", self.erased, self.iterations)
@@ -201,6 +207,9 @@ def _settle_trials(fallback: TwoStage | Backtracking) -> None:
         iterations=checked.integer("iterations", fallback.iterations, 1, MAX_ITERATIONS),
         eta=checked.real("eta", fallback.eta, 0, above=True),
     )
+    if not fallback.trials:
+        settings = "iterations", "eta", "l_max", "second_stop", "order", "seed"
+        doubts.no_effect("with trials=0", *doubts.changed(fallback, *settings))
 
 
 registry.register("fallback", "two-stage", TwoStage)

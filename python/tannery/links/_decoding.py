@@ -1,7 +1,6 @@
 """The link that a decoder stands for: encode, send, decode, count."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import adapt, identity
 from tannery._base import checks as checked
+from tannery._base.cached import cached_property
 from tannery._core import experiment as _core_experiment
 from tannery.channels._channel import native_kind
 from tannery.codes import Code

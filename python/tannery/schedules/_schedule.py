@@ -11,6 +11,8 @@ class Schedule(Option, ABC):
     """The order in which messages are passed."""
 
     _kind = "schedule"
+    _has_integers = False
+    """Whether it computes in integers when the precision asks for them."""
 
     @abstractmethod
     def _build(self, settings: Settings) -> Decoder: ...

@@ -8,7 +8,7 @@ from typing import Literal, get_args
 
 from tannery import _core
 from tannery._base import checks as checked
-from tannery._base import registry
+from tannery._base import doubts, registry
 from tannery._core import decoder as _core_decoder
 from tannery._core.decoder import Order
 from tannery._settings import Settings
@@ -19,6 +19,8 @@ _Kind = Literal["horizontal", "vertical", "hybrid", "non-disjoint"]
 
 
 class _Static(Schedule):
+    _has_integers = True
+
     @abstractmethod
     def _order(self, settings: Settings) -> Order: ...
 
@@ -133,6 +135,15 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
         )
         if self.overlap == 1:
             raise ValueError("overlap must be below 1, or no group would bring a new check")
+        is_drawn = self.kind == "non-disjoint"
+        if self.groups == 1:
+            doubts.no_effect("with one group", *doubts.changed(self, "overlap", "regroup", "seed"))
+        elif is_drawn:
+            doubts.no_effect("on 'non-disjoint', which always regroups", *doubts.changed(self, "regroup"))
+        else:
+            doubts.no_effect(f"on {self.kind!r}, only on 'non-disjoint'", *doubts.changed(self, "overlap"))
+            if not self.regroup:
+                doubts.no_effect("without regroup=True", *doubts.changed(self, "seed"))
 
     def _fitted(self, code: Code) -> "Shuffled":
         """This schedule, with no more groups than the code can fill."""
@@ -143,7 +154,8 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
             # The first group has two check nodes, and each other group brings a new one.
             "non-disjoint": code.checks - 1,
         }[self.kind]
-        return replace(self, groups=min(self.groups, max(most, 1)))
+        with doubts.silenced():
+            return replace(self, groups=min(self.groups, max(most, 1)))
 
     def _order(self, settings: Settings) -> Order:
         if not settings.code.checks:

@@ -3,15 +3,15 @@
 import copy
 import hashlib
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tannery._base import adapt
+from tannery._base import adapt, doubts
 from tannery._base import checks as checked
 from tannery._base.arrays import bits, indices
+from tannery._base.cached import cached_property
 from tannery._base.identity import Computed
 from tannery._core import turbo as _core_turbo
 
@@ -219,6 +219,8 @@ class TurboCode(_Convolutional):
         terminated = (both or terminate == "first", both)
         if interleaver is None:
             interleaver = _core_turbo.random_interleaver(checked.seed(seed), self.k)
+        elif seed:
+            doubts.no_effect("when the interleaver is given", "seed")
         order = indices("interleaver", interleaver, self.k, "message bits")
         if len(order) != self.k:
             raise ValueError(f"the interleaver has {len(order)} entries; it needs k = {self.k}")

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import adapt
 from tannery._base import checks as checked
+from tannery._base.arrays import unmasked
 from tannery._base.identity import Computed, Declared
 from tannery._core import available_threads
 from tannery.decoders._inputs import as_samples
@@ -70,7 +71,7 @@ class _TrellisDecoder(Declared):
 
     def _decode(self, llr: ArrayLike, prior: ArrayLike | None, threads: int | None) -> TurboResult:
         samples = as_samples(llr, self.code.n)
-        if samples.dtype.kind == "i" and samples.size and (samples.min(), samples.max()) in ((0, 1), (1, 1)):
+        if _are_bits(samples):
             raise ValueError("these are hard bits, not LLRs; convert them with tn.BSC(p).llr(bits)")
         posterior = np.empty((*samples.shape[:-1], self.code.k), np.float32)
         priors = None if prior is None else _rows("prior", _spread(prior, posterior.shape))
@@ -171,8 +172,15 @@ class TurboDecoder(_TrellisDecoder, tag="TurboDecoder"):
         return self.iterations
 
 
+def _are_bits(samples: NDArray[Any]) -> bool:
+    """Floats that are all 1 may well be LLRs."""
+    if not samples.size or samples.item(0) not in (0, 1) or not np.isin(samples, (0, 1)).all():
+        return False
+    return bool(samples.any() and (samples.dtype.kind == "i" or not samples.all()))
+
+
 def _spread(prior: ArrayLike, shape: tuple[int, ...]) -> NDArray[Any]:
-    values = np.asarray(prior)
+    values = np.asarray(unmasked("prior", prior, llrs=True))
     if values.dtype.kind not in "if" or values.shape not in (shape, shape[-1:]):
         raise ValueError(f"prior must be LLRs of shape {shape}, not {values.dtype} of shape {values.shape}")
     return np.broadcast_to(values, shape)

@@ -3,13 +3,13 @@
 import json
 import math
 from dataclasses import KW_ONLY, dataclass, field, fields
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
-from tannery._base import adapt
+from tannery._base import adapt, doubts
 from tannery._base import checks as checked
+from tannery._base.cached import cached_property
 from tannery._base.identity import Computed
 from tannery.channels._channel import BuiltIn, native_kind
 from tannery.links._link import BuiltInLink, Columns
@@ -93,6 +93,8 @@ class FeedbackLink(BuiltInLink):
                 f"{self.extra} extra bits at a spacing of {self._spacing} need k of at least "
                 f"{self.extra * self._spacing}, not {k}; lower extra, or pass spacing={k // self.extra}"
             )
+        unused = {"repeat": ("spacing", "iterations"), "random": ("spacing",)}.get(self.scheme, ())
+        doubts.no_effect(f"on the scheme {self.scheme!r}", *doubts.changed(self, *unused))
         checked.settle(self, _first=RSC(k, self.feedforward, self.feedback, period=self.period))
 
     @property

@@ -6,9 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+from tannery._base import atomic
 from tannery._base import checks as checked
 from tannery.codes import _generator, _matrix
-from tannery.codes._files import atomic, text
+from tannery.codes._files import text
 from tannery.codes._files.binary import mat, npz, pchk, xlsx
 from tannery.codes._files.matrices import lists
 from tannery.codes._files.options import Options

@@ -13,7 +13,7 @@ from typing import Any
 
 from tannery import codes
 from tannery._base import checks as checked
-from tannery._base import notation, registry
+from tannery._base import doubts, notation, registry
 from tannery._base import text as texts
 from tannery.codes._files import options as file_options
 from tannery.experiment._campaign import sweep
@@ -39,6 +39,8 @@ class Campaign:
     jobs: list[Job]
     store: Path | None
     output: dict[str, Any]
+    inputs: list[Path]
+    """The paths that its codes may have been read from."""
 
 
 def read(path: Path, overrides: Table) -> Campaign:
@@ -48,17 +50,18 @@ def read(path: Path, overrides: Table) -> Campaign:
         _check_keys(top, (*_EXPERIMENT, "experiment", "store", "output"))
         shared = {key: top[key] for key in _EXPERIMENT if key in top}
         jobs: list[Job] = []
-        labels = _Labels()
+        labels, inputs = _Labels(), list[Path]()
         for where, experiment in _tables(top, "experiment") or [("", {})]:
             with _within(where):
                 _check_keys(experiment, _EXPERIMENT)
                 jobs += _plan({**shared, **experiment, **overrides}, path.parent, labels)
+                inputs += _code_files({**shared, **experiment}, path.parent)
             if len(jobs) > MAX_POINTS:
                 raise ValueError(f"there are more than {MAX_POINTS:,} points; use fewer")
         store = top.get("store", f"{path.stem}.db")
         with _within("output"):
             output = _output(top.get("output", {}), path.parent)
-        return Campaign(jobs, None if store is False else _path("store", store, path.parent), output)
+        return Campaign(jobs, None if store is False else _path("store", store, path.parent), output, inputs)
 
 
 class _Labels:
@@ -130,6 +133,8 @@ def _decoders(experiment: Table, folder: Path) -> Iterator[tuple[str, Any]]:
         raise ValueError(
             'decoders need a code; add, say, code = "wimax:n=576,rate=1/2" above the first table'
         )
+    if decoder_tables and not code_tables:
+        doubts.no_effect("without a code; a link brings its own", "decoder")
     for code_place, code_table in code_tables:
         from tannery.experiment._campaign import catalogue
 
@@ -159,6 +164,12 @@ def _code(table: Table, folder: Path) -> codes.Code:
 
     user_code, relay_code = (_named_code(key, table[key], folder) for key in _RELAY[:2])
     return relay(user_code, relay_code, table["users"], interleave=table.get("interleave", True))
+
+
+def _code_files(experiment: Table, folder: Path) -> list[Path]:
+    tables = (table for _, table in _tables(experiment, "code"))
+    names = [table[key] for table in tables for key in ("name", *_RELAY[:2]) if key in table]
+    return [base / name for name in names for base in (folder, Path())]
 
 
 def _named_code(key: str, value: object, folder: Path) -> codes.Code:

@@ -2,12 +2,14 @@
 
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from tannery._base import adapt
 from tannery.experiment import _axes as axes
 from tannery.experiment._point import Point
 
@@ -50,7 +52,22 @@ class Comparison:
         return min(1.0, 2 * float(betainc(more, fewer + 1, 0.5))) if more else 1.0
 
 
-def paired(first: Point, second: Point) -> Comparison:
+def by_channel(firsts: Sequence[Point], seconds: Sequence[Point]) -> list[Comparison]:
+    """A comparison for each two points that have the same channel."""
+
+    def key(point: Point) -> object:
+        """The same for equal channels, which need not be hashable themselves."""
+        identity = adapt.traits(point.channel).identity
+        return axes.position(point.channel).value if identity is None else str(identity)
+
+    alike = defaultdict(list)
+    for point in seconds:
+        alike[key(point)].append(point)
+    pairs = ((ours, theirs) for ours in firsts for theirs in alike[key(ours)])
+    return [_paired(ours, theirs) for ours, theirs in pairs if axes.same(ours.channel, theirs.channel)]
+
+
+def _paired(first: Point, second: Point) -> Comparison:
     """Compare two points of one channel, on the frames whose outcome is known in both."""
     ours, theirs = first._info, second._info
     if (ours.code, ours.k) != (theirs.code, theirs.k):

@@ -15,6 +15,7 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
 from tannery._base import checks as checked
+from tannery._base import figures
 from tannery._base.terminal import printable
 from tannery.experiment import _axes as axes
 from tannery.experiment._point import Point
@@ -80,7 +81,7 @@ def draw(
         figure: Any = canvases[0].figure
         # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
         with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            figure.figure.savefig(path, format=_format(path), dpi=200, bbox_inches="tight")
+            figures.save(figure.figure, path, _format(path), dpi=200, bbox_inches="tight")
     return canvases[0]
 
 
@@ -180,7 +181,7 @@ class _Panel:
         if self._axis == "p" and 0 < 30 * min(values) < max(values):
             ax.set_xscale("log")
         if title is not None:
-            ax.set_title(title, parse_math=False, usetex=False)
+            figures.set_title(ax, title)
         self._draw_legend(widen)
 
     def _draw_doubt(self, curve: Sequence[Point], colour: str, bands: bool, *, arrow: int) -> None:

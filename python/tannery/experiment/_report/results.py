@@ -1,12 +1,11 @@
 """The points of an experiment."""
 
 import dataclasses
-import itertools
 import os
 from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
+from tannery._base import atomic
 from tannery._base import checks as checked
 from tannery.experiment import _axes as axes
 from tannery.experiment._labels import distinct
@@ -50,7 +49,8 @@ class Results(Sequence[Point]):
         """Read every point in a store. A simulation may still be writing to it.
 
         Different decoders that were stored under one label stay apart, as ``"label"`` and
-        ``"label (2)"``, or as ``"label, n=576, k=288"`` if their codes differ in size.
+        ``"label (2)"``, or as ``"label, n=576, k=288"`` if their codes differ in size. One decoder that
+        ran under several labels at once has its points under each.
 
         Args:
             store: The path of the store.
@@ -142,11 +142,7 @@ class Results(Sequence[Point]):
             first: The label of one decoder.
             second: The label of another, which ran on the same code with the same seed.
         """
-        pairs = [
-            compare.paired(ours, theirs)
-            for ours, theirs in itertools.product(self._labelled(first), self._labelled(second))
-            if axes.same(ours.channel, theirs.channel)
-        ]
+        pairs = compare.by_channel(self._labelled(first), self._labelled(second))
         if not any(pair.frames for pair in pairs):
             raise ValueError(
                 f"{first!r} and {second!r} share no frames; run them on one channel with one seed"
@@ -234,5 +230,5 @@ def _size(info: LinkInfo) -> str:
 
 def _write(text: str, path: str | os.PathLike[str] | None) -> str:
     if path is not None:
-        Path(path).write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
+        atomic.replace(path, text.encode(errors="backslashreplace"))
     return text

@@ -9,6 +9,7 @@ from concurrent.futures import Future
 
 from tannery.experiment._counts import Counts
 from tannery.experiment._run.batch import Batch, Task
+from tannery.experiment._run.deadlines import Attempt, Deadlines
 from tannery.experiment._run.job import Job
 from tannery.experiment._run.status import Status
 from tannery.experiment._run.workers import Workers
@@ -27,13 +28,16 @@ class Driver:
         self._workers = workers
         self._store = store
         self._status = status
-        self._running: dict[Future[Batch | None], tuple[Job, Task]] = {}
+        self._running: dict[Future[Batch | None], Attempt] = {}
+        # These are not cancelled before the end: Dask would take their worker for idle, and give it more.
+        self._overdue: dict[Future[Batch | None], Attempt] = {}
+        self._deadlines = Deadlines()
         self._done: queue.SimpleQueue[Future[Batch | None]] = queue.SimpleQueue()
         self._opened: dict[Job, None] = {}
         self._closed: set[Job] = set()
         self._yielded: set[Job] = set()
         self._unsaved: dict[Job, None] = {}
-        self._charged_at = self._saved_at = time.perf_counter()
+        self._charged_at = self._saved_at = self._swept_at = time.perf_counter()
 
     def run(self) -> None:
         """Finish every job. However this ends, what has been counted is saved."""
@@ -41,13 +45,14 @@ class Driver:
             while self._queue:
                 self._feed()
                 self._collect()
+                self._repeat_overdue()
                 self._retire()
                 self._status.update(list(self._opened))
                 if time.perf_counter() - self._saved_at >= _SAVE_SECONDS:
                     with contextlib.suppress(StoreBusyError):
                         self._save(patient=False)
         finally:
-            for future in self._running:
+            for future in self._running | self._overdue:
                 future.cancel()
             self._workers.close(wait=not self._queue)
             self._save(patient=True)
@@ -90,9 +95,9 @@ class Driver:
             self._queue.append(job)
         return first_time
 
-    def _submit(self, job: Job, task: Task, *, again: bool = False) -> None:
+    def _submit(self, job: Job, task: Task, number: int = 0, *, again: bool = False) -> None:
         future = self._workers.submit(job.link, task, again=again)
-        self._running[future] = job, task
+        self._running[future] = Attempt(job, task, time.perf_counter(), number)
         future.add_done_callback(self._done.put)
 
     def _collect(self) -> None:
@@ -102,20 +107,32 @@ class Driver:
             self._charge()
             return
         self._charge()
-        job, task = self._running.pop(future)
+        job, task, _, number = attempt = self._running.pop(future, None) or self._overdue.pop(future)
         if not job.awaits(task):
             return
         batch = future.result()
         if batch is None:
-            self._submit(job, task, again=True)
+            self._submit(job, task, number, again=True)
         else:
+            self._deadlines.note_answer(attempt)
             self._unsaved[job] = None
             job.receive(task, batch)
+
+    def _repeat_overdue(self) -> None:
+        """Hand out again each task whose worker seems lost. The first answer counts."""
+        if time.perf_counter() - self._swept_at < _WAKE_SECONDS:
+            return
+        self._swept_at, patience = time.perf_counter(), self._workers.patience
+        for future, attempt in list(self._running.items()):
+            if not future.done() and self._deadlines.is_overdue(attempt, patience):
+                self._overdue[future] = self._running.pop(future)
+                if attempt.job.awaits(attempt.task):
+                    self._submit(attempt.job, attempt.task, attempt.number + 1)
 
     def _charge(self) -> None:
         """Share the time since the last call among the tasks under way."""
         now = time.perf_counter()
-        shares = Counter(job for job, _ in self._running.values())
+        shares = Counter(attempt.job for attempt in self._running.values())
         for job, tasks in shares.items():
             if job.started and not job.finished:
                 job.seconds += (now - self._charged_at) * tasks / len(self._running)
@@ -129,8 +146,9 @@ class Driver:
         self._queue.remove(job)
         del self._opened[job]
         self._closed.add(job)
-        for future, (owner, _) in self._running.items():
-            if owner is job:
+        self._deadlines.forget(job)
+        for future, attempt in self._running.items():
+            if attempt.job is job:
                 future.cancel()
         self._status.finish(job)
 

@@ -108,7 +108,8 @@ class Job:
         return task
 
     def awaits(self, task: Task) -> bool:
-        return not self.finished and self._pending.get(task.start, (None,))[0] is task
+        pending, batch = self._pending.get(task.start, (None, None))
+        return not self.finished and pending is task and batch is None
 
     def receive(self, task: Task, batch: Batch) -> None:
         """Take the counts of a task for which :meth:`awaits` holds."""

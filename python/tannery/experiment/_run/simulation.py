@@ -121,7 +121,8 @@ def execute(
         if store is not None:
             _check_identities(jobs)
             opened = stack.enter_context(Store(store, create=True))
-            opened.relabel(job.info for job in jobs)
+            axes.doubt_twins((axes.position(job.channel) for job in jobs), opened.positions())
+            opened.relabel([(job.info, job.channel) for job in jobs])
             for job in jobs:
                 job.resume(opened.read(job.info, job.channel, job.seed))
         try:

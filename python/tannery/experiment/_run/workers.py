@@ -1,12 +1,14 @@
 """Where tasks run: on the calling thread, on threads of our own, or on the user's executor."""
 
 import contextlib
+import math
 import pickle
 import queue
 import sys
 import threading
 import time
 import uuid
+from collections.abc import Iterator
 from concurrent.futures import Executor, Future
 from typing import Any, cast
 
@@ -29,6 +31,8 @@ class Workers:
 
     task_seconds = 0.05
     """Long enough to hide the cost of a task, and short enough to stop promptly."""
+    patience = math.inf
+    """The least time after which a task may count as lost. None is in this process."""
 
     def count(self) -> int:
         return 1
@@ -104,6 +108,10 @@ class Remote(Workers):
         # The driver spends a few milliseconds on each task, so many workers need longer ones.
         return min(max(0.5, 0.02 * self.count()), 4.0)
 
+    @property
+    def patience(self) -> float:  # type: ignore[override]
+        return 6 * self.task_seconds
+
     def count(self) -> int:
         return self._workers
 
@@ -137,6 +145,7 @@ class Cluster(Remote):
     def __init__(self, client: Any, executor: Executor, workers: int | None) -> None:
         super().__init__(executor, workers)
         self._client = client
+        self._address = getattr(client.scheduler, "address", "the client's address")
         self._fixed = workers
         self._threads: dict[str, int] = {}
         self._counted_at = -self._CENSUS_SECONDS
@@ -144,7 +153,8 @@ class Cluster(Remote):
 
     def count(self) -> int:
         if time.monotonic() - self._counted_at >= self._CENSUS_SECONDS:
-            self._threads = self._client.nthreads()
+            with self._reaching():
+                self._threads = self._client.nthreads()
             self._counted_at = time.monotonic()
         return self._fixed or max(1, sum(self._threads.values()))
 
@@ -160,7 +170,18 @@ class Cluster(Remote):
             )
             delivery.start()
             delivery.join(self._CENSUS_SECONDS)
-        return super().submit(link, task, again=again)
+        with self._reaching():
+            return super().submit(link, task, again=again)
+
+    @contextlib.contextmanager
+    def _reaching(self) -> Iterator[None]:
+        """Once its scheduler is gone, a client raises errors of many types that do not say so."""
+        try:
+            yield
+        except Exception as error:
+            if not isinstance(error, OSError) and self._client.status == "running":
+                raise
+            raise ConnectionError(f"the scheduler at {self._address} is gone; run again to resume") from error
 
     def _pack(self, content: object) -> bytes:
         """A Dask worker dies of a task that it cannot unpickle, so the task does its own unpickling."""

@@ -4,10 +4,13 @@ import contextlib
 import errno
 import os
 import sqlite3
+import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 APPLICATION_ID = int.from_bytes(b"Tnry")
 FORMAT_VERSION = 1
@@ -16,6 +19,7 @@ FORMAT_VERSION = 1
 _TURN_SECONDS = 0.2
 _PATIENCE_SECONDS = 60.0
 _HEADER_BYTES = 100
+_LOCK_FAULTS = {f"SQLITE_IOERR_{step}" for step in ("LOCK", "RDLOCK", "UNLOCK", "CHECKRESERVEDLOCK")}
 
 
 class StoreBusyError(OSError):
@@ -32,11 +36,13 @@ class Database:
     def __init__(self, path: str | os.PathLike[str], schema: Sequence[str], *, create: bool) -> None:
         if not isinstance(path, str | os.PathLike):
             raise TypeError(f"a store is given by its path, not by {path!r}")
-        self.path = Path(path).expanduser()
+        self.path = Path(os.path.expanduser(path))  # noqa: PTH111 (Path's own refuses a name such as ~old.db)
         self._patience = _PATIENCE_SECONDS
+        self._is_open = False
         self._inspect(create)
         with self._explained():
             self._connection = self._connect("mode=rwc" if create else "mode=rw")
+        self._is_open = True
         try:
             with self.transaction():
                 self.empty = self._is_empty()
@@ -51,12 +57,15 @@ class Database:
 
     def execute(self, statement: str, *values: object) -> list[Any]:
         """The rows of one statement, waiting for other users of the file."""
-        deadline = time.monotonic() + self._patience
+        deadline, has_locks = time.monotonic() + self._patience, False
         while True:
             try:
                 with self._explained():
                     return self._connection.execute(statement, values).fetchall()
             except StoreBusyError:
+                # SQLite reports a file system that has no locks to give as busy.
+                if not (has_locks := has_locks or _has_locks(self.path.parent)):
+                    raise self._lockless() from None
                 if time.monotonic() >= deadline:
                     raise
                 time.sleep(0.01)
@@ -76,7 +85,8 @@ class Database:
                 self._connection.rollback()
 
     def _connect(self, options: str) -> sqlite3.Connection:
-        address = f"{self.path.absolute().as_uri()}?{options}"
+        # With its slashes escaped too, no part of the path, such as a server's name, is an authority.
+        address = f"file:{quote(os.fsencode(self.path.absolute()), safe='')}?{options}"
         return sqlite3.connect(address, timeout=_TURN_SECONDS, isolation_level=None, uri=True)
 
     def _inspect(self, create: bool) -> None:
@@ -133,6 +143,12 @@ class Database:
     def _foreign(self) -> ValueError:
         return ValueError(f"{self.path} is not a Tannery store, and was left untouched; give another path")
 
+    def _lockless(self) -> OSError:
+        cure = "keep it on a local disk, and join the stores of several jobs there with `tannery merge`"
+        return OSError(
+            errno.ENOLCK, f"a store needs locks, which this file system lacks; {cure}", str(self.path)
+        )
+
     @contextlib.contextmanager
     def _explained(self) -> Iterator[None]:
         try:
@@ -146,6 +162,8 @@ class Database:
                     ) from None
                 case sqlite3.SQLITE_NOTADB:
                     raise self._foreign() from None
+                case sqlite3.SQLITE_IOERR if error.sqlite_errorname in _LOCK_FAULTS:
+                    raise self._lockless() from None
                 case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR as code:
                     cure = "what it held is safe, so free some space or check the disk, and run again"
                     number = errno.ENOSPC if code == sqlite3.SQLITE_FULL else errno.EIO
@@ -153,5 +171,23 @@ class Database:
                 case sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
                     cause = f"cannot use the store ({error}); check its permissions and its folder's"
                     raise PermissionError(errno.EACCES, cause, name) from None
-                case _:
+                case sqlite3.SQLITE_CORRUPT:
                     raise self.damaged(error) from None
+                case sqlite3.SQLITE_ERROR | sqlite3.SQLITE_CONSTRAINT if self._is_open:
+                    # The statements are fixed, so the tables are not those of a store.
+                    raise self.damaged(error) from None
+                case _:
+                    raise OSError(errno.EIO, f"cannot use the store ({error})", name) from None
+
+
+def _has_locks(folder: Path) -> bool:
+    """Tried on a file of its own, since closing the store would drop all of this process's locks on it."""
+    if sys.platform != "win32":
+        import fcntl
+
+        try:
+            with tempfile.TemporaryFile(dir=folder) as trial:
+                fcntl.lockf(trial, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except OSError as error:
+            return error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP)
+    return True

@@ -9,9 +9,10 @@ import contextlib
 import hashlib
 import json
 import os
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from typing import Any, Self
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -48,8 +49,23 @@ _SCHEMA = [
         seconds REAL NOT NULL
     )""",
 ]
+# Made only when a link first has several labels. A reader that passes it over loses only those.
+_ALIASES = """CREATE TABLE IF NOT EXISTS aliases (
+    link TEXT NOT NULL,
+    channel TEXT NOT NULL,
+    label TEXT NOT NULL,
+    UNIQUE (link, channel, label)
+)"""
 _COUNTS = "frames, frame_errors, bit_errors, undetected, counters, failed, seconds"
 _FRAME_NUMBER = np.dtype("<i8")
+
+
+class _Alias(NamedTuple):
+    """One of the labels under which a link has run on a channel."""
+
+    link: str
+    channel: str
+    label: str
 
 
 @dataclass(frozen=True)
@@ -88,14 +104,23 @@ class Store:
         """Keep these counts of a run, unless the store has as many frames of it."""
         self._keep(_Run(info, channel.identity, json.dumps(axes.describe(channel)), seed, counts))
 
-    def relabel(self, infos: Iterable[LinkInfo]) -> None:
-        """Give stored links the labels that they now go by. Nothing is written if they have them."""
-        labels = {info.identity: info.label for info in infos}
-        for identity, stored in self._database.execute("SELECT identity, label FROM links"):
-            if labels.get(identity, stored) != stored:
-                self._database.execute(
-                    "UPDATE links SET label = ? WHERE identity = ?", labels[identity], identity
-                )
+    def relabel(self, points: Sequence[tuple[LinkInfo, Any]]) -> None:
+        """Give links the labels that they now go by on these channels. Nothing is written if they have them."""
+        labels: defaultdict[str | None, dict[str, None]] = defaultdict(dict)
+        for info, _ in points:
+            labels[info.identity][info.label] = None
+        execute, stored = self._database.execute, set(self._aliases())
+        for identity, old in execute("SELECT identity, label FROM links"):
+            if (new := next(iter(labels[identity]), old)) != old:
+                execute("UPDATE links SET label = ? WHERE identity = ?", new, identity)
+        for link, label in {(alias.link, alias.label) for alias in stored}:
+            if len(labels[link]) == 1 or (labels[link] and label not in labels[link]):
+                execute("DELETE FROM aliases WHERE link = ? AND label = ?", link, label)
+        several = [(info, channel) for info, channel in points if len(labels[info.identity]) > 1]
+        wanted = [_Alias(str(info.identity), channel.identity, info.label) for info, channel in several]
+        if not stored.issuperset(wanted):
+            with self.writing():
+                self._add(wanted)
 
     def points(self, seed: int | None = None) -> list[Point]:
         """Every point, with runs that differ only in seed added up; or those of one seed."""
@@ -103,13 +128,23 @@ class Store:
         for run in self._runs():
             if seed in (None, run.seed):
                 groups.setdefault((run.info.identity, run.channel_identity), []).append(run)
+        aliases: dict[tuple[str | None, str], list[str]] = {}
+        for alias in self._aliases():
+            aliases.setdefault((alias.link, alias.channel), []).append(alias.label)
         points = []
         for first, *others in groups.values():
             with self._decoding():
                 channel = axes.rebuild(json.loads(first.channel_description), first.channel_identity)
             runs = sorted(((run.seed, run.counts) for run in (first, *others)), key=lambda run: run[0])
-            points.append(Point(first.info, channel, tuple(runs)))
+            for label in aliases.get((first.info.identity, first.channel_identity), [first.info.label]):
+                points.append(Point(replace(first.info, label=label), channel, tuple(runs)))
         return points
+
+    def positions(self) -> list[axes.AxisPosition]:
+        """Where the stored channels lie."""
+        rows = self._database.execute("SELECT description FROM channels")
+        with self._decoding():
+            return [axes.described_position(json.loads(description)) for (description,) in rows]
 
     def _check_position(self, channel: Any) -> None:
         """A user's identity that leaves out the SNR would hand the counts of one point to another."""
@@ -122,6 +157,17 @@ class Store:
                 stored = axes.position(axes.rebuild(json.loads(description), channel.identity))
             if stored.axis == now.axis and stored.value != now.value:
                 raise axes.shared_identity(channel.identity, now)
+
+    def _aliases(self) -> list[_Alias]:
+        execute = self._database.execute
+        if not execute("SELECT 1 FROM sqlite_master WHERE name = 'aliases'"):
+            return []
+        return [_Alias(*row) for row in execute("SELECT link, channel, label FROM aliases ORDER BY rowid")]
+
+    def _add(self, aliases: Iterable[_Alias]) -> None:
+        for alias in aliases:
+            self._database.execute(_ALIASES)
+            self._database.execute("INSERT OR IGNORE INTO aliases VALUES (?, ?, ?)", *alias)
 
     def _runs(self) -> list[_Run]:
         if self._database.empty:
@@ -182,13 +228,21 @@ def merge(sources: StorePath | Iterable[StorePath], into: StorePath) -> None:
         >>> tn.Results.load("all.db")[0].frames
         200
     """
-    runs = []
+    runs, aliases = [], []
     for path in [sources] if isinstance(sources, str | os.PathLike) else sources:
         with Store(path) as source:
             runs += source._runs()
+            aliases += source._aliases()
     with Store(into, create=True) as target, target.writing():
+        positions = target.positions()
         for run in runs:
             target._keep(run)
+        # A link that the target knows by another name keeps that name.
+        names = {(run.info.identity, run.info.label) for run in target._runs()}
+        named = {alias.link for alias in aliases if (alias.link, alias.label) in names}
+        target._add(alias for alias in aliases if alias.link in named)
+        added = set(target.positions()).difference(positions)
+    axes.doubt_twins(added, positions)
 
 
 def _run_identity(info: LinkInfo, channel: str, seed: int) -> str:
