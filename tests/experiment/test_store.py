@@ -20,7 +20,7 @@ forks = pytest.mark.skipif(sys.platform != "linux", reason="starts its processes
 
 @pytest.fixture
 def store(tmp_path):
-    return tmp_path / "odd name?#%20.db"
+    return tmp_path / ("odd name#%20.db" if sys.platform == "win32" else "odd name?#%20.db")
 
 
 class Unwilling(Toy):
@@ -73,10 +73,16 @@ def test_a_label_is_no_part_of_an_identity(store):
     assert tn.Results.load(store).labels == [hostile, f"{hostile} (2)"]
 
 
-def test_one_link_under_two_labels_is_stored_once(store):
-    first, second = tn.simulate({"a": Toy(), "b": Toy()}, CHANNEL, store=store, threads=2)
-    [loaded] = tn.Results.load(store)
-    assert counts(first) == counts(second) == counts(loaded)
+def test_one_link_under_two_labels_is_stored_once_and_loads_under_both(store, tmp_path):
+    results = tn.simulate({"a": Toy(), "b": Toy()}, CHANNEL, store=store, threads=2)
+    merge(store, tmp_path / "merged.db")
+    for loaded in map(tn.Results.load, (store, tmp_path / "merged.db")):
+        assert loaded.labels == ["a", "b"]
+        assert counts(results[0]) == counts(results[1]) == counts(loaded[0]) == counts(loaded[1])
+    with contextlib.closing(sqlite3.connect(store)) as connection:
+        assert connection.execute("SELECT count(*) FROM runs").fetchall() == [(1,)]
+    tn.simulate({"c": Unwilling()}, CHANNEL, store=store)
+    assert tn.Results.load(store).labels == ["c"]
 
 
 def test_seeds_add_up_when_loaded_and_stay_apart_when_simulated(store):

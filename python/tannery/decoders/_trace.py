@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery._base import atomic
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Trace:
@@ -57,7 +59,7 @@ class Trace:
         }
         if self.unit is not None:
             arrays["unit"] = self.unit
-        with Path(path).open("wb") as file:
+        with atomic.replacing(path) as file:
             np.savez_compressed(file, **arrays)
 
     def save_hex(self, folder: str | os.PathLike[str]) -> list[Path]:

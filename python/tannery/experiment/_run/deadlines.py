@@ -34,7 +34,7 @@ class Deadlines:
 
     def is_overdue(self, attempt: Attempt, patience: float) -> bool:
         """``patience`` is the least time to wait. Each attempt gets twice as long as the one before."""
-        age = (time.perf_counter() - attempt.began) / 2**attempt.number
+        age = (time.perf_counter() - attempt.began) / (1 << attempt.number)
         if age < patience:
             return False
         if waits := self._waits.get(attempt.job):

@@ -105,7 +105,7 @@ class Store:
         self._keep(_Run(info, channel.identity, json.dumps(axes.describe(channel)), seed, counts))
 
     def relabel(self, points: Sequence[tuple[LinkInfo, Any]]) -> None:
-        """Give links the labels that they now go by on these channels. Nothing is written if they have them."""
+        """Give links the labels that they go by on these channels. Nothing is written if they have them."""
         labels: defaultdict[str | None, dict[str, None]] = defaultdict(dict)
         for info, _ in points:
             labels[info.identity][info.label] = None
