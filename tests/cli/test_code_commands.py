@@ -47,7 +47,7 @@ def test_info_on_a_file_with_dependent_rows_and_unsent_bits(run, tmp_path):
 
 def test_info_draws_the_ones(run, tmp_path):
     darkness = []
-    for name, matrix in {"$\\few$": np.eye(4), "many": 1 - np.eye(4)}.items():
+    for name, matrix in {"$few_$": np.eye(4), "many": 1 - np.eye(4)}.items():
         tn.Code(matrix).save(tmp_path / name, format="csv")
         assert run("info", tmp_path / name, "--plot", tmp_path / "h.png").status == 0
         darkness.append(np.mean(imread(tmp_path / "h.png")[..., 0] < 0.5))

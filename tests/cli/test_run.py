@@ -73,6 +73,7 @@ def test_experiments_replace_the_keys_of_the_file_and_options_replace_theirs(cam
     assert len(tn.Results.load(tmp_path / "campaign.db").labels) == 2
 
 
+@pytest.mark.filterwarnings("ignore:.* no effect ")
 def test_channels_of_every_kind(campaign, tmp_path):
     done = campaign(
         CODE

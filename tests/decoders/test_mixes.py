@@ -13,6 +13,7 @@ from tannery._base.registry import factories
 
 R3 = tn.Code([[1, 1, 0], [0, 1, 1]])
 PRECISIONS = ["f64", "f32", "i16", "i8", tn.Fixed(6, 6, 8, 2)]
+pytestmark = pytest.mark.filterwarnings("ignore:.* no effect ")
 
 
 class OwnDecoder:

@@ -95,6 +95,7 @@ def main():
     run = Run(check, findings, Path(scratch.name))
     targets.confine(setattr, run.scratch)
     warnings.simplefilter("always")
+    warnings.filterwarnings("ignore", ".* no effect ")
     warnings.showwarning = run.warn
     signal.signal(signal.SIGPROF, hang)
     resource.setrlimit(resource.RLIMIT_AS, (MOST_MEMORY, MOST_MEMORY))

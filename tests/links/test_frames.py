@@ -65,6 +65,7 @@ def test_frames_are_random_codewords_in_any_order():
     assert link.frames(CHANNEL, 1, [])[1].shape == (0, 576)
 
 
+@pytest.mark.filterwarnings("ignore:.* no effect ")
 def test_seeds_and_channels_are_independent_but_demappers_share_frames():
     def noise(seed, **options):
         messages, llr = as_link(Signs(WIMAX)).frames(tn.AWGN(**options), seed, range(100))

@@ -100,7 +100,7 @@ def test_codes_are_values():
         (lambda: RSC(5, period=0), "period"),
         (lambda: RSC(5).encode([0, 1]), r"\(5,\)"),
         (lambda: RSC(5).puncture(range(16)), "at least one"),
-        (lambda: TurboCode(3, interleaver=[0, 1, 1]), "once"),
+        (lambda: TurboCode(3, interleaver=[0, 2, 2]), "once"),
         (lambda: TurboCode(3, interleaver=[]), "k = 3"),
         (lambda: TurboCode(3, terminate="second"), "first"),
         (lambda: tn.turbo.BCJR(TurboCode(3)), "RSC"),

@@ -47,6 +47,7 @@ def test_the_least_reliable_bits_hold_nearly_all_errors():
 
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize("channel", [tn.AWGN(0), tn.Rayleigh(3, modulation="qpsk"), tn.BEC(0.45)], ids=repr)
+@pytest.mark.filterwarnings("ignore:.* no effect ")
 def test_a_frame_depends_only_on_its_number(scheme, channel):
     link = FeedbackLink(60, extra=14, scheme=scheme, spacing=4)
     whole, part = link.run(channel, 1, 0, 80), pickle.loads(pickle.dumps(link)).run(channel, 1, 45, 30)

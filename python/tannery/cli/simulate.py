@@ -10,6 +10,7 @@ from tannery._base import notation
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._output import Output, output_options
 from tannery.cli._running import COUNT, run_jobs, running_options
+from tannery.codes._files.options import without_options
 
 
 @click.command("simulate")
@@ -65,6 +66,6 @@ def command(
         options = dict(zip(lists, picked, strict=True))
         channels += sweep.make_channels(options.pop("channel", None), axes | options)
     limits = Limits.read(errors=errors, frames=frames, seconds=seconds, target_fer=target_fer)
-    output.check(Path(code), others["store"])
+    output.check(Path(without_options(code)), others["store"])
     jobs = plan(make_decoders(codes.get(code), decoder_choices), channels, seed, limits)
     run_jobs(jobs, output, **others)

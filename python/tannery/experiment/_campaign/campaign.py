@@ -169,7 +169,9 @@ def _code(table: Table, folder: Path) -> codes.Code:
 def _code_files(experiment: Table, folder: Path) -> list[Path]:
     tables = (table for _, table in _tables(experiment, "code"))
     names = [table[key] for table in tables for key in ("name", *_RELAY[:2]) if key in table]
-    return [base / name for name in names for base in (folder, Path())]
+    return [
+        Path(file_options.without_options(str(base / name))) for name in names for base in (folder, Path())
+    ]
 
 
 def _named_code(key: str, value: object, folder: Path) -> codes.Code:
