@@ -1,5 +1,6 @@
 """The subgraph in which a failed frame is stuck."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from tannery._base import adapt
 from tannery._base.arrays import unmasked
+from tannery._core import sets as _native
 from tannery.analysis._common import Integers, read_only, whole_numbers
 from tannery.analysis._drawing import drawing
 from tannery.analysis._layout import layout, node_width
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_DRAWN = 1000
+
+_Fields = tuple[Integers, Integers, Integers, Integers]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -132,9 +136,21 @@ def trapping_set(code: Code, decoded: object, codeword: ArrayLike | None = None)
         wrong = wrong ^ _word(code, "codeword", codeword)
     bits = np.flatnonzero(wrong)
     rows, places = code.H[:, bits].nonzero()
-    checks, held = np.unique(rows, return_counts=True)
-    parts = bits, checks, checks[held % 2 == 1], np.stack([rows, bits[places]], axis=1)
-    return TrappingSet(*(read_only(part.astype(np.int64)) for part in parts))
+    return TrappingSet(*_subgraph(bits, np.stack([rows, bits[places]], axis=1)))
+
+
+def decoded_subgraph(code: Code, bits: Sequence[int]) -> _Fields:
+    """The fields of the `TrappingSet` of some columns, in the graph that decoders use."""
+    return _subgraph(np.sort(bits), np.reshape(_native.edges(code._native, bits), (-1, 2)))
+
+
+def _subgraph(bits: Integers, edges: Integers) -> _Fields:
+    checks, held = np.unique(edges[:, 0], return_counts=True)
+
+    def kept(part: Integers) -> Integers:
+        return read_only(part.astype(np.int64))
+
+    return kept(bits), kept(checks), kept(checks[held % 2 == 1]), kept(edges)
 
 
 def _word(code: Code, name: str, word: object) -> Integers:

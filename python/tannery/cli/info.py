@@ -24,16 +24,34 @@ _CELLS = 1000
 @click.option("--format", type=click.Choice(files.READABLE), help="Format of a file (default: by content).")
 @file_options
 @click.option("--plot", metavar="FILE", help="Draw H to an image, such as h.png or h.pdf.")
+@click.option("--trapping-sets", metavar="A,B", help="Count the leafless trapping sets up to this class.")
+@click.option("--distance", is_flag=True, help="Find or bound the minimum distance.")
+@click.option(
+    "--seconds", type=float, default=60, metavar="S", help="End each of those searches after this (60)."
+)
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(code_text: str, plot: str | None, as_json: bool, **reading: Any) -> None:
+def command(
+    code_text: str,
+    plot: str | None,
+    trapping_sets: str | None,
+    distance: bool,
+    seconds: float,
+    as_json: bool,
+    **reading: Any,
+) -> None:
     """Show the size, rank, rate, degrees and girth of CODE, a name or a matrix file."""
     ends.keep_apart({"code": code_text}, {"plot": plot})
     code = read_code(code_text, "--format", **reading)
     if plot is not None:
         _draw(code, plot)
     facts = _facts(code)
+    if trapping_sets is not None:
+        a, b = _class(trapping_sets)
+        facts["trapping_sets"] = analysis.trapping_sets(code, a=a, b=b, seconds=seconds)
+    if distance:
+        facts["distance"] = analysis.minimum_distance(code, seconds=seconds)
     if as_json:
-        click.echo(json.dumps(facts, indent=2))
+        click.echo(json.dumps(facts, indent=2, default=_record))
         return
     facts["name"] = printable(code.name)
     facts["rate"] = f"{code.rate:.4f}"
@@ -65,6 +83,21 @@ def _facts(code: Code) -> dict[str, Any]:
         "check_degrees": _histogram(np.diff(matrix.indptr)),
         "girth": int(analysis.girth(code)),
     }
+
+
+def _class(text: str) -> tuple[int, int]:
+    try:
+        a, b = map(int, text.strip("() ").split(","))
+    except ValueError:
+        raise ValueError(f"--trapping-sets takes two whole numbers, such as 8,2, not {text!r}") from None
+    return a, b
+
+
+def _record(found: analysis.TrappingSets | analysis.Distance) -> dict[str, Any]:
+    if isinstance(found, analysis.Distance):
+        return {name: getattr(found, name) for name in ("lower", "upper", "count", "complete")}
+    counts = [{"a": a, "b": b, "count": count} for (a, b), count in found.counts.items()]
+    return {"counts": counts, "complete": found.complete}
 
 
 def _histogram(degrees: NDArray[Any]) -> dict[int, int]:

@@ -13,7 +13,9 @@ mod decoder;
 mod erasure;
 mod experiment;
 mod fallback;
+mod floor;
 mod residual;
+mod sets;
 mod turbo;
 
 use pyo3::prelude::*;
@@ -21,7 +23,7 @@ use tannery_core::lanes;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 10] = [
+const SUBMODULES: [(&str, Register); 12] = [
     ("analysis", analysis::register),
     ("channel", channel::register),
     ("code", code::register),
@@ -30,7 +32,9 @@ const SUBMODULES: [(&str, Register); 10] = [
     ("erasure", erasure::register),
     ("experiment", experiment::register),
     ("fallback", fallback::register),
+    ("floor", floor::register),
     ("residual", residual::register),
+    ("sets", sets::register),
     ("turbo", turbo::register),
 ];
 

@@ -14,6 +14,7 @@ pub mod error;
 pub mod experiment;
 pub mod fallback;
 pub mod flipping;
+pub mod floor;
 pub mod gf2;
 pub mod graph;
 pub mod heap;

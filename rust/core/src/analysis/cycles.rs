@@ -40,9 +40,19 @@ pub fn count(graph: &Graph, lengths: &[usize]) -> Result<Vec<Vec<i64>>> {
 
 /// The cycles of one length, end to end. Each runs bit, check, bit, ... from its lowest bit.
 pub fn list(graph: &Graph, length: usize, limit: usize) -> Result<Vec<u32>> {
+    list_from(graph, 0..graph.bits(), length, limit)
+}
+
+/// As [`list`], but only those whose lowest bit is one of `roots`.
+pub fn list_from(
+    graph: &Graph,
+    roots: impl Iterator<Item = usize>,
+    length: usize,
+    limit: usize,
+) -> Result<Vec<u32>> {
     let mut paths = Paths::new(graph);
     let mut nodes = Vec::new();
-    for root in 0..graph.bits() {
+    for root in roots {
         paths.through(root, length, root, &mut |cycle| {
             require!(
                 nodes.len() / length < limit,

@@ -12,6 +12,7 @@ pub use constellation::Constellation;
 pub use discrete::Discrete;
 pub use gaussian::Gaussian;
 pub use random::{Key, Purpose};
+pub(crate) use random::{Normals, mix};
 pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};
 
 use crate::{Result, lanes};

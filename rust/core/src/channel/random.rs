@@ -19,7 +19,7 @@ const SEED_WORDS: usize = 2 * LANES;
 
 /// The output function of `SplitMix64`.
 #[inline(always)]
-fn mix(state: u64) -> u64 {
+pub fn mix(state: u64) -> u64 {
     let state = (state ^ state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     let state = (state ^ state >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
     state ^ state >> 31

@@ -4,4 +4,5 @@ mod link;
 mod source;
 
 pub use link::{Counts, Link};
+pub(crate) use source::Source;
 pub use source::messages;

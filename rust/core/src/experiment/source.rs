@@ -44,16 +44,25 @@ pub struct Source<'a> {
 
 impl<'a> Source<'a> {
     pub fn new(code: &'a Code, key: Key) -> Result<Self> {
-        let encoder = code.sent_encoder()?;
+        Ok(Self::with(code, code.sent_encoder()?, key, false))
+    }
+
+    /// The same frames, with all their columns right.
+    pub fn whole(code: &'a Code, key: Key) -> Result<Self> {
+        Ok(Self::with(code, code.encoder()?, key, true))
+    }
+
+    fn with(code: &'a Code, encoder: &'a Encoder, key: Key, whole: bool) -> Self {
         let (columns, message_columns) = (code.graph().bits(), encoder.message_columns());
         let selection =
             Some(code.sent()).filter(|sent| !sent.iter().copied().eq(0..columns as u32));
         let (kept, selected) = match selection {
+            Some(sent) if whole => (columns, sent.len()),
             Some(sent) => (message_columns.last().map_or(0, |&last| last as usize + 1), sent.len()),
             None => (columns, 0),
         };
         let rows = |bits: usize| vec![0; BLOCK as usize * bits.div_ceil(64)];
-        Ok(Self {
+        Self {
             encoder,
             key,
             selection,
@@ -64,7 +73,7 @@ impl<'a> Source<'a> {
             selected: vec![0; selected],
             column_rows: rows(kept),
             sent_rows: rows(selected),
-        })
+        }
     }
 
     /// A frame's columns, of which those of the message are right, and its sent bits.
