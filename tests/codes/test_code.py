@@ -122,7 +122,7 @@ def test_a_copy_is_the_same_code(duplicate):
 
 def test_the_repr_says_what_the_code_is():
     code = tn.Code(HAMMING, shortened=[1], name="Hamming")
-    assert repr(code) == "<Code 'Hamming': n=6, 3 checks on 7 columns, 1 shortened>"
+    assert repr(code) == "<Code 'Hamming': n=6, k=3, rate=0.5, 3 checks on 7 columns, 1 shortened>"
 
 
 @pytest.mark.parametrize("kind", [bool, np.uint8, np.int64, np.float32])

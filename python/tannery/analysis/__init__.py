@@ -6,6 +6,7 @@ check nodes.
 """
 
 from tannery.analysis._bilayer import Bilayer
+from tannery.analysis._bounds import bound
 from tannery.analysis._cycles import CycleList, Cycles, ace, cycles, emd, girth, list_cycles, local_girth
 from tannery.analysis._density import Convergence, density_evolution
 from tannery.analysis._design import design_relay
@@ -31,6 +32,7 @@ __all__ = [
     "TrappingSet",
     "TrappingSets",
     "ace",
+    "bound",
     "convergence",
     "cycles",
     "density_evolution",

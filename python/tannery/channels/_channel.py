@@ -35,6 +35,17 @@ def bits_of(name: str, values: ArrayLike) -> NDArray[np.uint8]:
     return binary(name, frames_of(name, values, "biuf"))
 
 
+def refuse_sweep(channel: object, name: str, value: object) -> None:
+    """A channel has one noise level. Show someone who gave it several the list to write."""
+    if isinstance(value, list | tuple | range) or (isinstance(value, np.ndarray) and value.ndim):
+        values = value.ravel()[:20].tolist() if isinstance(value, np.ndarray) else list(value[:20])
+        shown = values if len(repr(values)) <= 50 and len(values) < 20 else "values"
+        raise TypeError(
+            f"{name} must be a number; for several, make a list of channels: "
+            f"[tn.{type(channel).__name__}({name}=x) for x in {shown}]"
+        )
+
+
 def rate_of(rate: float | None) -> float | None:
     return None if rate is None else checked.real("rate", rate, 0, above=True)
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from tannery._base import checks as checked
 from tannery._base import registry
 from tannery._core import channel as _native
-from tannery.channels._channel import BuiltIn, bits_of, frames_of, rate_of
+from tannery.channels._channel import BuiltIn, bits_of, frames_of, rate_of, refuse_sweep
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,7 @@ class _Discrete(BuiltIn):
     p: float = field()
 
     def __post_init__(self) -> None:
+        refuse_sweep(self, "p", self.p)
         checked.settle(self, p=checked.real("p", self.p, 0, 1) + 0.0)
 
     def modulate(self, words: ArrayLike) -> NDArray[np.uint8]:

@@ -13,7 +13,7 @@ from tannery._base import doubts, registry
 from tannery._base.arrays import unmasked
 from tannery._core import channel as _native
 from tannery.channels import _modulation
-from tannery.channels._channel import BuiltIn, bits_of, frames_of, rate_of
+from tannery.channels._channel import BuiltIn, bits_of, frames_of, rate_of, refuse_sweep
 
 DEMAPPERS = ("exact", "max-log")
 _MAX_DECIBELS = 300
@@ -41,6 +41,8 @@ class _Gaussian(BuiltIn):
     ) -> None:
         if (ebn0 is None) == (esn0 is None):
             raise ValueError(f"give {type(self).__name__} exactly one of ebn0 and esn0, in dB")
+        refuse_sweep(self, "ebn0", ebn0)
+        refuse_sweep(self, "esn0", esn0)
         checked.settle(
             self,
             ebn0=None if ebn0 is None else _decibels("ebn0", ebn0),

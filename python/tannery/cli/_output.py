@@ -31,6 +31,7 @@ class Output:
     title: str | None = None
     uncoded: bool = False
     capacity: bool = False
+    bounds: str | None = None
 
     def check(self, *inputs: Path | None) -> None:
         """Find mistakes before the run, which may be long, and keep outputs off the files in use."""
@@ -46,8 +47,15 @@ class Output:
         if self.plot and self.uncoded and self.y in ("iterations", "work"):
             raise ValueError(f"there is no uncoded line for {self.y}; plot fer or ber, or leave it out")
         if not self.plot:
-            given = (name for name in ("y", "title", "uncoded", "capacity") if getattr(self, name))
+            given = (name for name in ("y", "title", "uncoded", "capacity", "bounds") if getattr(self, name))
             doubts.no_effect("without a plot; give --plot FILE", *(f"--{name}" for name in given))
+        if self.bounds:
+            from tannery.experiment._report.theory import bound_kinds
+
+            if bound_kinds(self.bounds) and self.plot and self.y not in (None, "fer"):
+                raise ValueError(
+                    f"there are no finite-length bounds on {self.y}; plot fer, or leave them out"
+                )
 
     def write(self, results: Results) -> None:
         try:
@@ -61,7 +69,12 @@ class Output:
             results.to_csv(self.csv)
         if self.plot:
             results.plot(
-                self.plot, y=self.y or "fer", title=self.title, uncoded=self.uncoded, capacity=self.capacity
+                self.plot,
+                y=self.y or "fer",
+                title=self.title,
+                uncoded=self.uncoded,
+                capacity=self.capacity,
+                bounds=self.bounds or (),
             )
 
 
@@ -95,4 +108,7 @@ def output_options(function: Command) -> Command:
         click.option("--title", help="Title of the plot."),
         click.option("--uncoded", is_flag=True, help="Add the error rate without a code to the plot."),
         click.option("--capacity", is_flag=True, help="Add the capacity limit to the plot."),
+        click.option(
+            "--bounds", metavar="KINDS", help="Add finite-length bounds to the plot: normal,converse."
+        ),
     )

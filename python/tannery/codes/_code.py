@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     Positions = ArrayLike | Iterable[int] | slice
     Constraints = tuple[tuple[int, ...], ...]
 
+_MOST_RANKED_CHECKS = 20_000
+
 
 class Code:
     """A parity-check matrix, and the list of its columns that are sent.
@@ -367,9 +369,23 @@ class Code:
         return hash(self._digest)
 
     def __repr__(self) -> str:
-        # k is left out because it can take seconds to find.
         shortened = f", {len(self._shortened)} shortened" if self._shortened.size else ""
-        return f"<Code {self.name!r}: n={self.n}, {self.checks} checks on {self.columns} columns{shortened}>"
+        k, exact = self._quick_k()
+        sign = "=" if exact else ">="
+        return (
+            f"<Code {self.name!r}: n={self.n}, k{sign}{k}, rate{sign}{k / self.n:.4g}, "
+            f"{self.checks} checks on {self.columns} columns{shortened}>"
+        )
+
+    def _quick_k(self) -> tuple[int, bool]:
+        """k, or a lower bound on it where the rank could take many seconds; and whether it is exact."""
+        if self.checks <= _MOST_RANKED_CHECKS:
+            return self.k, True
+        least = self.columns - self.checks - len(self._shortened) - len(self._constraints)
+        # Rows that end in different columns are independent, as in the staircase of DVB-S2.
+        ends = self._row_columns[self._row_starts[1:][np.diff(self._row_starts) > 0] - 1]
+        independent = len(np.setdiff1d(ends, self._shortened)) == self.checks
+        return max(least, 0), independent and not self._constraints
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a Code is immutable; make a new one instead of setting {name}")

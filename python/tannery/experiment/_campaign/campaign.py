@@ -18,6 +18,7 @@ from tannery._base import text as texts
 from tannery.codes._files import options as file_options
 from tannery.experiment._campaign import sweep
 from tannery.experiment._labels import distinct
+from tannery.experiment._report.theory import bound_kinds
 from tannery.experiment._run.job import Job
 from tannery.experiment._run.limits import Limits
 from tannery.experiment._run.simulation import MAX_POINTS, plan
@@ -31,7 +32,15 @@ _LIMITS = tuple(field.name for field in dataclasses.fields(Limits))
 _EXPERIMENT = ("code", "decoder", "link", "channel", "seed", *_LIMITS)
 _DECODER = ("name", "schedule", "rule", "precision", "iterations", "early_stop", "reweight", "fallback")
 _RELAY = ("user", "relay", "users")
-_OUTPUT = {"plot": Path, "csv": Path, "y": str, "title": str, "uncoded": bool, "capacity": bool}
+_OUTPUT = {
+    "plot": Path,
+    "csv": Path,
+    "y": str,
+    "title": str,
+    "uncoded": bool,
+    "capacity": bool,
+    "bounds": list,
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -242,6 +251,8 @@ def _output(table: object, folder: Path) -> dict[str, Any]:
     for key, value in table.items():
         if _OUTPUT[key] is Path:
             output[key] = _path(key, value, folder)
+        elif key == "bounds":
+            output[key] = ",".join(bound_kinds(value))
         else:
             output[key] = checked.flag(key, value) if _OUTPUT[key] is bool else _text(key, value)
     checked.choice("y", output.get("y", "fer"), ("fer", "ber", "iterations", "work"))

@@ -1,15 +1,19 @@
-"""Points as a table for the terminal, as CSV and as JSON. A label is text in each of them."""
+"""Points as a table for the terminal or a notebook, as CSV and as JSON. A label is text in each of them."""
 
 import csv
+import html
 import io
 import json
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tannery._base.terminal import align, printable
 from tannery.experiment import _axes as axes
 from tannery.experiment._point import Point
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _FIELDS = ("frames", "frame_errors", "bit_errors", "undetected", "fer", "ber", "interval")
 _FIELDS_AFTER = ("mean_iterations", "mean_work", "seconds", "k", "seeds", "extra")
@@ -20,7 +24,41 @@ def as_json(points: Sequence[Point]) -> str:
 
 
 def as_csv(points: Sequence[Point]) -> str:
-    """One row for each point. The interval takes two columns, and each counter one."""
+    columns, rows = _flat(points)
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns)
+    writer.writeheader()
+    writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def as_frame(points: Sequence[Point]) -> "DataFrame":
+    import pandas
+
+    columns, rows = _flat(points)
+    # A column of None alone would hold objects, and not numbers.
+    known = [{name: value for name, value in row.items() if value is not None} for row in rows]
+    return pandas.DataFrame(known, columns=columns)
+
+
+def as_table(points: Sequence[Point]) -> str:
+    """Aligned columns, never wrapped or cut."""
+    return align(_shown(points), left=2)
+
+
+def as_html(points: Sequence[Point]) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+    titles, *rows = zip(*_shown(points), strict=True)
+    body = "\n".join(row("td", cells) for cells in rows)
+    # These classes keep a notebook from typesetting a label with two dollar signs.
+    start = '<table class="tex2jax_ignore mathjax_ignore">'
+    return f"{start}\n<thead>{row('th', titles)}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+
+
+def _flat(points: Sequence[Point]) -> tuple[list[str], list[dict[str, Any]]]:
+    """The columns, and one row for each point. The interval takes two columns, and each counter one."""
     rows = []
     for point in points:
         row: dict[str, Any] = {"label": None, "channel": None, **dict.fromkeys(axes.TITLES)}
@@ -31,17 +69,13 @@ def as_csv(points: Sequence[Point]) -> str:
                 row |= {f"extra.{counter}": total for counter, total in value.items()}
             else:
                 row[name] = " ".join(map(str, value)) if name == "seeds" else value
-        rows.append({name: _inert(value) for name, value in row.items()})
-    text = io.StringIO()
-    columns = list(dict.fromkeys(name for row in rows for name in row)) or ["label", "channel", *_FIELDS[:-1]]
-    writer = csv.DictWriter(text, columns)
-    writer.writeheader()
-    writer.writerows(rows)
-    return text.getvalue()
+        rows.append(row)
+    columns = list(dict.fromkeys(name for row in rows for name in row))
+    return columns or ["label", "channel", *_FIELDS[:-1]], rows
 
 
-def as_table(points: Sequence[Point]) -> str:
-    """Aligned columns, never wrapped or cut. Columns with nothing to say are left out."""
+def _shown(points: Sequence[Point]) -> list[list[str]]:
+    """The columns of a table, each under its title. Those with nothing to say are left out."""
     any_undetected = any(point.undetected for point in points)
     columns = {
         "label": [printable(point.label) for point in points],
@@ -55,7 +89,7 @@ def as_table(points: Sequence[Point]) -> str:
         "iterations": [_mean(point.mean_iterations, ".2f") for point in points],
         "seconds": [f"{point.seconds:.1f}" for point in points],
     }
-    return align([[title, *cells] for title, cells in columns.items() if set(cells) != {"-"}], left=2)
+    return [[title, *cells] for title, cells in columns.items() if set(cells) != {"-"}]
 
 
 def _record(point: Point) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,7 @@ _BOUND = Outline(
     [(-0.45, 0), (0.45, 0), (0, 0), (0, -1.4), (-0.3, -0.9), (0, -1.4), (0.3, -0.9)],
     [Outline.MOVETO, Outline.LINETO, Outline.MOVETO, Outline.LINETO, Outline.MOVETO, *[Outline.LINETO] * 2],
 )
+_LIMITS = {"normal": ("normal approximation", "-."), "converse": ("converse bound", "-")}
 _CURVE = "tannery-curve"
 _PANEL_INCHES = (5.6, 4.0)
 # A legend of more characters than this, counting its rows as full, would hide the curves.
@@ -53,6 +54,7 @@ def draw(
     uncoded: bool,
     capacity: bool,
     title: str | None,
+    bounds: str | Iterable[str] = (),
 ) -> Axes:
     """See :meth:`tannery.Results.plot`. Channels on different axes get a panel each."""
     measure = _measure(y)
@@ -63,6 +65,8 @@ def draw(
         raise ValueError(f"these decoders do not count {measure.removeprefix('mean_')}; plot fer or ber")
     if uncoded and measure not in ("fer", "ber"):
         raise ValueError("an uncoded line goes only with fer or ber")
+    if (kinds := theory.bound_kinds(bounds)) and measure != "fer":
+        raise ValueError("finite-length bounds are on the frame error rate; plot fer, or leave them out")
     panels: dict[str, dict[tuple[str, str], list[Point]]] = {}
     for point in points:
         place = axes.position(point.channel)
@@ -76,6 +80,8 @@ def draw(
             panel.draw_uncoded()
         if capacity:
             panel.draw_capacity()
+        for kind in kinds:
+            panel.draw_limit(kind)
         panel.finish(title, widen=ax is None)
     if path is not None:
         figure: Any = canvases[0].figure
@@ -165,6 +171,18 @@ class _Panel:
                 raise ValueError(f"{point.label!r} has no `rate`, which a capacity line needs")
             lines.append(self._ax.axvline(theory.capacity_limit(point.channel, rate), color=colour))
         self._add_references(lines, "capacity limit", ":")
+
+    def draw_limit(self, kind: str) -> None:
+        """A finite-length bound over the height of the plot, which may lie to one side of every curve."""
+        lowest, highest = self._ax.get_ylim()
+        lines = []
+        for (k, rate), point, colour in self._kinds(lambda point: (point.k, point._info.rate)):
+            if rate is None:
+                raise ValueError(f"{point.label!r} has no `rate`, which a finite-length bound needs")
+            line = theory.bound_line(point.channel, round(k / rate), k, kind, lowest, min(highest, 0.9))
+            lines += self._ax.plot(*line, color=colour)
+        self._add_references(lines, *_LIMITS[kind])
+        self._ax.set_ylim(lowest, highest, auto=None)
 
     def finish(self, title: str | None, *, widen: bool) -> None:
         ax = self._ax

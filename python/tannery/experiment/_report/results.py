@@ -15,6 +15,7 @@ from tannery.experiment._store.store import Store, StorePath
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 
 class Results(Sequence[Point]):
@@ -96,6 +97,7 @@ class Results(Sequence[Point]):
         bands: bool = True,
         uncoded: bool = False,
         capacity: bool = False,
+        bounds: str | Iterable[str] = (),
         title: str | None = None,
     ) -> "Axes":
         """Draw a curve for each decoder and kind of channel, and return the Matplotlib axes.
@@ -109,12 +111,22 @@ class Results(Sequence[Point]):
             bands: Whether to shade the 95% intervals.
             uncoded: Whether to add the error rate without a code.
             capacity: Whether to mark the capacity limit for the code's rate on this channel.
+            bounds: The finite-length bounds to draw for the code's n and k: ``"normal"``, ``"converse"`` or
+                a list of both. See `tn.analysis.bound`.
             title: Text to put above the plot.
         """
         from tannery.experiment._report.plot import draw
 
         return draw(
-            self._points, path, y=y, ax=ax, bands=bands, uncoded=uncoded, capacity=capacity, title=title
+            self._points,
+            path,
+            y=y,
+            ax=ax,
+            bands=bands,
+            uncoded=uncoded,
+            capacity=capacity,
+            bounds=bounds,
+            title=title,
         )
 
     def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
@@ -134,6 +146,10 @@ class Results(Sequence[Point]):
             path: A file to write the text to as well.
         """
         return _write(export.as_json(self._points) + "\n", path)
+
+    def to_pandas(self) -> "DataFrame":
+        """The points as a pandas ``DataFrame`` with the columns of `to_csv`. It needs the package pandas."""
+        return export.as_frame(self._points)
 
     def compare(self, first: str, second: str) -> list[compare.Comparison]:
         """Compare two decoders frame by frame, and return a `Comparison` for each channel that they share.
@@ -210,8 +226,11 @@ class Results(Sequence[Point]):
         return export.as_table(self._points)
 
     def _repr_pretty_(self, printer: object, cycle: bool) -> None:
-        """A notebook shows the table."""
+        """IPython shows the table."""
         printer.text(str(self))  # type: ignore[attr-defined]
+
+    def _repr_html_(self) -> str:
+        return export.as_html(self._points)
 
 
 def _stored_labels(infos: Sequence[LinkInfo]) -> list[str]:

@@ -1,13 +1,18 @@
-"""The reference lines of a plot: the error rate without a code, and the limit for any code."""
+"""The reference lines of a plot: the error rate without a code, and the limits for any code."""
 
+import bisect
 import functools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tannery import channels
+from tannery._base import checks as checked
+from tannery._base import notation
+from tannery.analysis import _bounds as bounds
 from tannery.experiment import _axes as axes
 
 Reals = NDArray[np.float64]
@@ -47,6 +52,32 @@ def capacity_limit(channel: Any, rate: float) -> float:
         return 1 - float(weights @ _entropy(doubts).mean(axis=1)) - rate
 
     return float(brentq(excess, -60, 80, xtol=1e-3))
+
+
+def bound_kinds(given: str | Iterable[str]) -> list[str]:
+    """The kinds of finite-length bound that a list names, or text with commas."""
+    if not isinstance(given, Iterable):
+        raise TypeError(f"bounds must be a list such as {list(bounds.KINDS)}, not {given!r}")
+    names = notation.split_list(given) if isinstance(given, str) else given
+    return list(dict.fromkeys(checked.choice("bound", name, bounds.KINDS) for name in names))
+
+
+def bound_line(channel: Any, n: int, k: int, kind: str, low: float, high: float) -> tuple[Reals, Reals]:
+    """The channel's numbers over which a bound falls from ``high`` to ``low``, and its values there."""
+    family: Any = type(bounds.checked_channel(channel))
+    axis = axes.position(channel).axis
+
+    def fer(value: float) -> float:
+        return bounds.bound(n, k, family(**{axis: value}), kind)
+
+    worst = 1.0 if isinstance(channel, channels.BEC) else 0.5
+    falling = np.geomspace(worst, 1e-12, 2**16) if axis == "p" else np.linspace(-40, 40, 2**14)
+    ends = [
+        falling[bisect.bisect(falling, -level, hi=len(falling) - 1, key=lambda value: -fer(value))]
+        for level in (high, low)
+    ]
+    values = np.linspace(ends[0], ends[1], 25)
+    return values, np.array([fer(value) for value in values])
 
 
 def _checked(channel: Any) -> Any:
