@@ -81,3 +81,17 @@ def test_channels_differ_only_if_their_options_do():
 def test_mistakes_are_named(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+@pytest.mark.parametrize(
+    ("make", "advice"),
+    [
+        (lambda: tn.AWGN(np.arange(1, 2.1, 0.5)), "[tn.AWGN(ebn0=x) for x in [1.0, 1.5, 2.0]]"),
+        (lambda: tn.Rayleigh(esn0=range(10**9)), "[tn.Rayleigh(esn0=x) for x in values]"),
+        (lambda: tn.BSC([0.1, 0.2]), "[tn.BSC(p=x) for x in [0.1, 0.2]]"),
+    ],
+)
+def test_several_noise_levels_get_the_list_to_write(make, advice):
+    with pytest.raises(TypeError) as caught:
+        make()
+    assert str(caught.value).endswith(advice)

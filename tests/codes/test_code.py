@@ -210,3 +210,21 @@ def test_two_columns_may_be_repeated_and_a_saved_list_is_always_positions(tmp_pa
     assert tn.Code([[1, 1]], sent=[0, 1, 1]).select([0, 1, 0]).sent.tolist() == [0, 1, 0]
     np.savez(tmp_path / "h.npz", H=CHECKS, sent_columns=[0, 1, 1])
     assert tn.Code.load(tmp_path / "h.npz").sent.tolist() == [0, 1, 1]
+
+
+def test_the_repr_of_a_long_code_does_not_wait_for_its_rank():
+    assert "k=32400, rate=0.5," in repr(tn.codes.dvbs2(64800, "1/2"))
+    twice = tn.Code.from_base([[0, 1, 2], [0, 1, 2]], 12_000)
+    assert "k>=12000, rate>=0.3333," in repr(twice)
+
+
+def test_the_picture_shows_each_one_in_the_colour_of_its_column(tmp_path):
+    code = tn.Code(tn.codes.ccsds_tc(128).H, sent=range(16, 112), shortened=range(16), name="$a^$")
+    drawn = np.zeros((64, 128), int)
+    axes = code.plot(tmp_path / "h.png")
+    for line in axes.lines:
+        drawn[line.get_ydata(), line.get_xdata()] = ["shortened", "sent", "punctured"].index(
+            line.get_label()
+        ) + 1
+    assert np.array_equal(drawn, code.H.toarray() * np.repeat([1, 2, 3], [16, 96, 16]))
+    assert (tmp_path / "h.png").stat().st_size

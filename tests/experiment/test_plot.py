@@ -78,6 +78,31 @@ def test_reference_lines(ax):
     assert capacity.get_xdata()[0] == pytest.approx(0.1100, abs=1e-4)
 
 
+@pytest.mark.parametrize("channel", [tn.AWGN, tn.BSC], ids=lambda kind: kind.__name__)
+def test_finite_length_bounds_span_the_height_of_the_plot(channel, ax):
+    decoder = tn.Decoder(tn.codes.ccsds_tc(128))
+    results = tn.simulate(decoder, map(channel, (2, 3) if channel is tn.AWGN else (0.04, 0.06)), errors=5)
+    results.plot(ax=ax, bounds=["normal", "converse"])
+    assert legend(ax)[1:] == ["normal approximation", "converse bound"]
+    for line, kind in zip(ax.lines[1:], ["normal", "converse"], strict=True):
+        xs, ys = line.get_data()
+        assert ys[9] == tn.analysis.bound(128, 64, channel(xs[9]), kind)
+        assert (ys[-1], ys[0]) == pytest.approx(ax.get_ylim(), rel=0.05)
+    with pytest.raises(ValueError, match="on the frame error rate"):
+        results.plot(ax=ax, y="ber", bounds="normal")
+
+
+def test_bounds_on_the_command_line_and_in_a_campaign(run, tmp_path):
+    arguments = ["simulate", "ccsds-tc:n=128", "--ebn0", "2", "--errors", 2, "-o", tmp_path / "a.svg"]
+    assert run(*arguments, "--bounds", "normal").status == 0
+    refusal = run(*arguments, "--bounds", "normal,sphere")
+    assert (refusal.status, refusal.out) == (2, "")
+    campaign = 'code = "ccsds-tc:n=128"\nerrors = 2\n[[channel]]\nebn0 = 2\n'
+    (tmp_path / "b.toml").write_text(campaign + '[output]\nplot = "b.svg"\nbounds = ["normal"]')
+    assert run("run", tmp_path / "b.toml").status == 0
+    assert all("normal approximation" in (tmp_path / name).read_text() for name in ("a.svg", "b.svg"))
+
+
 def test_what_cannot_be_drawn_is_explained(results, ax):
     with pytest.raises(ValueError, match="unknown y"):
         results.plot(ax=ax, y="snr")

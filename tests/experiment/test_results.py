@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+from xml.etree.ElementTree import fromstring
 
 import numpy as np
 import pytest
@@ -24,6 +25,22 @@ def test_json_holds_the_fields_of_each_point(tmp_path):
     assert tuple(record["interval"]) == point.interval
     names = "label frames frame_errors bit_errors undetected fer ber mean_iterations mean_work seconds extra"
     assert all(record[name] == getattr(point, name) for name in names.split())
+
+
+def test_a_data_frame_has_the_columns_of_the_csv_file_and_the_labels_as_they_are():
+    results = tn.simulate({"=a": Toy()}, [tn.AWGN(ebn0=1), tn.AWGN(ebn0=2)], errors=9)
+    frame = results.to_pandas()
+    assert list(frame.columns) == results.to_csv().splitlines()[0].split(",")
+    assert frame[["label", "ebn0", "fer"]].values.tolist() == [["=a", p.channel.ebn0, p.fer] for p in results]
+    assert (frame.frames.dtype, frame.p.dtype) == (np.int64, np.float64)
+    assert results[:0].to_pandas().empty
+
+
+def test_a_notebook_shows_the_table_with_labels_as_text():
+    results = tn.simulate({"<b>&": Toy()}, CHANNEL, errors=9)
+    titles, row = ([cell.text for cell in row] for row in fromstring(results._repr_html_()).iter("tr"))
+    shown = dict(zip(titles, row, strict=True))
+    assert (shown["label"], shown["errors"]) == ("<b>&", "9")
 
 
 def test_a_label_stays_text_in_a_spreadsheet(tmp_path):

@@ -22,6 +22,8 @@ _LN2 = math.log(2)
 _NODES = 4001
 # A density is held on steps of this share of its deviation, out to this many deviations.
 _STEP, _REACH = 1 / 25, 9
+# No float is as small as e to this power.
+_UNDERFLOW = -750
 
 
 def bound(n: int, k: int, channel: AWGN | BSC | BEC, kind: str = "normal") -> float:
@@ -39,8 +41,8 @@ def bound(n: int, k: int, channel: AWGN | BSC | BEC, kind: str = "normal") -> fl
     Example:
         >>> for kind in ("converse", "normal"):
         ...     print(f"{tn.analysis.bound(128, 64, tn.AWGN(ebn0=2.5), kind):.1e}")
-        2.9e-04
-        9.0e-04
+        2.8e-04
+        8.9e-04
     """
     from scipy.special import ndtr
 
@@ -117,6 +119,8 @@ def _summed(values: Floats, logs: Floats, n: int, k: int) -> tuple[Floats, Float
 
     tilt = brentq(excess, 0, 1, xtol=1e-6) if excess(0) < 0 else 0.0
     chances, total = tilted(tilt)
+    if n * (total + tilt * float(chances @ values)) < _UNDERFLOW:
+        return np.zeros(1), np.full(1, -np.inf)
     values, chances = values[chances > 1e-25], chances[chances > 1e-25]
     (mean, deviation), width = _moments(values, chances), float(np.ptp(values))
     step = max(_STEP * min(deviation, 1), width / 2**14, 1e-12)

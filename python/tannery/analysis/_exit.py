@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tannery._base.drawing import drawing
 from tannery.analysis import _gaussian
 from tannery.analysis._common import Floats, read_only
-from tannery.analysis._drawing import drawing
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
 from tannery.analysis._messages import Noise
 from tannery.channels import Channel

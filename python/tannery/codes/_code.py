@@ -21,6 +21,7 @@ from tannery.codes import _generator, _matrix
 if TYPE_CHECKING:
     from collections.abc import Iterable, Sequence
 
+    from matplotlib.axes import Axes
     from numpy.typing import ArrayLike, NDArray
     from scipy.sparse import csr_array, sparray, spmatrix
 
@@ -361,6 +362,19 @@ class Code:
         zeros = self.message_columns[indices("positions", positions, self.k, "message bits", self.columns)]
         sent = self._sent[~np.isin(self._sent, zeros)]
         return self._variant(sent, np.union1d(self._shortened, zeros), "shortened")
+
+    def plot(self, path: str | os.PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
+        """Draw the ones of H, and return the Matplotlib axes.
+
+        Punctured and shortened columns have colours of their own, and a grid shows the circulants.
+
+        Args:
+            path: A file to save the figure to. Its extension chooses the format, such as PNG, PDF or SVG.
+            ax: The axes to draw on. With neither this nor ``path``, the figure is a new one of pyplot's.
+        """
+        from tannery.codes._picture import draw
+
+        return draw(self._rows, self.z, self._sent, self._shortened, self.name, path, ax)
 
     def __eq__(self, other: object) -> bool:
         return self._digest == other._digest if isinstance(other, Code) else NotImplemented

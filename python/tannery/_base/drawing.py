@@ -1,4 +1,4 @@
-"""The axes that an analysis draws on."""
+"""The axes that a code or an analysis draws on."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
