@@ -87,7 +87,7 @@ def test_finite_length_bounds_span_the_height_of_the_plot(channel, ax):
     for line, kind in zip(ax.lines[1:], ["normal", "converse"], strict=True):
         xs, ys = line.get_data()
         assert ys[9] == tn.analysis.bound(128, 64, channel(xs[9]), kind)
-        assert (ys[-1], ys[0]) == pytest.approx(ax.get_ylim(), rel=0.05)
+        assert (ys[-1], ys[0]) == pytest.approx(np.minimum(ax.get_ylim(), 0.9), rel=0.05)
     with pytest.raises(ValueError, match="on the frame error rate"):
         results.plot(ax=ax, y="ber", bounds="normal")
 
