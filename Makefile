@@ -9,8 +9,8 @@ export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 .PHONY: demo test checked lint docs bench peers clean
 
 demo: .venv/installed
-	$(BIN)/tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp --iterations 8 \
-		--ebn0 1.5:2.5:0.5 --errors 50 --plot fer.png
+	$(BIN)/tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp,fast-rbp,fast-vcrbp \
+		--iterations 8 --ebn0 1.5:2.5:0.5 --errors 50 --plot fer.png
 
 test: .venv/installed .venv/extra-test
 	cargo test --quiet --release --package tannery-core --lib

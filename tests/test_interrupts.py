@@ -31,6 +31,7 @@ def interrupt(call):
 
 CALLS = {
     "residual": lambda: decoding(tn.Decoder(tn.codes.wimax(576, "1/2"), schedule="vcrbp", **ENDLESS)),
+    "fast residual": lambda: decoding(tn.Decoder(tn.codes.wimax(576, "1/2"), schedule="fast-rbp", **ENDLESS)),
     "clustered": lambda: decoding(
         tn.ClusteredDecoder(tn.construct.random_regular(400, 8, 16, seed=1), max_cluster=12, **ENDLESS)
     ),

@@ -34,7 +34,13 @@ def test_the_reference_for_the_first_stop(counts, gamma, stops):
 
 
 @pytest.mark.parametrize(
-    "options", [{"schedule": "flooding"}, {}, {"precision": "i8"}, {"schedule": "vcrbp"}], ids=str
+    "options",
+    [
+        {},
+        {"precision": "i8"},
+        *({"schedule": name} for name in ("flooding", "vcrbp", "fast-vcrbp", "fast-rbp")),
+    ],
+    ids=str,
 )
 @pytest.mark.parametrize(
     "criterion",

@@ -98,7 +98,14 @@ def test_on_erasures_it_is_the_ml_decoder_and_never_guesses():
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"precision": "i8"}, {"precision": "f64"}, {"schedule": "flooding"}, {"schedule": "vcrbp"}],
+    [
+        {},
+        {"precision": "i8"},
+        {"precision": "f64"},
+        {"schedule": "flooding"},
+        {"schedule": "vcrbp"},
+        {"schedule": "fast-vcrbp"},
+    ],
 )
 def test_it_follows_any_decoder_and_gives_one_result_however_it_is_called(options):
     code = tn.codes.nr(100, 220)

@@ -19,6 +19,7 @@ FIRST_STAGES = {
     "bit-true": {"precision": tn.Fixed(6, 6, 8, 1)},
     "reweighted": {"reweight": 0.9},
     "vcrbp": {"schedule": "vcrbp"},
+    "fast-rbp": {"schedule": "fast-rbp"},
 }
 
 
@@ -82,7 +83,7 @@ def test_trials_side_by_side_equal_trials_in_order(name, fallback):
         bits, *rest = in_order(options, fallback, LLR[frame])
         assert np.array_equal(result.bits[frame], bits)
         assert [result.converged[frame], result.iterations[frame], trials[frame], pinned[frame]] == rest
-    assert name == "vcrbp" or np.array_equal(result.work, result.iterations * CODE.H.nnz)
+    assert name.endswith("rbp") or np.array_equal(result.work, result.iterations * CODE.H.nnz)
 
 
 @pytest.mark.parametrize(

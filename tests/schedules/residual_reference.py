@@ -40,7 +40,7 @@ class Reference:
         self.candidates, self.residuals, self.counts = {}, {}, Counter()
         self.cleared = UNMARKED if schedule.sign else 0
         self.refreshed, self.spread_checks = set(), set()
-        self.selected, self.history = [], []
+        self.selected, self.history, self.first_residuals = [], [], []
         if not self.solved():
             self.start()
         while len(self.history) < iterations and not self.solved() and not self.counts["stalled"]:
@@ -106,17 +106,24 @@ class Reference:
                 for refreshed, old in self.write(other, message).items():
                     self.residuals[refreshed] = self.measure(old, self.inputs[refreshed], change)
 
+    def from_now_on(self, entries):
+        entries = np.atleast_1d(entries)
+        return entries[min(len(self.history), len(entries) - 1) :]
+
     def iterate(self):
         schedule, barred = self.schedule, set()
         nodes = self.of_bit if self.by_bit else self.of_check
         whole = sum(map(bool, nodes)) if schedule.node else len(self.edges)
-        for step in range(math.ceil(schedule.fraction * whole - 1e-9)):
+        thresholds, fractions = map(self.from_now_on, (schedule.threshold, schedule.fraction))
+        self.first_residuals.append([self.residuals[edge] for edge in self.edges])
+        threshold = thresholds[0] * (np.mean(self.first_residuals[-1]) if schedule.relative else 1)
+        for step in range(math.ceil(fractions[0] * whole - 1e-9)):
             eligible = [edge for node in nodes for edge in node if edge not in barred]
             largest = max((self.residuals[edge] for edge in eligible), default=0)
             if self.solved():
                 return
-            if largest <= schedule.threshold:
-                self.counts["stalled"] = int(step == 0)
+            if largest <= threshold:
+                self.counts["stalled"] = int(step == 0 and min(thresholds) == thresholds[0])
                 return
             selected = next(edge for edge in eligible if self.residuals[edge] >= largest * (1 - 1e-12))
             edges = nodes[selected[self.by_bit]] if schedule.node else [selected]

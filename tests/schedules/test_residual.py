@@ -1,4 +1,6 @@
 import pickle
+from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import tannery as tn
 from tannery.schedules import RBP, VCRBP
 
 NAMES = ["rbp", "node-rbp", "vcrbp", "node-vcrbp", "fc-rbp", "fc-vcrbp", "s-rbp", "s-vcrbp"]
+FAST = ["fast-rbp", "fast-vcrbp"]
 RULES = ["sum-product", "min-star", "min-sum", "normalized-min-sum", "offset-min-sum"]
 VARIANTS = [
     family(**options)
@@ -22,6 +25,10 @@ VARIANTS = [
         {"threshold": 0.5},
         {"fraction": 1 / 3},
         {"node": True, "threshold": 0.25, "fraction": 0.5},
+        {"threshold": (2, 0.25), "fraction": (0.25, 1)},
+        {"threshold": (100, 0)},
+        {"threshold": 0.7, "relative": True},
+        {"node": True, "threshold": (1.3, 0.3), "relative": True, "fraction": (0.5, 0.25)},
         {"sign": True},
         {"sign": True, "node": True},
     ]
@@ -96,8 +103,14 @@ def test_agrees_with_the_reference(schedule, rule):
         decoder = tn.Decoder(tn.Code(H), schedule=schedule, rule=rule, precision="f64", iterations=2)
         reference = Reference(H, llr, schedule, rule, 2, syndrome)
         assert_same(decoder.decode(llr, syndrome=syndrome, soft=True), reference)
-        messages = decoder.trace(llr, syndrome=syndrome).messages
-        np.testing.assert_allclose(messages, np.reshape(reference.history, (-1, H.sum())), atol=1e-6)
+        trace, shape = decoder.trace(llr, syndrome=syndrome), (-1, H.sum())
+        np.testing.assert_allclose(trace.messages, np.reshape(reference.history, shape), atol=1e-6)
+        if schedule.sign:
+            assert trace.residuals is None
+        else:
+            np.testing.assert_allclose(
+                trace.residuals, np.reshape(reference.first_residuals, shape), atol=1e-6
+            )
 
 
 @pytest.mark.parametrize("schedule", [RBP(), VCRBP()], ids=repr)
@@ -131,8 +144,7 @@ def test_error_rates(schedule):
         assert found == pytest.approx((low + high) / 2, abs=(high - low) / 2 * np.sqrt(5000 / FRAMES))
 
 
-@pytest.mark.parametrize("schedule", NAMES)
-@pytest.mark.parametrize("rule", RULES)
+@pytest.mark.parametrize(("schedule", "rule"), [*product(NAMES, RULES), *product(FAST, ["sum-product"])])
 class TestAwkwardInput:
     def test_size_and_sign(self, schedule, rule):
         llr = np.outer([1, 20, 1e6, 1e30, 1e300], [2, -1, 2])
@@ -182,7 +194,7 @@ def test_min_sum_has_no_scale(schedule):
         np.testing.assert_array_equal(decoder.decode(llr * factor, soft=True).llr, plain.llr * factor)
 
 
-@pytest.mark.parametrize("schedule", NAMES)
+@pytest.mark.parametrize("schedule", NAMES + FAST)
 def test_punctured_and_shortened_codes(schedule):
     code = tn.codes.nr(100, 300)
     words, llr = noisy(code, 4.5, 30)
@@ -192,7 +204,7 @@ def test_punctured_and_shortened_codes(schedule):
     assert not code.syndrome(result.codeword).any()
 
 
-@pytest.mark.parametrize("schedule", [*NAMES, "node-rbp:skip_waste=true", "node-vcrbp:flag=true"])
+@pytest.mark.parametrize("schedule", [*NAMES, *FAST, "node-rbp:skip_waste=true", "node-vcrbp:flag=true"])
 def test_a_frame_does_not_depend_on_the_batch(schedule):
     words, llr = noisy(WIMAX, 2.0, 2)
     batch = np.stack([llr[0], llr[1][::-1], 4 - 8.0 * words[1], llr[0]])
@@ -205,18 +217,61 @@ def test_a_frame_does_not_depend_on_the_batch(schedule):
     assert (together.iterations[2], together.work[2]) == (0, 0)
 
 
-@pytest.mark.parametrize("schedule", ["rbp", "vcrbp"])
-def test_a_fixed_point_is_reported(schedule):
-    result = tn.Decoder(R3, schedule=f"{schedule}:threshold=10").decode([2.0, -1, 2])
-    assert (result.converged, result.counters["stalled"], result.iterations) == (False, True, 1)
+@pytest.mark.parametrize("schedule", ["rbp", "vcrbp", *FAST])
+@pytest.mark.parametrize(
+    ("threshold", "stalled", "iterations"),
+    [("10", True, 1), ("10;10;20", True, 1), ("20;10", True, 2), ("10;20;10;0", False, 4)],
+)
+def test_a_frame_stalls_unless_a_later_threshold_is_lower(schedule, threshold, stalled, iterations):
+    result = tn.Decoder(R3, schedule=f"{schedule}:threshold={threshold}").decode([2.0, -1, 2])
+    assert (result.counters["stalled"], result.iterations) == (stalled, iterations)
+    assert result.converged != stalled
 
 
-@pytest.mark.parametrize("schedule", NAMES)
+@pytest.mark.parametrize("schedule", ["rbp", "vcrbp", *FAST])
+def test_each_iteration_takes_its_own_share_of_steps(schedule):
+    llr, edges = noisy(WIMAX, 0, 1)[1][0], WIMAX.H.nnz
+    decoders = (
+        tn.Decoder(WIMAX, schedule=f"{schedule}:fraction=0.01;0.25;0.1", iterations=n) for n in range(5)
+    )
+    steps = [decoder.decode(llr).counters["steps"] for decoder in decoders]
+    np.testing.assert_array_equal(np.diff(steps), np.ceil(np.array([0.01, 0.25, 0.1, 0.1]) * edges))
+
+
+@pytest.mark.parametrize("schedule", ["rbp", "vcrbp", *FAST])
+def test_a_relative_threshold_is_a_multiple_of_the_mean_finite_residual(schedule):
+    llr = tn.AWGN(ebn0=0).transmit(np.zeros(576, np.uint8), rate=0.5, seed=1)
+    llr[:5] = np.inf
+    relative = tn.Decoder(WIMAX, schedule=f"{schedule}:threshold=0.75,relative=true", iterations=3)
+    trace = relative.trace(llr)
+    thresholds = [0.75 * row[row < 1e30].mean() for row in trace.residuals]
+    absolute = replace(relative.schedule, threshold=thresholds, relative=False)
+    np.testing.assert_array_equal(
+        tn.Decoder(WIMAX, schedule=absolute, iterations=3).trace(llr).messages, trace.messages
+    )
+    assert 0 < relative.decode(llr).counters["steps"] < 2 * WIMAX.H.nnz
+
+
+def test_a_saved_trace_has_residuals_if_the_schedule_has(tmp_path):
+    for schedule in ("layered", "vcrbp"):
+        tn.Decoder(R3, schedule=schedule).trace([2.0, -1, 3]).save(tmp_path / f"{schedule}.npz")
+    assert "residuals" not in np.load(tmp_path / "layered.npz")
+    np.testing.assert_allclose(np.load(tmp_path / "vcrbp.npz")["residuals"], [[2, 1, 1, 3]])
+
+
+def test_sequences_are_the_same_however_they_are_written():
+    given = [(2, 0.5, 0), [2.0, 0.5, -0.0], np.array([2, 0.5, 0]), "2; 0.5; 0"]
+    schedules = [VCRBP(threshold=entries) for entries in given] + ["vcrbp:threshold=2;0.5;0"]
+    assert len({tn.Decoder(R3, schedule=schedule).identity for schedule in schedules}) == 1
+    assert VCRBP(threshold=[0.5], fraction=[1]) == VCRBP(threshold=0.5)
+
+
+@pytest.mark.parametrize("schedule", NAMES + FAST)
 def test_without_early_stop_every_iteration_runs(schedule):
     decoder = tn.Decoder(R3, schedule=schedule, iterations=6, early_stop=False)
     result = decoder.decode([2.0, 1, 3], soft=True)
     assert (result.converged, result.iterations, decoder.trace([2.0, 1, 3]).iterations) == (True, 6, 6)
-    np.testing.assert_allclose(result.llr, 6, rtol=1e-6)
+    np.testing.assert_allclose(result.llr, 6, rtol=5e-3 if schedule in FAST else 1e-6)
 
 
 def test_precision_is_a_minimum():
@@ -226,9 +281,10 @@ def test_precision_is_a_minimum():
 
 
 def test_decoders_pickle_and_have_their_own_identities():
-    decoders = [tn.Decoder(R3, schedule=schedule) for schedule in VARIANTS]
-    assert len({decoder.identity for decoder in decoders}) == len(VARIANTS)
-    assert pickle.loads(pickle.dumps(decoders[4])).identity == decoders[4].identity
+    schedules = [*VARIANTS, *FAST, "rbp:queues=1", "rbp:threshold=0.7"]
+    decoders = [tn.Decoder(R3, schedule=schedule) for schedule in schedules]
+    assert len({decoder.identity for decoder in decoders}) == len(set(map(repr, decoders))) == len(schedules)
+    assert all(pickle.loads(pickle.dumps(decoder)).identity == decoder.identity for decoder in decoders)
     assert tn.Decoder(R3, schedule="fc-vcrbp").schedule == VCRBP(threshold=np.float32(0.5))
 
 
@@ -242,6 +298,14 @@ def test_decoders_pickle_and_have_their_own_identities():
         ({"schedule": "s-vcrbp:fraction=0.5"}, "sign=False"),
         ({"schedule": "rbp:fraction=0"}, "above 0"),
         ({"schedule": "rbp:threshold=-1"}, "at least 0"),
+        ({"schedule": "rbp:threshold=1;-1"}, "at least 0"),
+        ({"schedule": "rbp:fraction=0.5;2"}, "at most 1"),
+        ({"schedule": "s-rbp:relative=true"}, "sign=False"),
+        ({"schedule": "rbp:queues=3"}, "1, 2, 4, 8 or 16"),
+        ({"schedule": "fast-rbp:node=true"}, "without queues"),
+        ({"schedule": "fast-vcrbp:sign=true"}, "without queues"),
+        ({"schedule": "fast-vcrbp", "rule": "min-sum"}, "without queues"),
+        ({"schedule": "fast-vcrbp", "precision": "f64"}, "without queues"),
         ({"schedule": "rbp:selection=twice"}, "once, free"),
         ({"schedule": "rbp", "rule": "self-corrected-min-sum"}, "sum-product"),
         ({"schedule": "rbp", "rule": "gallager-b"}, "flooding"),

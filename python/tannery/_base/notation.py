@@ -22,6 +22,11 @@ def parse_value(text: str) -> object:
     return text
 
 
+def parse_values(text: str) -> list[object]:
+    """The entries of ``"2;1;0.5"``. Commas are taken, since they separate options."""
+    return [parse_value(entry) for entry in text.split(";")]
+
+
 def parse(text: str) -> tuple[str, dict[str, object]]:
     """Split ``"name:key=value,key=value"`` into the name and its options."""
     name, _, rest = text.partition(":")

@@ -73,7 +73,14 @@ class Decoder:
     ) -> tuple[Decoded, NDArray[np.floating[Any]] | None]: ...
     def trace(
         self, llr: NDArray[Any], scale: float | None, unit: float, syndrome: NDArray[np.uint8] | None
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], list[int], float | None]: ...
+    ) -> tuple[
+        NDArray[np.float64],
+        NDArray[np.float64],
+        NDArray[np.float64],
+        list[int],
+        float | None,
+        NDArray[np.float64] | None,
+    ]: ...
 
 @final
 class Order:

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,11 @@ def greedy(
     node: bool,
     sign: bool,
     once: bool,
-    threshold: float,
-    fraction: float,
     skip: bool,
+    thresholds: Sequence[float],
+    relative: bool,
+    fractions: Sequence[float],
+    queues: int | None,
 ) -> Decoder: ...
 def custom(
     settings: Settings,

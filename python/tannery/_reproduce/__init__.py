@@ -13,6 +13,7 @@ from tannery._reproduce.run import Run
 EXPERIMENTS: dict[str, Callable[[Run, Report], None]] = {
     "kim-gain": kim.gain,
     "kim-variants": kim.variants,
+    "kim-residuals": kim.residuals,
     "kim-iterations": kim.iterations,
     "kim-oscillation": kim.oscillation,
     "kim-equal-work": kim.equal_work,

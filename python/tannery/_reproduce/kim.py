@@ -106,6 +106,40 @@ def variants(run: Run, report: Report) -> None:
         report.row(f"Messages computed by {form}, over {plain}'s, at 2 dB", "lower complexity", ours)
 
 
+def residuals(run: Run, report: Report) -> None:
+    """Kim 2008, figure 2.13 and section 2.3.1: the sorted residuals, and forced convergence that adapts"""
+    code, channel = _wimax(), tn.AWGN(ebn0=2.0)
+    decoder, edges, shown = _decoders(code, ["VCRBP"])["VCRBP"], code.H.nnz, 4
+    sums, running, frames = np.zeros((shown, edges)), np.zeros(shown, int), run.frames(2000)
+    random = np.random.default_rng(1)
+    for _ in range(frames):
+        trace = decoder.trace(channel.transmit(np.zeros(code.n, np.uint8), rate=code.rate, seed=random))
+        rows = np.sort(np.asarray(trace.residuals)[:shown])[:, ::-1]
+        sums[: len(rows)] += rows
+        running[: len(rows)] += 1
+    lines: dict[str, tuple[ArrayLike, ArrayLike]] = {}
+    for iteration, (total, count) in enumerate(zip(sums, running, strict=True), 1):
+        mean = share = phrases.NOT_REACHED
+        if count:
+            lines[f"Iteration {iteration}"] = (np.arange(1, edges + 1), total / count)
+            mean, share = f"{total.mean() / count:.2f}", f"{total[edges // 2 :].sum() / total.sum():.0%}"
+        report.row(f"Iteration {iteration}: mean residual at its start", phrases.PLOT_ONLY, mean)
+        report.row(f"Iteration {iteration}: share of the smaller half in the sum", "very small", share)
+    report.lines("VCRBP at 2 dB", "Edges, by falling residual", "Mean residual", lines, log=False)
+
+    forms = ["", "threshold=1", "threshold=2", "threshold=2;1;0.5;0", "threshold=0.5,relative=true"]
+    forms += ["fraction=0.25;0.25;0.25;0.25;1"]
+    decoders = {form or "VCRBP": tn.Decoder(code, schedule=f"vcrbp:{form}", iterations=8) for form in forms}
+    results = run.points(decoders, [channel], frames=10_000)
+    report.keep("Forced convergence", results)
+    for point in results:
+        ours = f"{point.frame_errors:,} in {point.frames:,}; {point.mean_work / edges:.2f}"
+        claim = phrases.PLOT_ONLY if point.label == "VCRBP" else "significantly less complex"
+        report.row(f"{point.label}: errors; messages for each edge", claim, ours)
+    report.note(f"Each mean is over those of {frames:,} frames that reach the iteration.")
+    report.note("The thesis calls its threshold adaptive, but gives no rule or values, so these are ours.")
+
+
 def iterations(run: Run, report: Report) -> None:
     """Kim 2008, figure 2.17: FER against the number of iterations"""
     links = {label: Traced(decoder) for label, decoder in _decoders(_wimax(), limit=50).items()}

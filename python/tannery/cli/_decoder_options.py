@@ -19,7 +19,7 @@ Choices = Mapping[str, str]
 
 _HELP = {
     "decoder": "Kind of decoder: bp (the default), bit-flip, erasure or clustered, as NAME:key=value.",
-    "schedule": "Order of updates, such as flooding, layered, block-layered, rbp or vcrbp:selection=free.",
+    "schedule": "Order of updates, such as flooding, layered, block-layered, rbp or fast-vcrbp:threshold=1.",
     "rule": "Check rule, such as sum-product, min-sum, normalized-min-sum or offset-min-sum.",
     "precision": "Number type: f64, f32, i16 or i8.",
     "iterations": "Most iterations for a frame (default 50).",

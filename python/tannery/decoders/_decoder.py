@@ -37,6 +37,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             under `tn.Fixed`.
         precision: The number type: ``"f64"``, ``"f32"``, ``"i16"``, ``"i8"`` or a `tn.Fixed`. Residual
             and custom schedules treat it as a minimum and compute in f64, so they refuse `tn.Fixed`.
+            Those with ``queues`` compute in f32.
         iterations: The iteration limit of a frame.
         early_stop: Whether a frame ends once its syndrome is zero. A criterion from `tn.stopping` also
             gives up on frames that are unlikely to converge.

@@ -101,10 +101,11 @@ class NativeDecoder(Declared):
             raise ValueError(f"trace takes one frame, of shape ({self._n},)")
         if targets is not None and scale is None:
             doubt_priors(samples)
-        first, messages, posteriors, unsatisfied, unit = self._native.trace(
+        first, messages, posteriors, unsatisfied, unit, residuals = self._native.trace(
             samples, scale, self.unit, targets
         )
-        return Trace(first, messages, posteriors, np.array(unsatisfied, np.int64), unit, self._widths())
+        counts = np.array(unsatisfied, np.int64)
+        return Trace(first, messages, posteriors, counts, unit, self._widths(), residuals)
 
     @Computed
     def identity(self) -> str | None:

@@ -24,6 +24,8 @@ class Trace:
         posteriors: ``(iterations, columns)``, the posterior of each variable node.
         unsatisfied: ``(iterations,)``, the number of checks that the signs of the posteriors violate.
         unit: The LLR of one integer step in this frame, or None for a float decoder.
+        residuals: ``(iterations, edges)``, each edge's residual at the *start* of each iteration. It is
+            None under a static or sign-based schedule.
 
     Example:
         >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
@@ -38,10 +40,12 @@ class Trace:
     unsatisfied: NDArray[np.int64]
     unit: float | None = None
     _widths: tuple[int, int, int] | None = None
+    residuals: NDArray[np.float64] | None = None
 
     def __post_init__(self) -> None:
-        for array in (self.input, self.messages, self.posteriors, self.unsatisfied):
-            array.setflags(write=False)
+        for array in (self.input, self.messages, self.posteriors, self.unsatisfied, self.residuals):
+            if array is not None:
+                array.setflags(write=False)
 
     @property
     def iterations(self) -> int:
@@ -54,11 +58,8 @@ class Trace:
         Args:
             path: The file to write.
         """
-        arrays: dict[str, Any] = {
-            name: getattr(self, name) for name in ("input", "messages", "posteriors", "unsatisfied")
-        }
-        if self.unit is not None:
-            arrays["unit"] = self.unit
+        names = ("input", "messages", "posteriors", "unsatisfied", "unit", "residuals")
+        arrays: dict[str, Any] = {name: value for name in names if (value := getattr(self, name)) is not None}
         with atomic.replacing(path) as file:
             np.savez_compressed(file, **arrays)
 

@@ -5,16 +5,19 @@ use std::sync::Arc;
 use numpy::{PyArray1, ToPyArray};
 use pyo3::prelude::*;
 use tannery_core::bp::factory::Schedule;
-use tannery_core::bp::residual::{Choose, Measure, Order, Reach, Snapshot, Variant};
+use tannery_core::bp::residual::{
+    Choose, Forcing, Measure, Order, Reach, Rounds, Snapshot, Variant,
+};
 
-use crate::call::{carry, detached};
+use crate::call::{carry, detached, raise};
 use crate::code::Code;
 use crate::decoder::{Decoder, Settings};
 
-/// A decoder of the RBP family, or with `by_bit` of the VCRBP family.
+/// A decoder of the RBP family, or with `by_bit` of the VCRBP family. `queues` asks for its fast
+/// form, which has neither `node` nor `sign`.
 #[pyfunction]
 #[pyo3(signature = (
-    settings, *, by_bit, node, sign, once, threshold, fraction, skip
+    settings, *, by_bit, node, sign, once, skip, thresholds, relative, fractions, queues
 ))]
 fn greedy(
     py: Python,
@@ -23,19 +26,26 @@ fn greedy(
     node: bool,
     sign: bool,
     once: bool,
-    threshold: f64,
-    fraction: f64,
     skip: bool,
+    thresholds: Vec<f64>,
+    relative: bool,
+    fractions: Vec<f64>,
+    queues: Option<usize>,
 ) -> PyResult<Decoder> {
+    let forcing = Forcing::new(thresholds, relative, fractions).map_err(raise)?;
+    if let Some(queues) = queues {
+        return settings
+            .decoder(py, Schedule::FastResidual(Rounds { by_bit, queues, once }, forcing));
+    }
     let measure = if sign { Measure::Sign } else { Measure::Size };
     let reach = match (node, skip) {
         (false, _) => Reach::Edge,
         (true, false) => Reach::Node,
         (true, true) => Reach::NodeWithoutRepeats,
     };
-    let variant = Variant { measure, reach, once, threshold, fraction };
+    let variant = Variant { measure, reach, once };
     let order = if by_bit { Order::Vcrbp(variant) } else { Order::Rbp(variant) };
-    settings.decoder(py, Schedule::Residual(order))
+    settings.decoder(py, Schedule::Residual(order, forcing))
 }
 
 /// A decoder that calls `start_frame()` for each frame, and what that returns for each step.
@@ -47,7 +57,7 @@ fn custom(py: Python, settings: &Settings, start_frame: Py<PyAny>) -> PyResult<D
             Python::attach(|py| ask(step.bind(py), snapshot)).map_err(carry)
         }))
     };
-    settings.decoder(py, Schedule::Residual(Order::Custom(Arc::new(chooser))))
+    settings.decoder(py, Schedule::Residual(Order::Custom(Arc::new(chooser)), Forcing::default()))
 }
 
 fn ask(step: &Bound<'_, PyAny>, snapshot: &Snapshot) -> PyResult<Vec<usize>> {

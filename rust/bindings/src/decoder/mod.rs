@@ -27,7 +27,14 @@ pub struct Decoder(pub Arc<dyn Decode>);
 
 type Table<'py> = Bound<'py, PyArray2<f64>>;
 
-type History<'py> = (Bound<'py, PyArray1<f64>>, Table<'py>, Table<'py>, Vec<usize>, Option<f64>);
+type History<'py> = (
+    Bound<'py, PyArray1<f64>>,
+    Table<'py>,
+    Table<'py>,
+    Vec<usize>,
+    Option<f64>,
+    Option<Table<'py>>,
+);
 
 #[pymethods]
 impl Decoder {
@@ -94,6 +101,7 @@ impl Decoder {
             table(trace.posteriors, code.graph().bits())?,
             unsatisfied,
             trace.unit,
+            trace.residuals.map(|rows| table(rows, code.graph().edges())).transpose()?,
         ))
     }
 }

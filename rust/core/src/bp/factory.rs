@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::arithmetic::{Additive, Clamped, Freezing, Logarithmic, Ratio, Widths};
 use super::batched::{BatchedDecoder, Cluster, KernelFactory, Kernels, Order};
-use super::residual::{self, ResidualDecoder};
+use super::residual::{self, Forcing, ResidualDecoder, Rounds};
 use super::rule::{
     self, Correction, Gallager, Kind, MinStar, MinSum, Parity, SelfCorrected, SumProduct,
 };
@@ -14,7 +14,8 @@ use crate::{Code, Error, Result, require};
 
 pub enum Schedule {
     Static(Order),
-    Residual(residual::Order),
+    Residual(residual::Order, Forcing),
+    FastResidual(Rounds, Forcing),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -47,8 +48,16 @@ pub fn decoder(
             let kernels = static_kernels(&code, &order, settings)?;
             Arc::new(BatchedDecoder::new(code, order, kernels, limits)?)
         }
-        Schedule::Residual(order) => {
-            Arc::new(ResidualDecoder::new(code, order, residual_rule(settings)?, limits)?)
+        Schedule::Residual(order, forcing) => Arc::new(ResidualDecoder::exact(
+            code,
+            order,
+            residual_rule(settings)?,
+            forcing,
+            limits,
+        )?),
+        Schedule::FastResidual(rounds, forcing) => {
+            admit_fast_residual(settings)?;
+            Arc::new(ResidualDecoder::fast(code, rounds, forcing, limits)?)
         }
     })
 }
@@ -186,4 +195,15 @@ fn residual_rule(settings: &Settings) -> Result<residual::Rule> {
                 .into(),
         )),
     }
+}
+
+/// The fast residual schedules have one rule and one number type.
+fn admit_fast_residual(settings: &Settings) -> Result<()> {
+    residual_rule(settings)?;
+    require!(
+        settings.rule == Kind::SumProduct && settings.precision != Precision::F64,
+        "a residual schedule with queues has only sum-product in f32; use that rule and precision, \
+         or use schedule rbp or vcrbp without queues"
+    );
+    Ok(())
 }

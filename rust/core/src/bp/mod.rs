@@ -57,6 +57,9 @@ pub trait Observer {
     /// Sees every frame before its first iteration, if it gets one or not.
     fn at_start(&mut self, _frame: &dyn FrameState) {}
 
+    /// Sees a frame before each iteration of a residual schedule.
+    fn before_iteration(&mut self, _frame: &dyn FrameState) {}
+
     /// Sees a frame after each iteration, the last included. `Break` ends it as it stands and
     /// reports it as `stopped`, unless it has converged.
     fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>>;
@@ -75,6 +78,11 @@ pub trait FrameState {
     fn posteriors(&self) -> Vec<f64>;
     /// The check-to-variable message on each edge of the reduced graph.
     fn messages(&self) -> Vec<f64>;
+    /// The residual of each of those edges, if the schedule ranks them by size. The first are known
+    /// from [`Observer::before_iteration`] on.
+    fn residuals(&self) -> Option<Vec<f64>> {
+        None
+    }
     /// The LLR of one step in this frame, if it is decoded in integers.
     fn unit(&self) -> Option<f64> {
         None

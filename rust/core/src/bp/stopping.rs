@@ -115,6 +115,12 @@ impl Observer for StopMonitor<'_> {
         }
     }
 
+    fn before_iteration(&mut self, frame: &dyn FrameState) {
+        if let Some(other) = &mut self.other {
+            other.before_iteration(frame);
+        }
+    }
+
     fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>> {
         if let Some(other) = &mut self.other
             && other.after_iteration(frame)?.is_break()

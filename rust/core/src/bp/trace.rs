@@ -14,6 +14,8 @@ pub struct Trace {
     pub input: Vec<f64>,
     /// The check-to-variable message on each edge of the reduced graph.
     pub messages: Vec<Vec<f64>>,
+    /// Each edge's residual at the iteration's start, if the schedule ranks edges by size.
+    pub residuals: Option<Vec<Vec<f64>>>,
     /// The posterior of each column.
     pub posteriors: Vec<Vec<f64>>,
     /// The LLR of one step, in an integer decoder.
@@ -35,14 +37,15 @@ impl Trace {
     /// Adds an iteration, unless the trace would then be too large.
     fn push(&mut self, messages: Vec<f64>, posteriors: Vec<f64>) -> Result<()> {
         let done = self.posteriors.len();
+        let width = messages.len() * (1 + usize::from(self.residuals.is_some())) + posteriors.len();
         require!(
-            (done + 1) * (messages.len() + posteriors.len()) <= Self::MAX_VALUES,
+            (done + 1) * width <= Self::MAX_VALUES,
             "a trace holds at most {} numbers, which is {done} iterations of this code",
             Self::MAX_VALUES
         );
         if done.is_power_of_two() {
             // It will double before the next look, and is copied once when it is complete.
-            let values = 3 * done * (messages.len() + posteriors.len());
+            let values = 3 * done * width;
             ensure_memory(values.min(2 * Self::MAX_VALUES) * size_of::<f64>(), "so long a trace")?;
         }
         self.messages.push(messages);
@@ -60,13 +63,13 @@ impl Trace {
         self.posteriors.iter().map(count).collect()
     }
 
-    /// Moves the messages to the edges of H, with 0 on those that took no part, and gives the
+    /// Moves the messages and residuals to the edges of H, with 0 on those that took no part, and gives the
     /// filled columns their posteriors.
     pub fn complete(&mut self, code: &Code, syndrome: Option<&[u8]>) {
         let (full, graph) = (code.graph(), code.reduced().graph());
         let source = |edge| graph.edge(full.edge_check(edge), full.edge_bit(edge));
         let sources: Vec<_> = (0..full.edges()).map(source).collect();
-        for row in &mut self.messages {
+        for row in self.messages.iter_mut().chain(self.residuals.iter_mut().flatten()) {
             *row = sources.iter().map(|source| source.map_or(0.0, |edge| row[edge])).collect();
         }
         let mut word = vec![0; full.bits().div_ceil(64)];
@@ -74,7 +77,8 @@ impl Trace {
             pack(&mut word, row.iter().map(|&posterior| posterior < 0.0));
             code.reduced().fill(full, syndrome, &mut word, Some(row));
         }
-        for llr in self.posteriors.iter_mut().flatten().chain(&mut self.input) {
+        let rows = self.posteriors.iter_mut().chain(self.residuals.iter_mut().flatten());
+        for llr in rows.flatten().chain(&mut self.input) {
             *llr = llr.clamp(f32::MIN.into(), f32::MAX.into());
         }
     }
@@ -83,6 +87,13 @@ impl Trace {
 impl Observer for Trace {
     fn at_start(&mut self, frame: &dyn FrameState) {
         (self.input, self.unit) = (frame.posteriors(), frame.unit());
+        self.residuals = frame.residuals().map(|_| Vec::new());
+    }
+
+    fn before_iteration(&mut self, frame: &dyn FrameState) {
+        if let Some(rows) = &mut self.residuals {
+            rows.extend(frame.residuals());
+        }
     }
 
     fn after_iteration(&mut self, frame: &dyn FrameState) -> Result<ControlFlow<()>> {

@@ -9,8 +9,8 @@ use crate::bp::arithmetic::block::{Block, WIDTH};
 pub struct Side {
     starts: Vec<u32>,
     degrees: Vec<u32>,
-    /// Whether every node has one block.
-    narrow: bool,
+    /// The blocks of the node with the most.
+    pub most_blocks: usize,
     /// The lanes of each block that hold an edge.
     pub used: Vec<u8>,
     /// Where the edge in each lane leads. Unused lanes lead to a spare block on the other side.
@@ -20,13 +20,13 @@ pub struct Side {
 impl Side {
     fn new(degrees: impl Iterator<Item = usize>) -> Self {
         let (used, ends) = (Vec::new(), Vec::new());
-        let mut side = Self { starts: vec![0], degrees: Vec::new(), narrow: true, used, ends };
+        let mut side = Self { starts: vec![0], degrees: Vec::new(), most_blocks: 1, used, ends };
         for degree in degrees {
             let counts = (0..degree.max(1)).step_by(WIDTH).map(|done| WIDTH.min(degree - done));
             side.used.extend(counts.map(|count| ((1_u32 << count) - 1) as u8));
             side.starts.push(side.used.len() as u32);
             side.degrees.push(degree as u32);
-            side.narrow &= degree <= WIDTH;
+            side.most_blocks = side.most_blocks.max(degree.div_ceil(WIDTH));
         }
         side
     }
@@ -52,12 +52,23 @@ impl Side {
         self.starts[node] as usize..end
     }
 
+    /// As [`blocks`](Self::blocks), without a look-up if every node is known to be `narrow`, with
+    /// one block.
+    #[inline(always)]
+    #[allow(clippy::range_plus_one)]
+    pub fn blocks_if(&self, narrow: bool, node: usize) -> Range<usize> {
+        if narrow { node..node + 1 } else { self.blocks(node) }
+    }
+
     /// Calls `work` with a node's blocks. It is compiled twice, and the copy for codes of low
     /// degree has neither a look-up nor loops.
     #[inline(always)]
-    #[allow(clippy::range_plus_one)]
     pub fn with_blocks<T>(&self, node: usize, work: impl FnOnce(Range<usize>) -> T) -> T {
-        if self.narrow { work(node..node + 1) } else { work(self.blocks(node)) }
+        if self.most_blocks == 1 {
+            work(self.blocks_if(true, node))
+        } else {
+            work(self.blocks(node))
+        }
     }
 
     #[inline(always)]
@@ -96,7 +107,7 @@ impl Side {
         vec![Block::splat(value); self.used.len() + 1]
     }
 
-    fn nowhere(&self) -> End {
+    pub fn nowhere(&self) -> End {
         End { node: self.nodes() as u32, slot: (self.used.len() * WIDTH) as u32 }
     }
 }
@@ -144,5 +155,10 @@ impl Layout {
             }
         }
         Self { checks, bits, edges: graph.edges() }
+    }
+
+    /// The slots of the checks, in the order of the graph's edges.
+    pub fn edge_slots(&self) -> impl Iterator<Item = usize> {
+        (0..self.checks.nodes()).flat_map(|check| self.checks.slots(check))
     }
 }

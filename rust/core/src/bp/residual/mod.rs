@@ -1,15 +1,14 @@
 //! Schedules that choose each update from the state of the frame.
 //!
-//! [`run`] is the loop. It is generic over a rule and a policy: [`greedy`], which
-//! serves both [`family`]s through a [`queue`] of residuals, or [`custom`], which asks the user.
+//! [`run`] is the loop, and [`forcing`] says how far each of its iterations goes. The schedules in
+//! [`exact`] take one step at a time, and those in [`fast`] several.
 
-mod beliefs;
-mod custom;
-mod family;
-mod greedy;
+mod exact;
+mod fast;
+mod forcing;
 mod layout;
-mod queue;
 mod run;
+mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -17,13 +16,10 @@ use std::sync::Arc;
 
 use fearless_simd::Level;
 
-use beliefs::Beliefs;
-use custom::Custom;
-pub use custom::{Choose, Chooser, Snapshot};
-pub use family::Measure;
-use family::{Family, Rbp, Vcrbp};
-use greedy::Greedy;
-pub use greedy::{Reach, Variant};
+use exact::{Beliefs, Custom, Exact, Family, Greedy, Rbp, Vcrbp};
+pub use exact::{Choose, Chooser, Measure, Reach, Snapshot, Variant};
+pub use fast::Rounds;
+pub use forcing::Forcing;
 use layout::Layout;
 use run::{Job, run};
 
@@ -40,7 +36,7 @@ pub enum Rule {
     MinSum(Correction),
 }
 
-/// What chooses the updates.
+/// What chooses the updates of an exact schedule.
 #[derive(Clone)]
 pub enum Order {
     Rbp(Variant),
@@ -49,41 +45,69 @@ pub enum Order {
 }
 
 #[derive(Clone)]
+enum Method {
+    Exact(Order, Rule),
+    Fast(Arc<fast::Plan>),
+}
+
+#[derive(Clone)]
 pub struct ResidualDecoder {
     code: Arc<Code>,
     layout: Arc<Layout>,
-    order: Order,
-    rule: Rule,
+    method: Method,
+    forcing: Forcing,
     limits: Limits,
     level: Level,
 }
 
 impl ResidualDecoder {
-    pub(super) fn new(code: Arc<Code>, order: Order, rule: Rule, limits: Limits) -> Result<Self> {
-        let graph = code.graph();
-        ensure_memory(40 * graph.edges() + 96 * (graph.checks() + graph.bits()), "this decoder")?;
-        let layout = Arc::new(Layout::new(code.reduced().graph()));
-        Ok(Self { code, layout, order, rule, limits, level: lanes::level() })
+    pub(super) fn exact(
+        code: Arc<Code>,
+        order: Order,
+        rule: Rule,
+        forcing: Forcing,
+        limits: Limits,
+    ) -> Result<Self> {
+        let (layout, method) = (lay_out(&code)?, Method::Exact(order, rule));
+        Ok(Self { code, layout, method, forcing, limits, level: lanes::level() })
     }
 
-    fn run(&self, job: Job) -> Result<()> {
-        match self.rule {
-            Rule::Ratios(arithmetic) => self.run_with(arithmetic, job),
-            Rule::MinSum(arithmetic) => self.run_with(arithmetic, job),
-        }
+    pub(super) fn fast(
+        code: Arc<Code>,
+        rounds: Rounds,
+        forcing: Forcing,
+        limits: Limits,
+    ) -> Result<Self> {
+        let layout = lay_out(&code)?;
+        let method = Method::Fast(Arc::new(fast::Plan::new(&layout, rounds)?));
+        Ok(Self { code, layout, method, forcing, limits, level: lanes::level() })
     }
 
-    fn run_with<A: Nodewise>(&self, arithmetic: A, job: Job) -> Result<()> {
+    fn run(
+        &self,
+        frames: Frames,
+        output: &mut Output,
+        observer: Option<&mut dyn Observer>,
+    ) -> Result<()> {
         // A check's block of edges has three cache lines, a bit's two, and the queue about one more.
         let lines = 4 * self.layout.checks.used.len() + 3 * self.layout.bits.used.len();
         ensure_memory(64 * lines, "each thread of this decoder")?;
+        let job = Job { frames, output, observer, limits: self.limits, forcing: &self.forcing };
+        match &self.method {
+            Method::Exact(order, Rule::Ratios(rule)) => self.run_exact(order, *rule, job),
+            Method::Exact(order, Rule::MinSum(rule)) => self.run_exact(order, *rule, job),
+            Method::Fast(plan) => plan.run(self.level, &self.code, &self.layout, job),
+        }
+    }
+
+    fn run_exact<A: Nodewise>(&self, order: &Order, arithmetic: A, job: Job) -> Result<()> {
         let beliefs = Beliefs::new(&self.code, &self.layout, arithmetic);
-        match &self.order {
+        match order {
             Order::Rbp(variant) => self.run_greedy::<A, Rbp>(beliefs, *variant, job),
             Order::Vcrbp(variant) => self.run_greedy::<A, Vcrbp>(beliefs, *variant, job),
             Order::Custom(chooser) => {
                 let policy = Custom::new(self.code.reduced().graph(), &**chooser);
-                dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
+                dispatch!(self.level, simd => run(simd, Exact { beliefs, policy }, job))
             }
         }
     }
@@ -94,9 +118,15 @@ impl ResidualDecoder {
         variant: Variant,
         job: Job,
     ) -> Result<()> {
-        let policy = Greedy::<F>::new::<A>(&self.layout, variant);
-        dispatch!(self.level, simd => run(simd, beliefs, policy, self.limits, job))
+        let policy = Greedy::<F>::new(&self.layout, variant);
+        dispatch!(self.level, simd => run(simd, Exact { beliefs, policy }, job))
     }
+}
+
+fn lay_out(code: &Code) -> Result<Arc<Layout>> {
+    let graph = code.graph();
+    ensure_memory(40 * graph.edges() + 96 * (graph.checks() + graph.bits()), "this decoder")?;
+    Ok(Arc::new(Layout::new(code.reduced().graph())))
 }
 
 impl Decode for ResidualDecoder {
@@ -105,7 +135,7 @@ impl Decode for ResidualDecoder {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
-        self.run(Job { frames, output, observer: None })
+        self.run(frames, output, None)
     }
 
     fn iterative(&self) -> Option<&dyn Iterative> {
@@ -124,6 +154,6 @@ impl Iterative for ResidualDecoder {
         output: &mut Output,
         observer: &mut dyn Observer,
     ) -> Result<()> {
-        self.run(Job { frames, output, observer: Some(observer) })
+        self.run(frames, output, Some(observer))
     }
 }

@@ -2,118 +2,156 @@
 
 use fearless_simd::prelude::*;
 
-use super::beliefs::Beliefs;
-use crate::bp::rule::Nodewise;
+use super::forcing::Forcing;
+use super::tally::Tally;
 use crate::bp::{FrameState, Limits, Observer};
-use crate::decode::{Frames, Output};
+use crate::decode::{Frames, Output, Report};
+use crate::gf2::pack;
 use crate::{Result, interrupt};
 
 /// Steps, evaluations and refreshes between two looks at the interrupt: about a millisecond.
 const EFFORT_BETWEEN_POLLS: i64 = 100_000;
 
-/// Chooses and makes the updates.
-pub trait Policy<A: Nodewise> {
-    fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>);
-    fn start_iteration<S: Simd>(&mut self, simd: S);
-    /// Takes one step, unless the iteration is over.
-    fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool>;
+/// One frame, in true LLRs and by the edges of the reduced graph.
+pub trait State {
+    fn tally(&self) -> &Tally<'_>;
+    fn posterior(&self, bit: usize) -> f64;
+    fn messages(&self) -> Vec<f64>;
+    /// Nothing if the schedule does not rank edges by size.
+    fn residuals(&self) -> Option<Vec<f64>>;
+}
+
+/// Holds a frame, and chooses and makes its updates.
+pub trait Scheduler<S: Simd>: State {
+    fn report(&mut self) -> &mut Report;
+    /// The steps of a whole iteration.
+    fn steps(&self) -> usize;
+    /// Forgets the last frame, and starts from the channel's LLRs.
+    fn load(&mut self, simd: S, frames: &Frames, frame: usize) -> Result<()>;
+    /// Sets the first residuals. A frame that needs no iteration is spared this.
+    fn start_frame(&mut self, simd: S);
+    /// Lifts all bars. Until the next call, only residuals above `threshold` are selected.
+    fn start_iteration(&mut self, simd: S, threshold: f64);
+    /// Takes up to `most` steps at once, and counts them. None means that the iteration is over.
+    fn advance(&mut self, simd: S, most: usize) -> Result<usize>;
 }
 
 /// One call of a decoder.
-pub struct Job<'a, 'b> {
+pub struct Job<'a, 'b, 'c> {
     pub frames: Frames<'a>,
     pub output: &'a mut Output<'b>,
-    pub observer: Option<&'a mut dyn Observer>,
+    pub observer: Option<&'a mut (dyn Observer + 'c)>,
+    pub limits: Limits,
+    pub forcing: &'a Forcing,
 }
 
 #[inline(always)]
-pub fn run<S: Simd, A: Nodewise>(
-    simd: S,
-    mut beliefs: Beliefs<A>,
-    mut policy: impl Policy<A>,
-    limits: Limits,
-    mut job: Job,
-) -> Result<()> {
+pub fn run<S: Simd>(simd: S, mut scheduler: impl Scheduler<S>, mut job: Job) -> Result<()> {
+    let Job { limits: Limits { iterations, early_stop }, forcing, .. } = job;
     for frame in 0..job.frames.count() {
-        beliefs.load(simd, &job.frames, frame)?;
+        scheduler.load(simd, &job.frames, frame)?;
         if let Some(observer) = &mut job.observer {
-            observer.at_start(&Observed(frame, &beliefs));
+            observer.at_start(&Observed(frame, &scheduler));
         }
-        for iteration in 0..limits.iterations {
-            if limits.early_stop && (beliefs.is_solved() || beliefs.report.stalled != 0) {
+        for iteration in 0..iterations {
+            if early_stop && (scheduler.tally().is_solved() || scheduler.report().stalled != 0) {
                 break;
             }
             if iteration == 0 {
-                policy.start_frame(simd, &mut beliefs);
+                scheduler.start_frame(simd);
             }
-            iterate(simd, &mut beliefs, &mut policy, limits.early_stop)?;
+            if let Some(observer) = &mut job.observer {
+                observer.before_iteration(&Observed(frame, &scheduler));
+            }
+            iterate(simd, &mut scheduler, iteration, forcing, early_stop)?;
             if let Some(observer) = &mut job.observer
-                && observer.after_iteration(&Observed(frame, &beliefs))?.is_break()
-                && !beliefs.is_solved()
+                && observer.after_iteration(&Observed(frame, &scheduler))?.is_break()
+                && !scheduler.tally().is_solved()
             {
-                beliefs.report.stopped = 1;
+                scheduler.report().stopped = 1;
                 break;
             }
         }
-        beliefs.deliver(job.output, frame);
+        deliver(&scheduler, job.output, frame);
     }
     Ok(())
 }
 
 #[inline(always)]
-fn iterate<S: Simd, A: Nodewise>(
+fn iterate<S: Simd>(
     simd: S,
-    beliefs: &mut Beliefs<A>,
-    policy: &mut impl Policy<A>,
+    scheduler: &mut impl Scheduler<S>,
+    iteration: u32,
+    forcing: &Forcing,
     early_stop: bool,
 ) -> Result<()> {
-    beliefs.report.iterations += 1;
-    policy.start_iteration(simd);
-    let (steps_before, mut next_poll) = (beliefs.report.steps, 0);
-    while !(early_stop && beliefs.is_solved()) {
-        let effort = beliefs.report.steps + beliefs.report.work + beliefs.report.refreshes;
-        if effort >= next_poll {
+    scheduler.report().iterations += 1;
+    let threshold = forcing.threshold(iteration, || scheduler.residuals().unwrap_or_default());
+    scheduler.start_iteration(simd, threshold);
+    let allowed = forcing.steps(iteration, scheduler.steps());
+    let (mut left, mut next_poll) = (allowed, 0);
+    while !(early_stop && scheduler.tally().is_solved()) {
+        let Report { steps, work, refreshes, .. } = *scheduler.report();
+        if steps + work + refreshes >= next_poll {
             interrupt::check()?;
-            next_poll = effort + EFFORT_BETWEEN_POLLS;
+            next_poll = steps + work + refreshes + EFFORT_BETWEEN_POLLS;
         }
-        if !policy.step(simd, beliefs)? {
-            beliefs.report.stalled = (beliefs.report.steps == steps_before).into();
+        let taken = if left == 0 { 0 } else { scheduler.advance(simd, left)? };
+        if taken == 0 {
+            let stalled = left == allowed && !forcing.relaxes_after(iteration);
+            scheduler.report().stalled = stalled.into();
             break;
         }
-        beliefs.report.steps += 1;
+        left -= taken;
+        scheduler.report().steps += taken as i64;
     }
     Ok(())
 }
 
-/// A frame with its place in the batch.
-struct Observed<'a, A>(usize, &'a Beliefs<'a, A>);
+fn deliver(state: &dyn State, output: &mut Output, frame: usize) {
+    let tally = state.tally();
+    pack(output.word(frame), tally.decisions.iter().copied());
+    output.set_posteriors(frame, posteriors(state));
+    output.reports[frame] = Report { converged: tally.is_solved().into(), ..tally.report };
+}
 
-impl<A: Nodewise> FrameState for Observed<'_, A> {
+fn posteriors(state: &dyn State) -> impl Iterator<Item = f64> {
+    (0..state.tally().decisions.len()).map(|bit| state.posterior(bit))
+}
+
+/// A frame with its place in the batch.
+struct Observed<'a>(usize, &'a dyn State);
+
+impl FrameState for Observed<'_> {
     fn index(&self) -> usize {
         self.0
     }
 
     fn iteration(&self) -> u32 {
-        self.1.report.iterations as u32
+        self.1.tally().report.iterations as u32
     }
 
     fn converged(&self) -> bool {
-        self.1.is_solved()
+        self.1.tally().is_solved()
     }
 
     fn unsatisfied_checks(&self) -> u32 {
-        self.1.unsatisfied.iter().map(|&unsatisfied| u32::from(unsatisfied)).sum()
+        self.1.tally().unsatisfied.iter().map(|&unsatisfied| u32::from(unsatisfied)).sum()
     }
 
     fn posterior(&self, column: usize) -> f64 {
-        self.1.posterior_llr(column)
+        self.1.posterior(column)
     }
 
     fn posteriors(&self) -> Vec<f64> {
-        self.1.posterior_llrs().collect()
+        posteriors(self.1).collect()
     }
 
     fn messages(&self) -> Vec<f64> {
-        self.1.message_llrs().collect()
+        self.1.messages()
+    }
+
+    fn residuals(&self) -> Option<Vec<f64>> {
+        self.1.residuals()
     }
 }

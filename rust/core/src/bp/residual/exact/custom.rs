@@ -2,9 +2,10 @@
 
 use fearless_simd::prelude::*;
 
+use super::Policy;
 use super::beliefs::Beliefs;
-use super::run::Policy;
 use crate::bp::arithmetic::block::{WIDTH, slots};
+use crate::bp::residual::layout::Layout;
 use crate::bp::rule::Nodewise;
 use crate::heap::Packing;
 use crate::{Graph, Result, require};
@@ -53,9 +54,9 @@ impl<'a> Custom<'a> {
 
     /// The distinct edges that the caller wants sent, in order.
     fn ask<A: Nodewise>(&mut self, beliefs: &Beliefs<A>) -> Result<Vec<usize>> {
-        self.snapshot.iteration = beliefs.report.iterations as usize - 1;
-        self.snapshot.step = beliefs.report.steps as usize;
-        self.snapshot.unsatisfied.clone_from(&beliefs.unsatisfied);
+        self.snapshot.iteration = beliefs.tally.report.iterations as usize - 1;
+        self.snapshot.step = beliefs.tally.report.steps as usize;
+        self.snapshot.unsatisfied.clone_from(&beliefs.tally.unsatisfied);
         let choose = match &mut self.choose {
             Some(choose) => choose,
             none => none.insert((self.chooser)()?),
@@ -85,6 +86,10 @@ impl<'a> Custom<'a> {
 }
 
 impl<A: Nodewise> Policy<A> for Custom<'_> {
+    fn residuals(&self, _layout: &Layout) -> Option<Vec<f64>> {
+        Some(self.snapshot.residuals.clone())
+    }
+
     #[inline(always)]
     fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
         self.choose = None;
@@ -93,10 +98,10 @@ impl<A: Nodewise> Policy<A> for Custom<'_> {
         for check in 0..self.graph.checks() {
             self.measure(simd, beliefs, check);
         }
-        beliefs.report.work += self.graph.edges() as i64;
+        beliefs.tally.report.work += self.graph.edges() as i64;
     }
 
-    fn start_iteration<S: Simd>(&mut self, _simd: S) {
+    fn start_iteration<S: Simd>(&mut self, _simd: S, _threshold: f64) {
         self.snapshot.sent.fill(false);
         self.allowance = self.graph.edges();
     }
@@ -122,7 +127,7 @@ impl<A: Nodewise> Policy<A> for Custom<'_> {
             let check = inputs[0].0;
             self.measure(simd, beliefs, check);
             // One new input leaves the candidate of its own edge as it was.
-            beliefs.report.work +=
+            beliefs.tally.report.work +=
                 layout.checks.degree(check) as i64 - i64::from(inputs.len() == 1);
         }
         Ok(!edges.is_empty())

@@ -4,13 +4,13 @@ use std::marker::PhantomData;
 
 use fearless_simd::prelude::*;
 
+use super::Policy;
 use super::beliefs::Beliefs;
 use super::family::{Family, Measure};
-use super::layout::Layout;
 use super::queue::Queue;
-use super::run::Policy;
 use crate::Result;
-use crate::bp::arithmetic::block::WIDTH;
+use crate::bp::arithmetic::block::{WIDTH, slots};
+use crate::bp::residual::layout::Layout;
 use crate::bp::rule::Nodewise;
 
 #[derive(Debug, Clone, Copy)]
@@ -19,10 +19,6 @@ pub struct Variant {
     pub reach: Reach,
     /// Whether what was selected is barred for the rest of the iteration.
     pub once: bool,
-    /// An iteration ends when no eligible residual is above this LLR.
-    pub threshold: f64,
-    /// The steps of an iteration, as a share of the edges or nodes.
-    pub fraction: f64,
 }
 
 /// What one step covers.
@@ -39,8 +35,6 @@ pub struct Greedy<'a, F> {
     pub queue: Queue<'a>,
     /// The threshold as a distance.
     threshold: f64,
-    steps_per_iteration: usize,
-    steps_left: usize,
     /// The slots of the current step.
     taken: Vec<usize>,
     repeats: Repeats,
@@ -55,21 +49,15 @@ struct Repeats {
 }
 
 impl<'a, F: Family> Greedy<'a, F> {
-    pub fn new<A: Nodewise>(layout: &'a Layout, variant: Variant) -> Self {
-        let side = F::side(layout);
-        let whole = if variant.reach == Reach::Edge { layout.edges } else { side.connected() };
-        // A product such as 0.07 * 100 can land just above the whole number that was meant.
-        let steps = (variant.fraction * whole as f64 - 1e-9).ceil().max(1.0);
+    pub fn new(layout: &'a Layout, variant: Variant) -> Self {
         let far_nodes = match variant.reach {
             Reach::NodeWithoutRepeats => layout.checks.nodes().max(layout.bits.nodes()),
             Reach::Edge | Reach::Node => 0,
         };
         Self {
             variant,
-            queue: Queue::new(side),
-            threshold: A::distance_from_llr(variant.threshold),
-            steps_per_iteration: steps as usize,
-            steps_left: 0,
+            queue: Queue::new(F::side(layout)),
+            threshold: 0.0,
             taken: Vec::new(),
             repeats: Repeats { due: vec![-1; far_nodes], node: 0 },
             family: PhantomData,
@@ -88,6 +76,16 @@ impl<'a, F: Family> Greedy<'a, F> {
 }
 
 impl<F: Family, A: Nodewise> Policy<A> for Greedy<'_, F> {
+    fn steps(&self, layout: &Layout) -> usize {
+        if self.variant.reach == Reach::Edge { layout.edges } else { self.queue.side.connected() }
+    }
+
+    fn residuals(&self, layout: &Layout) -> Option<Vec<f64>> {
+        let residual =
+            |slot| A::distance_to_llr(slots(&self.queue.residuals)[F::slot(layout, slot)]);
+        (self.variant.measure == Measure::Size).then(|| layout.edge_slots().map(residual).collect())
+    }
+
     #[inline(always)]
     fn start_frame<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) {
         self.repeats.due.fill(-1);
@@ -95,21 +93,17 @@ impl<F: Family, A: Nodewise> Policy<A> for Greedy<'_, F> {
     }
 
     #[inline(always)]
-    fn start_iteration<S: Simd>(&mut self, simd: S) {
-        self.steps_left = self.steps_per_iteration;
+    fn start_iteration<S: Simd>(&mut self, simd: S, threshold: f64) {
+        self.threshold = A::distance_from_llr(threshold);
         self.queue.reopen(simd);
     }
 
     #[inline(always)]
     fn step<S: Simd>(&mut self, simd: S, beliefs: &mut Beliefs<A>) -> Result<bool> {
-        let Variant { measure, reach, once, .. } = self.variant;
-        if self.steps_left == 0 {
-            return Ok(false);
-        }
+        let Variant { measure, reach, once } = self.variant;
         let Some((node, selected)) = self.queue.select(simd, self.threshold) else {
             return Ok(false);
         };
-        self.steps_left -= 1;
         let slots =
             if reach == Reach::Edge { selected..selected + 1 } else { self.queue.side.slots(node) };
         self.taken.clear();
@@ -117,7 +111,7 @@ impl<F: Family, A: Nodewise> Policy<A> for Greedy<'_, F> {
             if once {
                 self.queue.bar(slot);
             }
-            let step = beliefs.report.steps;
+            let step = beliefs.tally.report.steps;
             if reach != Reach::NodeWithoutRepeats || !self.skips(step, node, slot, slot == selected)
             {
                 self.queue.residuals[slot / WIDTH].set(simd, slot % WIDTH, measure.cleared());

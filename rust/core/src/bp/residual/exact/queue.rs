@@ -5,8 +5,8 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::layout::Side;
 use crate::bp::arithmetic::block::{Block, WIDTH, lanes};
+use crate::bp::residual::layout::Side;
 use crate::heap::IndexedHeap;
 
 pub struct Queue<'a> {

@@ -5,11 +5,11 @@
 
 use fearless_simd::{f64x8, prelude::*};
 
-use super::layout::{End, Layout};
 use crate::bp::arithmetic::block::{Block, WIDTH, lane_in, slots, slots_mut, splice};
+use crate::bp::residual::layout::{End, Layout};
+use crate::bp::residual::tally::Tally;
 use crate::bp::rule::Nodewise;
-use crate::decode::{Frames, Output, Report};
-use crate::gf2::pack;
+use crate::decode::Frames;
 use crate::{Code, Result};
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -37,12 +37,7 @@ pub struct Beliefs<'a, A> {
     /// By check: what it has sent.
     pub messages: Vec<Block>,
 
-    /// -1 for a check whose bits must sum to 1, and otherwise 1.
-    signs: Vec<f64>,
-    pub unsatisfied: Vec<bool>,
-    /// The number of unsatisfied checks and undecided bits.
-    faults: isize,
-    pub report: Report,
+    pub tally: Tally<'a>,
 }
 
 impl<'a, A: Nodewise> Beliefs<'a, A> {
@@ -59,48 +54,30 @@ impl<'a, A: Nodewise> Beliefs<'a, A> {
             inputs: checks.filled(A::CERTAIN),
             candidates: checks.filled(A::NEUTRAL),
             messages: checks.filled(A::NEUTRAL),
-            signs: vec![1.0; checks.nodes()],
-            unsatisfied: vec![false; checks.nodes()],
-            faults: 0,
-            report: Report::default(),
+            tally: Tally::new(code.reduced()),
         }
     }
 
     /// Forgets the last frame, and starts from the channel's LLRs.
     #[inline(always)]
     pub fn load<S: Simd>(&mut self, simd: S, frames: &Frames, frame: usize) -> Result<()> {
-        let reduced = self.code.reduced();
         frames.read(self.code, frame, &mut slots_mut(&mut self.received)[..self.bits.len()])?;
         for block in &mut self.received {
             block.store(A::from_channel(block.load(simd)));
         }
         self.incoming.fill(Block::splat(A::NEUTRAL));
         self.messages.fill(Block::splat(A::NEUTRAL));
-        (self.report, self.faults) = (Report::default(), 0);
         for (index, (bit, &channel)) in self.bits.iter_mut().zip(slots(&self.received)).enumerate()
         {
             *bit = Bit { channel, posterior: channel };
-            self.faults += isize::from(channel == A::NEUTRAL && !reduced.is_filled(index));
             let input = A::input(channel, f64x8::splat(simd, A::NEUTRAL));
             for block in &mut self.outgoing[self.layout.bits.blocks(index)] {
                 block.store(input);
             }
         }
-        let syndrome = frames.syndrome(frame);
-        for (check, unsatisfied) in self.unsatisfied.iter_mut().enumerate() {
-            let odd = syndrome.is_some_and(|bits| bits[check] != 0) && !reduced.is_dropped(check);
-            self.signs[check] = if odd { -1.0 } else { 1.0 };
-            let is_one = |end: &End| self.bits[end.node()].posterior < A::NEUTRAL;
-            *unsatisfied =
-                self.layout.checks.neighbours(check).iter().fold(odd, |odd, end| odd ^ is_one(end));
-            self.faults += isize::from(*unsatisfied);
-        }
+        let posteriors = self.bits.iter().map(|bit| bit.posterior - A::NEUTRAL);
+        self.tally.start(posteriors, frames.syndrome(frame));
         Ok(())
-    }
-
-    #[inline(always)]
-    pub fn is_solved(&self) -> bool {
-        self.faults == 0
     }
 
     /// Gives a check the inputs that its bits now offer.
@@ -131,7 +108,7 @@ impl<'a, A: Nodewise> Beliefs<'a, A> {
             check,
             #[inline(always)]
             |blocks| {
-                let (inputs, sign) = (&self.inputs[blocks.clone()], self.signs[check]);
+                let (inputs, sign) = (&self.inputs[blocks.clone()], self.tally.signs[check].into());
                 self.arithmetic.check(simd, inputs, sign, &mut self.candidates[blocks]);
             },
         );
@@ -157,8 +134,8 @@ impl<'a, A: Nodewise> Beliefs<'a, A> {
         let (end, message) = (self.layout.checks.end(slot), slots(&self.candidates)[slot]);
         slots_mut(&mut self.messages)[slot] = message;
         self.incoming[end.slot() / WIDTH].set(simd, end.slot() % WIDTH, message);
-        self.report.writes += 1;
-        self.report.refreshes += self.layout.bits.degree(end.node()) as i64 - 1;
+        self.tally.report.writes += 1;
+        self.tally.report.refreshes += self.layout.bits.degree(end.node()) as i64 - 1;
 
         let Bit { channel, posterior: before } = self.bits[end.node()];
         let posterior = self.layout.bits.with_blocks(
@@ -178,7 +155,7 @@ impl<'a, A: Nodewise> Beliefs<'a, A> {
         self.bits[end.node()].posterior = posterior;
         let keeps_sign = (posterior - A::NEUTRAL) * (before - A::NEUTRAL) > 0.0;
         if !keeps_sign {
-            self.count_faults(end.node(), before, posterior);
+            self.follow(end.node(), before, posterior);
         }
         end
     }
@@ -199,27 +176,11 @@ impl<'a, A: Nodewise> Beliefs<'a, A> {
 
     /// In the order of the graph's edges.
     pub fn message_llrs(&self) -> impl Iterator<Item = f64> {
-        let checks = &self.layout.checks;
-        let all = (0..checks.nodes()).flat_map(|check| &slots(&self.messages)[checks.slots(check)]);
-        all.map(|&message| A::to_llr(message))
+        self.layout.edge_slots().map(|slot| A::to_llr(slots(&self.messages)[slot]))
     }
 
-    pub fn deliver(&self, output: &mut Output, frame: usize) {
-        pack(output.word(frame), self.bits.iter().map(|bit| bit.posterior < A::NEUTRAL));
-        output.set_posteriors(frame, self.posterior_llrs());
-        output.reports[frame] = Report { converged: self.is_solved().into(), ..self.report };
-    }
-
-    /// Follows a change in a bit's posterior.
     #[cold]
-    fn count_faults(&mut self, bit: usize, old: f64, new: f64) {
-        self.faults += isize::from(new == A::NEUTRAL) - isize::from(old == A::NEUTRAL);
-        if (new < A::NEUTRAL) != (old < A::NEUTRAL) {
-            for end in self.layout.bits.neighbours(bit) {
-                let unsatisfied = &mut self.unsatisfied[end.node()];
-                *unsatisfied = !*unsatisfied;
-                self.faults += if *unsatisfied { 1 } else { -1 };
-            }
-        }
+    fn follow(&mut self, bit: usize, old: f64, new: f64) {
+        self.tally.follow(bit, old - A::NEUTRAL, new - A::NEUTRAL);
     }
 }

@@ -3,9 +3,9 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use super::beliefs::Beliefs;
-use super::layout::{Layout, Side};
 use super::queue::Queue;
 use crate::bp::arithmetic::block::{WIDTH, lane_in, splice};
+use crate::bp::residual::layout::{Layout, Side};
 use crate::bp::rule::Nodewise;
 use crate::gf2::members;
 
@@ -40,6 +40,9 @@ impl Measure {
 pub trait Family {
     /// The nodes by which edges are grouped, and ties broken.
     fn side(layout: &Layout) -> &Side;
+
+    /// The slot on that side of an edge with this slot among the checks'.
+    fn slot(layout: &Layout, slot: usize) -> usize;
 
     /// Whether a node-wise step may leave out an edge whose far end the last step reached.
     fn may_skip(is_selected: bool, is_same_node: bool) -> bool;
@@ -97,6 +100,10 @@ impl Family for Rbp {
         &layout.checks
     }
 
+    fn slot(_layout: &Layout, slot: usize) -> usize {
+        slot
+    }
+
     /// A message is waste if its bit has just heard from another check.
     fn may_skip(is_selected: bool, is_same_node: bool) -> bool {
         !is_selected && !is_same_node
@@ -113,7 +120,7 @@ impl Family for Rbp {
             beliefs.fetch_all(simd, check);
             Self::measure(simd, beliefs, queue, measure, check);
         }
-        beliefs.report.work += beliefs.layout.edges as i64;
+        beliefs.tally.report.work += beliefs.layout.edges as i64;
     }
 
     #[inline(always)]
@@ -128,7 +135,7 @@ impl Family for Rbp {
         for sibling in layout.bits.siblings(end) {
             beliefs.fetch(simd, sibling.slot());
             Self::measure(simd, beliefs, queue, measure, sibling.node());
-            beliefs.report.work += layout.checks.degree(sibling.node()) as i64 - 1;
+            beliefs.tally.report.work += layout.checks.degree(sibling.node()) as i64 - 1;
             queue.rekey(simd, sibling.node());
         }
     }
@@ -140,6 +147,10 @@ pub struct Vcrbp;
 impl Family for Vcrbp {
     fn side(layout: &Layout) -> &Side {
         &layout.bits
+    }
+
+    fn slot(layout: &Layout, slot: usize) -> usize {
+        layout.checks.end(slot).slot()
     }
 
     fn may_skip(_is_selected: bool, _is_same_node: bool) -> bool {
@@ -158,7 +169,7 @@ impl Family for Vcrbp {
         for check in (0..layout.checks.nodes()).filter(|&check| layout.checks.degree(check) == 1) {
             beliefs.fetch_all(simd, check);
             beliefs.evaluate(simd, check);
-            beliefs.report.work += 1;
+            beliefs.tally.report.work += 1;
             beliefs.send(simd, layout.checks.slots(check).start);
         }
         for bit in 0..layout.bits.nodes() {
@@ -184,7 +195,7 @@ impl Family for Vcrbp {
         let (checks, source) = (&beliefs.layout.checks, beliefs.layout.bits.end(slot));
         beliefs.fetch_all(simd, source.node());
         beliefs.evaluate(simd, source.node());
-        beliefs.report.work += checks.degree(source.node()) as i64 - 1;
+        beliefs.tally.report.work += checks.degree(source.node()) as i64 - 1;
         for block in checks.blocks(source.node()) {
             let (new, old) =
                 (beliefs.candidates[block].load(simd), beliefs.messages[block].load(simd));
