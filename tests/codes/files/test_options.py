@@ -81,6 +81,12 @@ def test_sums_of_circulants(load, tmp_path):
     assert tn.Code.from_base([[(1, 8), (2, 3)]], 7) == tn.Code.from_base([[-1, (3, 2)]], 7)
 
 
+def test_a_first_row_is_no_header_by_chance(load):
+    base = [[3, 2, 5], [1, 0, 1], [4, 2, 1]]
+    assert load(lines(base), z=7) == tn.Code(lifted(base, 7))
+    assert load(lines(base), z=5) == tn.Code(lifted(base[1:], 5))
+
+
 def test_ampersands_may_just_separate(load):
     assert load("6 3 5\n" + lines(BASE, "&")) == load(lines(BASE, "&"), z=5) == tn.Code(H)
 
@@ -124,6 +130,8 @@ def test_a_generator_in_a_file(load, positions):
     for content in (
         "4 2\n2 3\n1 1 2 1\n3 2\n1 0\n2 0\n1 2\n1 0\n1 3 4\n2 3 0\n" + positions,
         mat(G=generator, k=2),
+        mat(code={"G_sys": generator}),
+        written(np.savez, generator=generator),
     ):
         with pytest.raises(ValueError, match="generator=True"):
             load(content)
@@ -189,6 +197,9 @@ REFUSALS = [
     (samples.octave("H", H)[:-10], {}, "header calls for"),
     ("1,,2\n,3,4\n", LIFT, "write -1"),
     ("1 2 x\n3 4 5\n", LIFT, "'x'"),
+    ("[[1 2]\n ...\n [3 4]]", LIFT, r"line 2: '\.\.\.'"),
+    (b"\xd0\xcf\x11\xe0" + bytes(600), {}, "xls .*save the sheet"),
+    (lambda: written(np.savez, H=np.array(scipy.sparse.eye(2)), A=H), {}, "pickled"),
     (lines(BASE), {"z": 2**23}, "limit"),
     (samples.eight_sets(False), {"z": 17}, "power of 2"),
     (ALIST, LIFT, "alist has no use for the option z"),

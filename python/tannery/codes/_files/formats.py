@@ -32,6 +32,7 @@ FORMATS = tuple(_WRITERS)
 READABLE = (*FORMATS, "rows", "triplets", "dvb", "json", "cscmat", "dem", "xlsx")
 _BINARY_READERS = {"pchk": pchk.read, "npz": npz.read, "mat": mat.read, "xlsx": xlsx.read}
 _ARCHIVES = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _START = 4096
 
 
@@ -98,6 +99,8 @@ def _binary_format(start: bytes) -> str | None:
         return "mat"
     if start.startswith(_ARCHIVES):
         raise ContentError("the file is compressed; unpack it first")
+    if start.startswith(_OLD_EXCEL):
+        raise ContentError("this is an xls or another old Office file; save the sheet as xlsx or CSV")
     if not text.is_text(start):
         raise ContentError("this is neither text nor a pchk, npz, npy, mat or xlsx file", 1)
     return None

@@ -23,6 +23,11 @@ _ROW_END = b"\v"
 _ASSIGNMENT = re.compile(rb"(?m)^(?:[ \t]*[A-Za-z_]\w*|[\w \t]+(?:\[\w*\])+)[ \t]*=[ \t]*(?=[\[{])")
 _SIZE = re.compile(rb"(?i)size|shape|dim(?:ension)?s?")
 _MACRO = re.compile(rb"#[ \t]*define[ \t]+\w+[ \t]+(?=\{[ \t]*\{|[{\d][^\n]*\\[ \t]*\n)")
+_WRAPPER = re.compile(
+    rb"\b(?:\w+\.)?(?:array|matrix)\((?=\s*\[)|(?<=\])(?:,\s*dtype=[\w.'\"]+)?\)|\\(?:begin|end)\{\w+\}"
+)
+# Dots alone on a line stand for rows that were left out.
+_CONTINUED = re.compile(rb"(?m)^(?:[^\n]*[\d\[,;][ \t]*\.\.\.[ \t]*\n)+[^\n]*")
 _BLOCK_COMMENT = re.compile(rb"(?s)(?:#|%|//)[^\n]*|/\*.*?(?:(\*/)|\Z)")
 
 
@@ -171,7 +176,7 @@ def parse(text: bytes) -> Table:
 
 
 def _without_source_code(text: bytes) -> bytes:
-    """Without comments, the name of a C macro, and the backslashes that end its lines or LaTeX's."""
+    """Without comments, and what C, MATLAB, NumPy and LaTeX put round a matrix and at the ends of lines."""
     if b"define" in text:
         text = _MACRO.sub(b"", text, 1)
     if b"/*" in text:
@@ -179,6 +184,12 @@ def _without_source_code(text: bytes) -> bytes:
             lambda found: b" " + b"\n" * found[0].count(b"\n") if found[1] else found[0], text
         )
     text = texts.without_comments(text)
+    if b"(" in text or b"\\" in text:
+        text = _WRAPPER.sub(lambda found: b"\n" * found[0].count(b"\n"), text)
+    if b"..." in text and b"[" in text:
+        text = _CONTINUED.sub(
+            lambda found: re.sub(rb"\.\.\.[ \t]*\n", b" ", found[0]) + b"\n" * found[0].count(b"\n"), text
+        )
     return re.sub(rb"(?m)\\\\?(?=[ \t,;\"]*$)", b"", text) if b"\\" in text else text
 
 

@@ -32,6 +32,10 @@ ZIP_MAGIC, NPY_MAGIC = b"PK\x03\x04", b"\x93NUMPY"
 _MOST_COMPRESSION = 1032
 
 
+class _PickledError(ContentError):
+    pass
+
+
 def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
     """An npy file's shape, whether it is in Fortran order, and its type. The data comes next."""
     with library_faults("npy"):
@@ -42,7 +46,7 @@ def read_header(file: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:
         read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
         shape, fortran, dtype = read(header)
     if dtype.hasobject:
-        raise ContentError("it holds pickled objects, which are never loaded; save an array of numbers")
+        raise _PickledError("it holds pickled objects, which are never loaded; save an array of numbers")
     if min(shape, default=0) < 0:
         raise ContentError(f"an array cannot have the shape {shape}")
     return shape, fortran, dtype
@@ -64,7 +68,7 @@ def read(content: bytes, options: Options) -> StoredCode:
             array = variables.Variable(shape, partial(np.load, io.BytesIO(content), allow_pickle=False))
             return variables.read({"": array}, options, origin=0)
     with library_faults("npz"):
-        shapes = _shapes(content)
+        shapes = _shapes(content, (options.variable or "H").partition("[")[0])
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
             sparse = {"format", "shape", "data"} <= shapes.keys()
             for name in shapes if sparse else {SENT, SHORTENED} & shapes.keys():
@@ -83,7 +87,7 @@ def read(content: bytes, options: Options) -> StoredCode:
             return variables.read(found, options, origin=0)
 
 
-def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
+def _shapes(content: bytes, wanted: str) -> dict[str, tuple[int, ...]]:
     """The shape of each array, once it is clear that the file really holds that much."""
     shapes = {}
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -92,8 +96,14 @@ def _shapes(content: bytes) -> dict[str, tuple[int, ...]]:
                 "this zip archive is no npz or xlsx; unpack it, or save a sheet as xlsx or CSV"
             )
         for member in checked_members(archive, len(content)):
-            with archive.open(member) as file:
-                shapes[member.filename.removesuffix(".npy")] = _checked_shape(file, member.file_size)
+            name = member.filename.removesuffix(".npy")
+            try:
+                with archive.open(member) as file:
+                    shapes[name] = _checked_shape(file, member.file_size)
+            except _PickledError:
+                # Notes beside the matrix do no harm, as long as they cannot be the matrix.
+                if name in (wanted, SENT, SHORTENED) or f"{wanted}.npy" not in archive.namelist():
+                    raise
     return shapes
 
 

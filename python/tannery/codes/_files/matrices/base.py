@@ -46,10 +46,10 @@ def read(table: Table, options: Options, z: int) -> StoredCode:
     summed, _ = cells(table)
     shaped = table if (summed.widths == 1).all() else summed
     head, rest = shaped.row(0), shaped.widths[1:]
-    # A first line of another width may be the size, or the column numbers of a data frame.
+    # A first line of another width may be z, the size, or the column numbers of a data frame.
     unlike = len(rest) > 0 and len(head) != rest[0]
-    numbered = unlike and head == list(range(rest[0] - 1))
-    start = int(numbered or (unlike and sorted(head) == sorted([len(rest), rest[0]])))
+    numbered = unlike and head in ([*range(rest[0] - 1)], [*range(1, rest[0])])
+    start = int(numbered or (unlike and sorted(head) in ([z], sorted([len(rest), rest[0]]))))
     table.check_empty_cells(start, "write -1 for a zero block")
     labelled = int(numbered or shaped.has_unnamed_row_numbers)
     table, width = table.below(start), int(shaped.widths[start])

@@ -59,7 +59,9 @@ def _triplets(table: Table, options: Options) -> StoredCode:
     """A row, a column and perhaps a value on each line. With z the value is a shift."""
     table.check_titles()
     head, size = table.row(0), None
-    if len(table) > 1 and _is_size(head, table.below(1), options):
+    if _has_size_of_pairs(table):
+        table = table.below(1)
+    elif len(table) > 1 and _is_size(head, table.below(1), options):
         size, table = (head[0], head[1]), table.below(1)
     if (width := int(table.widths[0])) not in (2, 3):
         raise ContentError(
@@ -75,6 +77,18 @@ def _triplets(table: Table, options: Options) -> StoredCode:
         return StoredCode(from_indices(rows, columns, values, options, line))
     origin = int(rows.all() and columns.all())
     return StoredCode(from_entries(size, rows, columns, values, origin=origin, z=options.z, line=line))
+
+
+def _has_size_of_pairs(table: Table) -> bool:
+    """Whether the first pair is the size that the others span, in either order, and no likely entry."""
+    if (table.widths != 2).any() or len(table) <= max(head := table.row(0)) + 1 or len(table) < 4:
+        return False
+    rest = table.values[2:].astype(np.int64).reshape(-1, 2)
+    last = rest.max(axis=0).tolist()
+    if not rest.all():
+        return sorted(head) == sorted(index + 1 for index in last)
+    # Counted from 1, the size is also the last corner, so it is an entry unless that comes again.
+    return bool((rest == head).all(axis=1).any()) if head == last else head == last[::-1]
 
 
 def _is_size(head: list[int], rest: Table, options: Options) -> bool:

@@ -71,7 +71,8 @@ def from_entries(
         return from_circulants(shape, z, rows, columns, values)
     if values is not None and (entry := first((values < 0) | (values > 1))) is not None:
         raise not_binary(values[entry], line=line(entry))
-    if (entry := first_repeat(rows, columns)) is not None:
+    # For MATLAB's spconvert a last entry of 0 gives the size, though there may be a one in that corner.
+    if (entry := first_repeat(rows if values is None else 2 * rows + (values == 0), columns)) is not None:
         raise fault(entry, "is listed twice")
     ones = slice(None) if values is None else values == 1
     return from_ones(rows[ones], columns[ones], shape)

@@ -34,6 +34,7 @@ class Variable(NamedTuple):
 
 Variables = Mapping[str, Variable]
 _H, _G = ("H", r"h|pcm|parity"), ("G", r"g")
+_GENERATOR = re.compile(r"(?i)(?:.*\.)?(?:g|gen|generator)(?:_?(?:sys|mat)\w*)?")
 _BASE = r"b$|base|bg|h_?b|proto|shift|exp"
 
 
@@ -42,19 +43,26 @@ def read(top: Variables, options: Options, origin: int, inner: Callable[[], Vari
     found = None
     if options.variable is not None:
         found = from_variable(_named(options.variable, top, inner), options)
-    elif options.z is None and not options.generator and (name := _choose(top, options)) not in (None, "G"):
-        assert name is not None
-        # A matrix at the top comes before any in a struct, unless it cannot be H.
-        if name == "H" or min(top[name].shape) > 1:
-            try:
-                found = from_variable(_loaded(top[name]), options)
-            except ContentError:
-                if _choose({**top, **inner()}, options) in (None, name):
-                    raise
+    elif options.z is None and not options.generator and (name := _choose(top, options)) is not None:
+        found = _at_the_top(name, top, options, inner)
     found = found or _likeliest({**top, **inner()}, options)
     return with_lists(
         found.H, {name: _loaded(top[name]) for name in (SENT, SHORTENED) if name in top}, origin
     )
+
+
+def _at_the_top(
+    name: str, top: Variables, options: Options, inner: Callable[[], Variables]
+) -> StoredCode | None:
+    """A matrix at the top comes before any in a struct, unless it cannot be H."""
+    if name != "H" and (min(top[name].shape) <= 1 or _GENERATOR.fullmatch(name)):
+        return None
+    try:
+        return from_variable(_loaded(top[name]), options)
+    except ContentError:
+        if _choose({**top, **inner()}, options) in (None, name):
+            raise
+    return None
 
 
 def _likeliest(variables: Variables, options: Options) -> StoredCode:
@@ -93,7 +101,7 @@ def _choose(variables: Variables, options: Options) -> str | None:
 
 
 def refuse_generator(name: str, options: Options) -> None:
-    if name.rpartition(".")[2] == "G" and not options.generator:
+    if _GENERATOR.fullmatch(name) and not options.generator:
         raise ContentError(
             f"the only matrix is named {name}; if it is a generator matrix give generator=True, and if it "
             f'is H give variable="{name}"'

@@ -83,7 +83,10 @@ def _format(table: Table, text: bytes, options: Options) -> str:
     if csc.is_cscmat(table, text):
         return "cscmat"
     if options.z is not None:
-        return "qc" if qc.fits(table) else "alist" if widths[:2].tolist() == [2, 2] and not even else "csv"
+        # In a table of three columns, the first row may look like a header by chance.
+        if qc.fits(table) and (not even or head[2] == options.z):
+            return "qc"
+        return "alist" if widths[:2].tolist() == [2, 2] and not even else "csv"
     if dense.has_size_line(table) or dense.has_column_numbers(table):
         return "csv"
     if len(table) == 2 and widths.tolist() == [3, 1] and (head == 1).all():
