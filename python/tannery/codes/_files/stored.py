@@ -117,7 +117,9 @@ def not_binary(value: object, place: str = "", line: int | None = None) -> Conte
 def whole_numbers(array: NDArray[Any]) -> Integers:
     """The numbers of an array that came out of a file."""
     if array.dtype.kind not in "biuf":
-        raise ContentError(f"expected whole numbers, found {array.dtype}")
+        raise ContentError(
+            f"expected whole numbers, found {'text' if array.dtype.kind in 'SU' else array.dtype}"
+        )
     reals = array.astype(np.float64)
     if (entry := first(~(np.abs(reals) < 2**53) | (reals != np.floor(reals)))) is not None:
         raise ContentError(f"{array.flat[entry]} is not a whole number within the limits on size")

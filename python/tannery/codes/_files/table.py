@@ -106,8 +106,11 @@ class Table:
             if mostly_numbers or (as_wide and texts.missing_value(words)):
                 raise ContentError(f"{odd[0][:30].decode()!r} is not a number; start a title with #", line)
 
-    def check_empty_cells(self, start: int, cure: str) -> None:
-        """Separators run together, so a cell left empty would move the rest of its row to the left."""
+    def check_empty_cells(self, start: int, cure: str, *, ragged: bool = False) -> None:
+        """Separators run together, so a cell left empty would move the rest of its row to the left.
+
+        ``ragged`` rows may end anywhere.
+        """
         if not re.search(rb"(?:^|[\n,;\t|])[ \"]{0,8}[,;\t|][ \"]{0,8}-?\d", self.body) or re.search(
             rb"[]}]", self.body
         ):
@@ -118,6 +121,7 @@ class Table:
             filled = [index for index, cell in enumerate(cells) if cell.strip(b' "')]
             # Runs of tabs may only be there to line the columns up.
             holed = filled[-1] - filled[0] >= len(filled) and b"\t" not in lines[line - self.top]
+            filled = filled[:1] if ragged else filled
             if holed or filled != (layout := layout or filled):
                 # The first row set the layout, so it is at fault if this one fills a cell that it left out.
                 first_at_fault = layout and (filled[0] < layout[0] or set(layout) < set(filled))

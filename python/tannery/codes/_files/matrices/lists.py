@@ -11,6 +11,8 @@ from tannery.codes._files.options import Options
 from tannery.codes._files.stored import ContentError, Integers, StoredCode, check_size, first, first_repeat
 from tannery.codes._files.table import Table
 
+_NO_GAPS = "only the end of a list may be left empty"
+
 
 def _rows(table: Table, options: Options) -> StoredCode:
     """The columns of one check on each line."""
@@ -19,6 +21,7 @@ def _rows(table: Table, options: Options) -> StoredCode:
     width = options.columns
     if _has_size_line(table):
         width, table = width or int(table.values[:2].max()), table.below(1)
+    table.check_empty_cells(0, _NO_GAPS, ragged=True)
     values, rows = table.values.astype(np.int64), table.row_numbers
     kept = ~_ends_lines(table, values == -1)
     if kept.all() and np.array_equal(padding := _ends_lines(table, values == 0), values == 0):
@@ -106,6 +109,7 @@ def _addresses(table: Table, options: Options) -> StoredCode:
     """Each line gives the rows of the first of 360 columns. A staircase fills the last columns."""
     options.refuse("z", "a table of addresses")
     table.check_titles()
+    table.check_empty_cells(0, _NO_GAPS, ragged=True)
     if options.columns is None:
         raise ContentError("a table of addresses does not give the length of the code; give it as columns=")
     group = _matrix.DVB_GROUP

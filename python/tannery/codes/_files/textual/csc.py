@@ -21,7 +21,7 @@ from tannery.codes._files.stored import (
 )
 from tannery.codes._files.table import Table
 
-_FACTOR = re.compile(rb"(?i)expansion[ _]factor\W{0,9}(?:(?:of|is|z)\W{1,9})?(\d{1,20})")
+_FACTOR = re.compile(rb"(?i)(?:expansion|lifting)[ _](?:factor|size)\W{0,9}(?:(?:of|is|z)\W{1,9})?(\d{1,20})")
 
 
 def is_json(text: bytes) -> bool:

@@ -17,6 +17,11 @@ def has_header(table: Table) -> bool:
     return {b"nc", b"mc"} <= names and table.widths[0] == 2 and bool((table.widths[:9] <= 2).all())
 
 
+def _is_generator(rest: Table) -> bool:
+    """Some files end with the generator matrix, as lists that each start with their length."""
+    return bool((rest.values[rest.starts[:-1]] == rest.widths - 1).all() and rest.widths.max() > 2)
+
+
 def read(table: Table, text: bytes) -> StoredCode:
     fields: dict[str, Integers] = {}
     head = b"\n".join(text.split(b"\n", table.line_of(0))[: table.line_of(0) - 1])
@@ -28,7 +33,10 @@ def read(table: Table, text: bytes) -> StoredCode:
             raise ContentError(f"expected {count} numbers after {name}, found {len(fields[name])}", line)
     if not fields.keys() >= {"nc", "mc"}:
         raise ContentError("the lines 'nc: columns' and 'mc: checks' must stand above the pairs", 1)
-    if "nnz" in fields and (ones := fields["nnz"][0]) != len(table):
+    ones = int(fields["nnz"][0]) if "nnz" in fields else len(table)
+    if 0 < ones < len(table) and _is_generator(table.below(ones)):
+        table = table.part(0, ones)
+    if ones != len(table):
         raise ContentError(
             f"the header gives {ones} ones but the file holds {len(table)}", int(table.lines[-1])
         )
