@@ -22,4 +22,4 @@ def command(as_json: bool) -> None:
         click.echo(f"{family.name:{width}}{family.title}")
         click.echo(textwrap.fill(family.options, 100, initial_indent=indent, subsequent_indent=indent))
         click.echo(f"{indent}for example {family.example}\n")
-    click.echo("Wherever a command takes a code, the path of a matrix file will do too.")
+    click.echo("Wherever a command takes a code, the path of a matrix file will do too, as in base.txt:z=27.")

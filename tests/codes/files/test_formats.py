@@ -46,6 +46,7 @@ def test_any_matrix_comes_back_by_content_alone(format, matrix):
 
 
 @pytest.mark.parametrize(("format", "read"), [("npz", scipy.sparse.load_npz), ("mat", scipy.io.loadmat)])
+@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 def test_scipy_opens_a_file_that_was_compressed_in_many_pieces(tmp_path, format, read):
     code, path = tn.Code.from_base([[0, 1, 2], [3, 5, 8]], PIECE // 10), tmp_path / f"h.{format}"
     code.save(path)
@@ -99,6 +100,7 @@ def test_sent_and_shortened_are_kept_or_the_save_is_refused(tmp_path, format, ki
     assert list(tmp_path.iterdir()) == [path]
 
 
+@pytest.mark.filterwarnings("ignore:The default value for `spmatrix`")
 def test_scipy_opens_what_we_save_and_the_lists_keep_their_names(tmp_path):
     for format in ("npz", "mat", "mtx"):
         tn.Code(H, sent=[3, 1, 1], shortened=[0]).save(tmp_path / f"h.{format}")
