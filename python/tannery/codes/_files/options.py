@@ -61,4 +61,4 @@ def split(text: str) -> tuple[str, dict[str, Any]]:
 
 def named_in(error: ValueError) -> list[str]:
     """The options that an error advises, so that a caller can add how they are written there."""
-    return [name for name in NAMES if re.search(rf" {name}=", str(error))]
+    return [*dict.fromkeys(re.findall(rf" ({'|'.join(NAMES)})=", str(error)))]
