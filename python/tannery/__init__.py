@@ -23,11 +23,19 @@ _HOMES = {
     "analysis": ["Ensemble"],
     "channels": ["AWGN", "BEC", "BSC", "Rayleigh"],
     "codes": ["Code"],
-    "decoders": ["BitFlipDecoder", "ClusteredDecoder", "DecodeResult", "Decoder", "Trace", "VFAP"],
+    "decoders": [
+        "BitFlipDecoder",
+        "ClusteredDecoder",
+        "DecodeResult",
+        "Decoder",
+        "RelayBPDecoder",
+        "Trace",
+        "VFAP",
+    ],
     "_settings": ["Fixed"],
     "erasure": ["ErasureDecoder"],
     "experiment": ["Point", "Results", "simulate"],
-    "fallbacks": ["Backtracking", "MultiStageErasure", "OSD", "TwoStage"],
+    "fallbacks": ["Backtracking", "MultiStageErasure", "OSD", "Perturbed", "TwoStage"],
 }
 _MODULES = ["analysis", "channels", "codes", "construct", "decoders", "erasure", "experiment"]
 _MODULES += ["fallbacks", "links", "rules", "schedules", "stopping", "turbo"]

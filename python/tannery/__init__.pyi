@@ -26,6 +26,7 @@ from tannery.decoders import BitFlipDecoder as BitFlipDecoder
 from tannery.decoders import ClusteredDecoder as ClusteredDecoder
 from tannery.decoders import Decoder as Decoder
 from tannery.decoders import DecodeResult as DecodeResult
+from tannery.decoders import RelayBPDecoder as RelayBPDecoder
 from tannery.decoders import Trace as Trace
 from tannery.erasure import ErasureDecoder as ErasureDecoder
 from tannery.experiment import Point as Point
@@ -34,4 +35,5 @@ from tannery.experiment import simulate as simulate
 from tannery.fallbacks import OSD as OSD
 from tannery.fallbacks import Backtracking as Backtracking
 from tannery.fallbacks import MultiStageErasure as MultiStageErasure
+from tannery.fallbacks import Perturbed as Perturbed
 from tannery.fallbacks import TwoStage as TwoStage

@@ -1,10 +1,10 @@
 """The text form of options: ``"name:key=value,key=value"``."""
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, TypeVar
 
-from tannery._base.checks import choice
+from tannery._base.checks import choice, real
 
 _Built = TypeVar("_Built")
 
@@ -25,6 +25,17 @@ def parse_value(text: str) -> object:
 def parse_values(text: str) -> list[object]:
     """The entries of ``"2;1;0.5"``. Commas are taken, since they separate options."""
     return [parse_value(entry) for entry in text.split(";")]
+
+
+def interval(name: str, value: object, low: float, high: float) -> tuple[float, float]:
+    """Two numbers in order, from a pair or from text such as ``"0;1"``."""
+    ends = parse_values(value) if isinstance(value, str) else value
+    pair = [real(name, end, low, high) for end in ends] if isinstance(ends, Iterable) else []
+    if len(pair) != 2 or pair[0] > pair[1]:
+        raise ValueError(
+            f"{name} must be two numbers from {low:g} to {high:g}, the lower first, not {value!r}"
+        )
+    return pair[0], pair[1]
 
 
 def parse(text: str) -> tuple[str, dict[str, object]]:

@@ -18,6 +18,7 @@ __all__ = [
     "clustered_decoder",
     "clusters_on_cycles",
     "foreign_decoder",
+    "relay_decoder",
 ]
 
 MAX_CLUSTER: int
@@ -99,3 +100,12 @@ def clustered_decoder(
     code: Code, clusters: tuple[tuple[int, ...], ...], double: bool, iterations: int, early_stop: bool
 ) -> Decoder: ...
 def foreign_decoder(code: Code, call: Callable[..., Any]) -> Decoder: ...
+def relay_decoder(
+    code: Code,
+    first: tuple[int, float],
+    more: int,
+    iterations: int,
+    spread: tuple[float, float],
+    solutions: int,
+    seed: int,
+) -> Decoder: ...

@@ -99,7 +99,7 @@ class DecodeResult:
         Residual schedules count ``steps``, ``writes`` of check-to-variable messages and ``refreshes`` of
         variable-to-check messages, and flag a frame that has ``stalled``. A stopping criterion flags a
         frame that it ``stopped``. Two-stage decoders count ``trials``, and ``pinned`` is the column whose
-        LLR was forced in the trial that succeeded.
+        LLR was forced in the trial that succeeded. `tn.RelayBPDecoder` counts ``legs``.
         """
         return {name: self._report(name) for name in COUNTERS if name not in _FIELDS}
 

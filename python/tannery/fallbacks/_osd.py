@@ -14,7 +14,7 @@ _AUTOMATIC_SUBSETS = 8
 
 
 @dataclass(frozen=True)
-class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto"}):
+class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto", "posteriors": "last"}):
     """Ordered-statistics decoding, for codewords and for syndromes.
 
     It ranks the bits by how likely the first stage finds it that the channel got them wrong. It solves
@@ -32,6 +32,11 @@ class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto"}):
         method: ``"exhaustive"`` tries all ``2**order`` subsets of those bits, up to order 24.
             ``"sweep"``, the combination sweep, tries every pair of them, and each free bit alone.
             ``"auto"`` is the sweep together with all subsets of at most the first 8.
+            ``"collision"`` adds to that a search among a few million sets of up to about six flips, of
+            which it scores only those that leave 13 reliable pivots right. It needs no ``order``.
+        posteriors: ``"last"`` ranks the bits by the first stage's output. ``"mean"`` ranks them by the
+            mean of the input and the first ten iterations, which is far more reliable in a failed frame.
+            With this or the collision search, the free bits start with the signs of those posteriors.
 
     Example:
         >>> code = tn.codes.ccsds_tc(128)
@@ -43,22 +48,22 @@ class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto"}):
 
     order: int = 0
     _: KW_ONLY
-    method: Literal["auto", "sweep", "exhaustive"] = "auto"
+    method: Literal["auto", "sweep", "exhaustive", "collision"] = "auto"
+    posteriors: Literal["last", "mean"] = "last"
 
     def __post_init__(self) -> None:
         checked.settle(
             self,
             order=checked.integer("order", self.order),
-            method=checked.choice("method", self.method, ("auto", "sweep", "exhaustive")),
+            method=checked.choice("method", self.method, ("auto", "sweep", "exhaustive", "collision")),
+            posteriors=checked.choice("posteriors", self.posteriors, ("last", "mean")),
         )
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
-        if self.method == "sweep":
-            return _native.osd(first, 0, self.order)
-        if self.method == "auto":
-            return _native.osd(first, min(self.order, _AUTOMATIC_SUBSETS), self.order)
-        decoder = _native.osd(first, self.order, 0)
-        if self.order > _native.MOST_EXHAUSTIVE and settings.code.k > _native.MOST_EXHAUSTIVE:
+        subsets = {"sweep": 0, "exhaustive": self.order}.get(self.method, min(self.order, _AUTOMATIC_SUBSETS))
+        search = (subsets, 0 if self.method == "exhaustive" else self.order, self.method == "collision")
+        decoder = _native.osd(first, search, self.posteriors == "mean")
+        if min(subsets, settings.code.k) > _native.MOST_EXHAUSTIVE:
             raise ValueError(
                 f"exhaustive OSD of order {self.order} would try 2^{min(self.order, settings.code.k)} words "
                 f"for a frame; use an order of at most {_native.MOST_EXHAUSTIVE}, or method='sweep'"

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use tannery_core::bp::stopping::{Criterion, Stopped};
 use tannery_core::decode::{Decode, Frames, Samples};
 use tannery_core::fallback::{self, Cascade, MultiStage, Options, Order, Osd, Unreliability};
-use tannery_core::fallback::{KeepCertain, Search, TwoStage};
+use tannery_core::fallback::{KeepCertain, Perturbation, Perturbed, Search, TwoStage};
 use tannery_core::{Result, require};
 
 use crate::call::{detached, raise};
@@ -32,8 +32,30 @@ fn keep_certain(decoder: &Decoder, first: &Decoder, doubts_first: bool) -> Decod
 }
 
 #[pyfunction]
-fn osd(first: &Decoder, exhaustive: usize, sweep: usize) -> PyResult<Decoder> {
-    boxed(Osd::new(first.0.clone(), Search { exhaustive, sweep }))
+fn osd(
+    py: Python<'_>,
+    first: &Decoder,
+    search: (usize, usize, bool),
+    mean: bool,
+) -> PyResult<Decoder> {
+    let (exhaustive, sweep, collisions) = search;
+    let search = || Search::new(first.0.code(), exhaustive, sweep, collisions, collisions || mean);
+    boxed(Osd::new(first.0.clone(), detached(py, search)?, mean))
+}
+
+#[pyfunction]
+fn perturbed(
+    py: Python<'_>,
+    first: &Decoder,
+    limits: (u32, u32, u32),
+    noise: f32,
+    memory: (f32, f32),
+    osd: bool,
+    seed: u64,
+) -> PyResult<Decoder> {
+    let (legs, iterations, votes) = limits;
+    let options = Perturbation { legs, iterations, noise, memory, votes, seed };
+    boxed(Ok(detached(py, || Perturbed::new(first.0.clone(), options, osd))?))
 }
 
 /// The order is random if there is a seed, and otherwise by paths if they have a length.
@@ -113,6 +135,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(keep_certain, module)?)?;
     module.add_function(wrap_pyfunction!(multi_stage, module)?)?;
     module.add_function(wrap_pyfunction!(osd, module)?)?;
+    module.add_function(wrap_pyfunction!(perturbed, module)?)?;
     module.add_function(wrap_pyfunction!(stop_not_falling, module)?)?;
     module.add_function(wrap_pyfunction!(stop_settled, module)?)?;
     module.add_function(wrap_pyfunction!(stop_unchanged, module)?)?;

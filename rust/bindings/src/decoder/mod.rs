@@ -4,6 +4,7 @@ mod clustered;
 mod decoded;
 mod foreign;
 mod input;
+mod relay;
 mod settings;
 
 use std::sync::Arc;
@@ -153,6 +154,7 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(clustered::clusters_on_cycles, module)?)?;
     module.add_function(wrap_pyfunction!(clustered::clustered_decoder, module)?)?;
     module.add_function(wrap_pyfunction!(foreign::foreign_decoder, module)?)?;
+    module.add_function(wrap_pyfunction!(relay::relay_decoder, module)?)?;
     module.add_class::<settings::Rule>()?;
     module.add_class::<settings::Order>()?;
     module.add_class::<Settings>()?;

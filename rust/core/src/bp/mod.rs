@@ -3,6 +3,7 @@
 //! - [`arithmetic`] has the number types, and [`rule`] the check rules.
 //! - Two engines run the schedules: [`batched`] the static ones, with frames in SIMD lanes, and
 //!   [`residual`] those that choose each update from the state of the frame.
+//! - [`memory`] is min-sum in which the priors move, for Relay-BP and for perturbed copies.
 //! - [`factory`] knows which mixes exist. [`stopping`], [`Trace`] and the second stages see either
 //!   engine only through [`Iterative`].
 
@@ -10,6 +11,7 @@ pub mod arithmetic;
 pub mod batched;
 pub mod clustered;
 pub mod factory;
+pub mod memory;
 pub mod residual;
 pub mod rule;
 pub mod stopping;

@@ -11,6 +11,7 @@ use fearless_simd::Level;
 pub use constellation::Constellation;
 pub use discrete::Discrete;
 pub use gaussian::Gaussian;
+pub(crate) use random::Stream;
 pub use random::{Key, Purpose};
 pub(crate) use random::{Normals, mix};
 pub(crate) use vector::{LANES, Lanes, NEGLIGIBLE, log_odds};

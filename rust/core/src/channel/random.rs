@@ -87,7 +87,7 @@ impl<S: Simd> Stream<S> {
     }
 
     #[inline(always)]
-    fn bits(&mut self) -> u32x16<S> {
+    pub fn bits(&mut self) -> u32x16<S> {
         #[inline(always)]
         fn rotate<S: Simd>(value: u32x16<S>, by: u32) -> u32x16<S> {
             value << by | value >> (32 - by)

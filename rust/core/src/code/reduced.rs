@@ -106,6 +106,12 @@ impl ReducedGraph {
         self.filled[column]
     }
 
+    /// Whether no check holds this column, and so only the channel can tell its value.
+    #[inline]
+    pub fn is_unchecked(&self, column: usize) -> bool {
+        self.graph.bit_checks(column).is_empty() && !self.filled[column]
+    }
+
     pub fn fills_any(&self, columns: std::ops::Range<usize>) -> bool {
         self.has_fills() && bytemuck::cast_slice::<bool, u8>(&self.filled[columns]).contains(&1)
     }

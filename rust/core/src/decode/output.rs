@@ -1,7 +1,7 @@
 //! A decoder's output: packed hard decisions, posteriors if wanted, and a report for each frame.
 
 use super::Report;
-use crate::gf2::pack;
+use crate::gf2::{bit, pack};
 use crate::lanes::Real;
 use crate::{Code, Result, require};
 
@@ -53,6 +53,23 @@ impl<'a> Output<'a> {
     pub fn decide(&mut self, frame: usize, posteriors: &[f64]) {
         pack(self.word(frame), posteriors.iter().map(|&posterior| posterior < 0.0));
         self.set_posteriors(frame, posteriors.iter().copied());
+    }
+
+    /// Replaces a frame's word. Its posteriors take the word's signs, and none is left at 0.
+    pub fn overrule(&mut self, frame: usize, word: &[u64]) {
+        fn sign<T: Real>(row: &mut [T], word: &[u64]) {
+            for (column, posterior) in row.iter_mut().enumerate() {
+                let size = posterior.widen().abs().max(f32::MIN_POSITIVE.into());
+                *posterior = T::narrow(if bit(word, column) { -size } else { size });
+            }
+        }
+        self.word(frame).copy_from_slice(word);
+        let row = frame * self.columns..(frame + 1) * self.columns;
+        match &mut self.soft {
+            Soft::Off => {}
+            Soft::F32(rows) => sign(&mut rows[row], word),
+            Soft::F64(rows) => sign(&mut rows[row], word),
+        }
     }
 
     /// Takes a frame's word and posteriors, but not its report, from other results.

@@ -61,6 +61,8 @@ counters! {
     trials: Count,
     /// The column whose LLR the successful trial forced, or -1.
     pinned: Column,
+    /// The legs that Relay-BP began.
+    legs: Count,
 }
 
 pub type Fields = [i64; Report::COUNTERS.len()];

@@ -6,9 +6,11 @@
 mod altered;
 mod cascade;
 mod certain;
+mod history;
 mod multi_stage;
 mod osd;
 mod paths;
+mod perturbed;
 mod two_stage;
 
 pub use cascade::Cascade;
@@ -16,6 +18,7 @@ pub use certain::KeepCertain;
 pub use multi_stage::{MultiStage, Unreliability};
 pub use osd::{Osd, Search};
 pub use paths::{Candidate, unreliable_paths};
+pub use perturbed::{Perturbation, Perturbed};
 pub use two_stage::{Options, Order, TwoStage};
 
 use crate::bp::{FrameState, Observer, first_stage, stop_if};

@@ -6,12 +6,14 @@
 //! | [`Ratio`] | e^LLR as floats | layered sum-product, which then needs no `exp` or `ln` |
 //! | [`Freezing`] | integers | precisions `i8` and `i16` |
 //! | [`Clamped`] | integers of any width | bit-true models and Gallager's decoders |
+//! | [`Saturating`] | sixteen lanes of `i16` | perturbed copies of one frame |
 
 pub mod block;
 mod clamped;
 mod freezing;
 mod logarithmic;
 mod ratio;
+mod saturating;
 mod scaling;
 mod signed;
 
@@ -22,6 +24,7 @@ pub use clamped::{Clamped, Widths};
 pub use freezing::Freezing;
 pub use logarithmic::Logarithmic;
 pub use ratio::Ratio;
+pub use saturating::Saturating;
 
 use crate::decode::Frames;
 use crate::{Code, Result};

@@ -1,6 +1,7 @@
 //! Ordered-statistics decoding (OSD) of the frames that another decoder fails on.
 
 mod basis;
+mod collision;
 mod search;
 mod solver;
 
@@ -9,36 +10,34 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub use search::Search;
-use solver::Solver;
+pub(super) use solver::Solver;
 
-use super::{decide, group_size, rows_of};
-use crate::bp::Iterative;
+use super::history::Totals;
+use super::{decide, group_size, replay, rows_of};
+use crate::bp::{Iterative, first_stage};
 use crate::decode::{Decisions, Decode, Frames, Output};
 use crate::lanes::dispatch;
-use crate::{Code, Result, interrupt, lanes, require};
+use crate::{Code, Result, interrupt, lanes};
 
-/// The most checks that OSD takes on. The elimination holds their square in bits: 128 MiB.
-const MOST_CHECKS: usize = 1 << 15;
-/// The most entries of H, ones and zeros, that a sweep takes on.
-const MOST_ENTRIES: usize = 1 << 32;
+/// Later posteriors of a failed frame swing widely, and add nothing to the mean.
+const MEAN_ITERATIONS: u32 = 10;
 
 pub struct Osd {
     first: Arc<dyn Decode>,
     search: Search,
+    /// Whether it goes by the mean posteriors, and not by the last.
+    mean: bool,
     /// Whether so many of the last frames failed that it is cheaper to keep the posteriors of
     /// all than to decode the failures twice. It changes the speed, and never a result.
     often_needed: AtomicBool,
 }
 
 impl Osd {
-    pub fn new(first: Arc<dyn Decode>, search: Search) -> Result<Self> {
-        let (checks, columns) = (first.code().graph().checks(), first.code().graph().bits());
-        require!(
-            checks <= MOST_CHECKS && checks * search.reach().min(columns) <= MOST_ENTRIES,
-            "H is {checks} x {columns}, and OSD takes at most {MOST_CHECKS} rows, and for a sweep \
-             {MOST_ENTRIES} rows times columns; use another fallback, such as two-stage"
-        );
-        Ok(Self { first, search, often_needed: AtomicBool::new(false) })
+    pub fn new(first: Arc<dyn Decode>, search: Search, mean: bool) -> Result<Self> {
+        if mean {
+            first_stage(&*first, "OSD on mean posteriors")?;
+        }
+        Ok(Self { first, search, mean, often_needed: AtomicBool::new(false) })
     }
 
     /// Runs the first stage on some of the frames, and gives those that fail.
@@ -48,7 +47,7 @@ impl Osd {
         group: Range<usize>,
         output: &mut Output,
     ) -> Result<Failures> {
-        let keeps = output.is_soft() || self.often_needed.load(Relaxed);
+        let keeps = output.is_soft() || !self.mean && self.often_needed.load(Relaxed);
         let first = decide(&*self.first, frames.slice(group.clone()), keeps)?;
         let (mut failed, mut places) = (Vec::new(), Vec::new());
         for (place, frame) in group.clone().enumerate() {
@@ -56,17 +55,32 @@ impl Osd {
             output.reports[frame] = first.reports[place];
             if first.reports[place].converged == 0 {
                 output.reports[frame].fallback_used = 1;
-                places.push(if keeps { place } else { failed.len() });
+                places.push(if keeps && !self.mean { place } else { failed.len() });
                 failed.push(frame);
             }
         }
         self.often_needed.store(32 * failed.len() > group.len(), Relaxed);
-        if keeps || failed.is_empty() {
+        if keeps && !self.mean || failed.is_empty() {
             return Ok(Failures { frames: failed, places, soft: first });
         }
         let rows = rows_of(frames, failed.iter().copied());
-        let soft = decide(&*self.first, frames.pick(&rows), true)?;
+        let again = frames.pick(&rows);
+        let soft = if self.mean { self.totals(again)? } else { decide(&*self.first, again, true)? };
         Ok(Failures { frames: failed, places, soft })
+    }
+
+    /// Adds up each frame's input and first posteriors.
+    fn totals(&self, frames: Frames) -> Result<Decisions> {
+        let (code, mut totals) = (&**self.code(), Vec::new());
+        for frame in 0..frames.count() {
+            let mut sums = vec![0.0; code.graph().bits()];
+            frames.read(code, frame, &mut sums)?;
+            totals.push(Totals { last: MEAN_ITERATIONS, sums });
+        }
+        replay(&*self.first, frames, &mut totals)?;
+        let mut soft = Decisions::new(code, frames.count(), false);
+        soft.posteriors = totals.into_iter().flat_map(|frame| frame.sums).collect();
+        Ok(soft)
     }
 }
 
@@ -91,12 +105,11 @@ impl Decode for Osd {
                 self.first_stage(frames, group, output)?;
             for (frame, place) in failed.into_iter().zip(places) {
                 interrupt::check()?;
-                let solver = solver.get_or_insert_with(|| Solver::new(code, self.search));
+                let solver = solver.get_or_insert_with(|| Solver::new(code, &self.search));
                 frames.read(code, frame, &mut solver.llrs)?;
                 let (posteriors, syndrome) = (soft.posteriors(place), frames.syndrome(frame));
                 if dispatch!(lanes::level(), _ => solver.solve(posteriors, syndrome))? {
-                    output.word(frame).copy_from_slice(&solver.word);
-                    output.set_posteriors(frame, solver.signed(posteriors));
+                    output.overrule(frame, &solver.word);
                     output.reports[frame].converged = 1;
                 }
             }

@@ -1,34 +1,64 @@
 //! The choice among the words that satisfy the checks.
 
+use super::collision::Collisions;
 use crate::gf2::{add, members};
-use crate::{Result, interrupt};
+use crate::{Code, Result, interrupt, require};
+
+/// The most checks that OSD takes on. The elimination holds their square in bits: 128 MiB.
+const MOST_CHECKS: usize = 1 << 15;
+/// The most entries of H, ones and zeros, that a sweep takes on.
+const MOST_ENTRIES: usize = 1 << 32;
 
 /// Which sets of free bits are flipped. The free bits are counted from the least reliable.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug)]
 pub struct Search {
     /// Every subset of this many is tried.
-    pub exhaustive: usize,
+    exhaustive: usize,
     /// Unless this is 0, each free bit is tried alone, and so is every pair among this many.
-    pub sweep: usize,
+    sweep: usize,
+    collisions: Option<Collisions>,
+    /// How many of the free bits the search can flip.
+    pub(super) reach: usize,
+    /// Whether the free bits start with the signs of the posteriors, and not with the channel's.
+    pub(super) trusts_posteriors: bool,
 }
 
 impl Search {
     /// The most free bits whose subsets are all tried.
     pub const MOST_EXHAUSTIVE: usize = 24;
 
-    /// How many of the free bits the search can flip.
-    pub(super) fn reach(self) -> usize {
-        if self.sweep > 0 { usize::MAX } else { self.exhaustive.min(Self::MOST_EXHAUSTIVE) }
+    pub fn new(
+        code: &Code,
+        exhaustive: usize,
+        sweep: usize,
+        collisions: bool,
+        trusts_posteriors: bool,
+    ) -> Result<Self> {
+        let (checks, columns) = (code.graph().checks(), code.graph().bits());
+        require!(
+            checks <= MOST_CHECKS && (sweep == 0 || checks * columns <= MOST_ENTRIES),
+            "H is {checks} x {columns}, and OSD takes at most {MOST_CHECKS} rows, and for a sweep \
+             {MOST_ENTRIES} rows times columns; use another fallback, such as two-stage"
+        );
+        let collisions = collisions.then(|| code.dimension().map(Collisions::new)).transpose()?;
+        let exhaustive = exhaustive.min(Self::MOST_EXHAUSTIVE);
+        let listed = exhaustive.max(collisions.as_ref().map_or(0, Collisions::reach));
+        let reach = if sweep > 0 { usize::MAX } else { listed };
+        Ok(Self { exhaustive, sweep, collisions, reach, trusts_posteriors })
     }
 }
 
-/// The solutions of one frame. A pattern has a one for each pivot that departs from the channel.
+/// The solutions of one frame. A pattern has a one for each pivot that departs from its start.
 #[derive(Default)]
 pub(super) struct Solutions {
     /// The pattern when no free bit is flipped.
     pub pattern: Vec<u64>,
-    /// What a one costs in each place of a pattern. It is never negative.
+    /// The rows of the pivots, the least reliable first.
+    pub rows: Vec<usize>,
+    /// What a one costs in each place of a pattern. It is negative where it returns to the channel's value.
     pub pivot_costs: Vec<f64>,
+    /// The sum of the negative ones.
+    pub most_saved: f64,
     /// What flipping each free bit adds to the pattern.
     pub effects: Vec<u64>,
     /// What flipping each free bit costs by itself.
@@ -43,7 +73,7 @@ impl Solutions {
 
     /// The free bits whose flipping gives the least cost. Of equals, the first tried wins.
     #[inline(always)]
-    pub fn cheapest(&self, search: Search) -> Result<Vec<usize>> {
+    pub fn cheapest(&self, search: &Search) -> Result<Vec<usize>> {
         let free = self.free_costs.len();
         let mut pattern = self.pattern.clone();
         let (mut least, mut best) = (f64::INFINITY, Vec::new());
@@ -72,7 +102,7 @@ impl Solutions {
         }
 
         // In the order of a Gray code, each subset is one flip away from the one before.
-        let varied = search.exhaustive.min(Search::MOST_EXHAUSTIVE).min(free);
+        let varied = search.exhaustive.min(free);
         for step in 1..1_u64 << varied {
             interrupt::check_at(step as usize)?;
             let (subset, effect) = (step ^ step >> 1, self.effect(step.trailing_zeros() as usize));
@@ -82,14 +112,23 @@ impl Solutions {
             }
             add(&mut pattern, effect);
         }
+        if let Some(collisions) = &search.collisions {
+            collisions.improve(self, &mut least, &mut best);
+        }
         Ok(best)
     }
 
     /// Lowers `least` to `cost` plus the cost of `pattern + effect`, if that is less.
     #[inline(always)]
-    fn improves(&self, least: &mut f64, mut cost: f64, pattern: &[u64], effect: &[u64]) -> bool {
+    pub fn improves(
+        &self,
+        least: &mut f64,
+        mut cost: f64,
+        pattern: &[u64],
+        effect: &[u64],
+    ) -> bool {
         for (index, (word, change)) in pattern.iter().zip(effect).enumerate() {
-            if cost >= *least {
+            if cost + self.most_saved >= *least {
                 return false;
             }
             for place in members(word ^ change) {

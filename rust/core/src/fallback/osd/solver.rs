@@ -1,8 +1,8 @@
 //! OSD of one frame.
 //!
-//! The word starts as the channel's hard decisions. The bits that the posteriors say are most
-//! likely to be wrong become pivots, as long as their columns are independent, and the checks
-//! set them. The rest are free, and the search flips a few.
+//! The word starts as the hard decisions of the channel or of the posteriors. The bits that the
+//! posteriors say are most likely to be wrong become pivots, as long as their columns are independent,
+//! and the checks set them. The rest are free, and the search flips a few.
 
 use super::basis::Basis;
 use super::search::{Search, Solutions};
@@ -15,7 +15,7 @@ const LARGEST_COST: f64 = 1e36;
 
 pub struct Solver<'a> {
     code: &'a Code,
-    search: Search,
+    search: &'a Search,
     /// The input: the channel LLR of each column.
     pub llrs: Vec<f64>,
     /// The output.
@@ -31,7 +31,7 @@ pub struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(code: &'a Code, search: Search) -> Self {
+    pub fn new(code: &'a Code, search: &'a Search) -> Self {
         let (checks, columns) = (code.graph().checks(), code.graph().bits());
         let basis = Basis::new(checks);
         let (pattern, pivot_costs) = (vec![0; basis.words()], vec![0.0; checks]);
@@ -70,23 +70,17 @@ impl<'a> Solver<'a> {
         Ok(true)
     }
 
-    /// The first stage's posteriors with the signs of the word found, and none left at 0.
-    pub fn signed(&self, posteriors: &[f64]) -> impl Iterator<Item = f64> {
-        posteriors.iter().enumerate().map(|(column, posterior)| {
-            let magnitude = posterior.abs().max(f32::MIN_POSITIVE.into());
-            if bit(&self.word, column) { -magnitude } else { magnitude }
-        })
-    }
-
-    /// Sets the word to the channel's and sorts the columns. Counts those about which nothing is
+    /// Starts the word and sorts the columns. Counts those about which nothing is
     /// known, which come first; gives nothing if one of them is in no check either.
     #[inline(always)]
     fn rank(&mut self, posteriors: &[f64]) -> Option<usize> {
         let reduced = self.code.reduced();
-        let beliefs = self.llrs.iter().zip(posteriors);
-        let start =
-            |(&llr, &posterior): (&f64, &f64)| if llr == 0.0 { posterior } else { llr } < 0.0;
-        pack(&mut self.word, beliefs.map(start));
+        let start = |(column, (&llr, &posterior)): (usize, (&f64, &f64))| {
+            let may_move = llr.is_finite() && !reduced.is_unchecked(column);
+            let moves = llr == 0.0 || self.search.trusts_posteriors && may_move;
+            (if moves { posterior } else { llr }) < 0.0
+        };
+        pack(&mut self.word, self.llrs.iter().zip(posteriors).enumerate().map(start));
         self.ranking.clear();
         let mut unknown = 0;
         for (column, (&llr, &posterior)) in self.llrs.iter().zip(posteriors).enumerate() {
@@ -118,24 +112,29 @@ impl<'a> Solver<'a> {
         self.free.clear();
         solutions.effects.clear();
         solutions.free_costs.clear();
+        solutions.rows.clear();
+        solutions.most_saved = 0.0;
         for (place, &key) in self.ranking.iter().enumerate() {
             // Later pivots cannot change a column that the earlier ones already add up to.
             let met = self.basis.open_row(&solutions.pattern).is_none();
-            if met && place >= unknown && self.free.len() >= self.search.reach() {
+            if met && place >= unknown && self.free.len() >= self.search.reach {
                 return Ok(true);
             }
             if place % 512 == 511 || graph.checks() > 4096 {
                 interrupt::check()?;
             }
             let column = key as u32 as usize;
-            let cost = self.llrs[column].abs().min(LARGEST_COST);
+            let llr = self.llrs[column].clamp(-LARGEST_COST, LARGEST_COST);
+            let cost = if bit(&self.word, column) { -llr } else { llr };
             self.basis.reduce(graph.bit_checks(column), &mut self.reduced);
             if let Some(row) = self.basis.open_row(&self.reduced) {
                 self.basis.accept(&self.reduced, row, &mut solutions.pattern);
                 (self.pivots[row], solutions.pivot_costs[row]) = (column, cost);
+                solutions.rows.push(row);
+                solutions.most_saved += cost.min(0.0);
             } else if place < unknown {
                 return Ok(false);
-            } else if self.free.len() < self.search.reach() {
+            } else if self.free.len() < self.search.reach {
                 self.free.push(column);
                 solutions.effects.extend_from_slice(&self.reduced);
                 solutions.free_costs.push(cost);

@@ -3,12 +3,11 @@
 //! When the first stage fails, guess one wrong bit next to the unsatisfied checks, pin it to the
 //! other value, and decode again.
 
-mod history;
 mod trials;
 
 use std::sync::Arc;
 
-use history::{Snapshot, Totals};
+use super::history::{Snapshot, Totals};
 use rand::SeedableRng;
 use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;

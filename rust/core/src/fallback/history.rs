@@ -1,4 +1,4 @@
-//! What the second stage needs to know of a failed frame's first stage.
+//! What a second stage needs to know of a failed frame's first stage.
 //!
 //! Keeping it would slow every frame down. Decoding is deterministic, so the failed frames alone
 //! are run again, under these observers.
