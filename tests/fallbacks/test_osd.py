@@ -131,3 +131,37 @@ def test_options_and_limits():
         tn.Decoder(tn.codes.dvbs2(64800, "1/4"), fallback="osd")
     with pytest.raises(ValueError, match="at least 0"):
         tn.OSD(-1)
+
+
+@pytest.mark.parametrize("posteriors", ["last", "mean"])
+def test_the_collision_search_is_maximum_likelihood_on_a_small_code(posteriors):
+    code = tn.construct.random_regular(16, 3, 6, seed=1)
+    llr = np.random.default_rng(1).normal(1, 1.5, (200, code.n))
+    codewords = code.encode(list(itertools.product([0, 1], repeat=code.k)))
+    fallback = tn.OSD(method="collision", posteriors=posteriors)
+    result = tn.Decoder(code, iterations=1, fallback=fallback).decode(llr)
+    used = result.fallback_used
+    assert used.sum() > 50
+    assert np.array_equal(result.bits[used], codewords[(llr @ codewords.T).argmin(axis=1)][used])
+
+
+def test_mean_posteriors_rank_the_bits_and_give_the_start():
+    code = tn.codes.ccsds_tc(128)
+    llr = tn.AWGN(ebn0=1.5).transmit(np.zeros((20, code.n), np.uint8), rate=0.5, seed=1).astype(float)
+    result = tn.Decoder(code, fallback=tn.OSD(posteriors="mean")).decode(llr, soft=True)
+    assert result.fallback_used.sum() > 5
+    assert np.array_equal(result.llr < 0, result.bits)
+    for frame in np.flatnonzero(result.fallback_used):
+        total = llr[frame] + tn.Decoder(code).trace(llr[frame]).posteriors[:10].sum(axis=0)
+        assert np.array_equal(result.bits[frame], reference(code.H.toarray(), total, total, 0, 0, "auto"))
+
+
+def test_mean_posteriors_and_collisions_each_remove_half_of_the_errors():
+    code = tn.codes.ccsds_tc(128)
+    words = code.encode(np.random.default_rng(1).integers(0, 2, (6000, code.k)))
+    llr = tn.AWGN(ebn0=2.5).transmit(words, rate=0.5, seed=1)
+    last, mean, both = (
+        (tn.Decoder(code, precision="i8", fallback=fallback).decode(llr).bits != words).any(axis=1).sum()
+        for fallback in ("osd:order=2", "osd:order=2,posteriors=mean", "osd:method=collision,posteriors=mean")
+    )
+    assert last >= 2 * mean >= 4 * both
