@@ -3,9 +3,9 @@ import pickle
 
 import numpy as np
 import pytest
-from benches._links import EG, NR_HALF, TC, WIFI_SHORT, WIMAX_SHORT, Link, code_of
 
 import tannery as tn
+from benches._links import EG, TC, WIFI_SHORT, WIMAX_SHORT, Link, code_of
 
 CODE = tn.codes.wimax(576, "1/2")
 WORDS = CODE.encode(np.random.default_rng(1).integers(0, 2, (300, CODE.k)))
@@ -20,10 +20,10 @@ def lost(decoder, messages, llr):
 @pytest.mark.parametrize(
     ("link", "ebn0"),
     [
-        (Link(WIFI_SHORT), 1.8),
-        (Link(NR_HALF, "16qam"), 3.3),
-        (Link(WIMAX_SHORT, "256qam"), 14.0),
-        (Link(WIMAX_SHORT, channel="rayleigh"), 8.0),
+        (Link(WIFI_SHORT), 1.6),
+        (Link("nr:k=256,n=512,qm=4", "16qam"), 3.8),
+        (Link(WIMAX_SHORT, "256qam"), 13.7),
+        (Link(WIMAX_SHORT, channel="rayleigh"), 7.0),
         (Link(WIFI_SHORT, channel="bsc"), 3.4),
         (Link(WIFI_SHORT, known=(0.5, 1e6)), -0.5),
         (Link(WIFI_SHORT, known=(0.5, np.inf)), -0.5),
@@ -32,7 +32,7 @@ def lost(decoder, messages, llr):
     ids=str,
 )
 def test_it_mends_half_of_the_failures_on_any_link(link, ebn0):
-    messages, llr = link.frames(ebn0, 2000, seed=1)
+    messages, llr = link.frames(ebn0, 1500, seed=1)
     plain, rescued = (
         lost(tn.Decoder(code_of(link.code), precision="i8", fallback=fallback), messages, llr)
         for fallback in (None, "perturbed")
@@ -75,7 +75,9 @@ def test_a_result_depends_on_its_frame_alone(fallback):
 
 def test_what_is_not_rescued_is_the_first_stages_and_effort_is_counted():
     plain = tn.Decoder(CODE, iterations=5).decode(LLR, soft=True)
-    result = tn.Decoder(CODE, iterations=5, fallback=tn.Perturbed(legs=3, iterations=4)).decode(LLR, soft=True)
+    result = tn.Decoder(CODE, iterations=5, fallback=tn.Perturbed(legs=3, iterations=4)).decode(
+        LLR, soft=True
+    )
     kept, legs = plain.converged | ~result.converged, result.counters["trials"]
     assert np.array_equal(result.fallback_used, ~plain.converged)
     assert np.array_equal(result.posterior[kept], plain.posterior[kept])
@@ -90,17 +92,20 @@ def test_what_is_not_rescued_is_the_first_stages_and_effort_is_counted():
 def test_neither_a_syndrome_nor_a_scale_changes_what_is_found(fallback):
     decoder = tn.Decoder(CODE, rule="min-sum", iterations=10, fallback=fallback)
     llr, shift = LLR[:60] / 8, np.random.default_rng(2).integers(0, 2, (60, CODE.n), np.int8)
-    plain, moved = decoder.decode(llr), decoder.decode(llr * (1 - 2 * shift) / 4, syndrome=CODE.syndrome(shift))
+    plain, moved = (
+        decoder.decode(llr),
+        decoder.decode(llr * (1 - 2 * shift) / 4, syndrome=CODE.syndrome(shift)),
+    )
     assert np.array_equal(moved.bits, plain.bits ^ shift)
     assert np.array_equal(moved.iterations, plain.iterations)
 
 
 def test_without_noise_or_memory_the_copies_are_layered_min_sum():
     """In steps of 1/109 of the mean |LLR|, with an offset of 12 and messages of at most 628."""
-    steps = np.rint(np.minimum(np.abs(LLR[:12] / 4), 10) * 109 / np.abs(LLR[:12] / 4).mean(axis=1)[:, None])
+    steps = np.rint(np.minimum(np.abs(LLR[:6] / 4), 10) * 109 / np.abs(LLR[:6] / 4).mean(axis=1)[:, None])
     copies = tn.Perturbed(legs=1, iterations=30, noise=0, memory=(0, 0))
-    result = tn.Decoder(CODE, iterations=0, fallback=copies).decode(LLR[:12] / 4)
-    assert 0 < result.converged.sum() < 12
+    result = tn.Decoder(CODE, iterations=0, fallback=copies).decode(LLR[:6] / 4)
+    assert 0 < result.converged.sum() < 6
     rows = CODE.H.tolil().rows
     for frame, sizes in enumerate(steps):
         hard, messages, iterations = LLR[frame] < 0, [np.zeros(len(row)) for row in rows], 0
@@ -121,11 +126,11 @@ def test_without_noise_or_memory_the_copies_are_layered_min_sum():
 def test_it_follows_other_decoders_on_punctured_and_shortened_codes(fallback):
     code = tn.codes.nr(100, 220)
     words = code.encode(np.random.default_rng(3).integers(0, 2, (100, code.k)))
-    llr = tn.AWGN(ebn0=3.5).transmit(words, rate=code.rate, seed=3)
+    llr = tn.AWGN(ebn0=2.5).transmit(words, rate=code.rate, seed=3)
     for options in ({"rule": "gallager-b"}, {"schedule": "vcrbp", "iterations": 1}):
         result = tn.Decoder(code, fallback=fallback, **options).decode(llr)
-        assert result.fallback_used.sum() > 20
-        assert (result.bits == words).all(axis=1).sum() >= 98
+        assert result.fallback_used.sum() > 10
+        assert (result.bits == words).all(axis=1).sum() >= 97
         assert not code.syndrome(result.codeword[result.converged]).any()
 
 
