@@ -66,13 +66,14 @@ def measure(code, ebn0):
         for name, points in LINES.items()
     }
     running = [tally for points in lines.values() for tally in points.values()]
-    for seed in itertools.count():
+    seeds = itertools.count()
+    while running := [tally for tally in running if tally.errors < ERRORS]:
+        seed = next(seeds)
         messages = np.random.default_rng(seed).integers(0, 2, (BATCH_BITS // code.n, code.k), np.uint8)
         llr = tn.AWGN(ebn0).transmit(code.encode(messages), rate=code.rate, seed=seed)
         for tally in running:
             tally.add(messages, llr)
-        if not (running := [tally for tally in running if tally.errors < ERRORS]):
-            return lines
+    return lines
 
 
 def draw(pair, lines):

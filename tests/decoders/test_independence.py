@@ -28,6 +28,7 @@ DECODERS = [
     {"schedule": "non-disjoint:groups=2", "precision": "i8"},
     {"schedule": "column-layered", "rule": "min-sum"},
     {"reweight": 0.9},
+    {"precision": "i8", "fallback": "perturbed:legs=2,iterations=4"},
 ]
 
 
@@ -64,6 +65,8 @@ def test_batches_places_threads_and_history_do_not_matter(small_code, options):
 def test_every_instruction_set_gives_the_same_results(small_code, tmp_path):
     llr, syndromes = mixed_frames(small_code, 70)
     decoders = [tn.Decoder(small_code, iterations=7, **options) for options in DECODERS]
+    decoders.append(tn.Decoder(small_code, iterations=7, fallback="perturbed:legs=1,iterations=4,osd=true"))
+    decoders.append(tn.RelayBPDecoder(small_code, iterations=4, legs=3, leg_iterations=4, solutions=2))
     (tmp_path / "job").write_bytes(pickle.dumps((decoders, llr * 3, syndromes)))
     script = (
         "import pickle, sys, tannery as tn; decoders, llr, syndromes = pickle.load(open(sys.argv[1], 'rb'));"

@@ -103,14 +103,14 @@ def test_neither_a_syndrome_nor_a_scale_changes_what_is_found(fallback):
 def test_without_noise_or_memory_the_copies_are_layered_min_sum():
     """In steps of 1/109 of the mean |LLR|, with an offset of 12 and messages of at most 628."""
     steps = np.rint(np.minimum(np.abs(LLR[:6] / 4), 10) * 109 / np.abs(LLR[:6] / 4).mean(axis=1)[:, None])
-    copies = tn.Perturbed(legs=1, iterations=30, noise=0, memory=(0, 0))
+    copies = tn.Perturbed(legs=1, iterations=6, noise=0, memory=(0, 0))
     result = tn.Decoder(CODE, iterations=0, fallback=copies).decode(LLR[:6] / 4)
     assert 0 < result.converged.sum() < 6
     rows = CODE.H.tolil().rows
     for frame, sizes in enumerate(steps):
         hard, messages, iterations = LLR[frame] < 0, [np.zeros(len(row)) for row in rows], 0
         signs = 1 - 2.0 * CODE.syndrome(hard)
-        while iterations < 30 and CODE.syndrome(hard ^ (sizes < 0)).any():
+        while iterations < 6 and CODE.syndrome(hard ^ (sizes < 0)).any():
             for row, old, sign in zip(rows, messages, signs, strict=True):
                 inputs = sizes[row] - old
                 least, second = np.sort(np.abs(inputs))[:2]

@@ -77,6 +77,17 @@ class Option(Declared):
         return [{self._tag: self._chosen({name: getattr(self, name) for name in fields})}, self._revision]
 
 
+def shown(option: Option, *added: str) -> str:
+    """A dataclass's ``repr``, in which the settings ``added`` since its release appear only if they are set.
+
+    Programs look results up by labels that are made of it.
+    """
+    fields = {field.name: getattr(option, field.name) for field in dataclasses.fields(option)}  # type: ignore[arg-type]
+    chosen = option._chosen(fields)
+    settings = (f"{name}={value!r}" for name, value in fields.items() if name in chosen or name not in added)
+    return f"{type(option).__qualname__}({', '.join(settings)})"
+
+
 def digest(item: Declared) -> str | None:
     """A hash of all that affects the results, or None if a part is the user's own and has no identity."""
     try:
