@@ -4,22 +4,21 @@ The definitions follow Kim, "Variable-to-check residual belief propagation for L
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import partial
 from typing import ClassVar, Literal
 
 import numpy as np
 
 from tannery._base import checks as checked
-from tannery._base import notation, registry
+from tannery._base import identity, notation, registry
 from tannery._core import decoder as _core_decoder
 from tannery._core import residual as _core_residual
 from tannery._settings import Settings
 from tannery.schedules._schedule import Schedule
 
 _USUAL = {"node": False, "sign": False, "selection": "once", "threshold": 0.0, "fraction": 1.0}
-_SHOWN_IF_SET = {"relative": False, "queues": None}
-_USUAL |= _SHOWN_IF_SET
+_USUAL |= {"relative": False, "queues": None}
 _QUEUES = (1, 2, 4, 8, 16)
 
 
@@ -67,12 +66,7 @@ class _Greedy(Schedule):
             )
 
     def __repr__(self) -> str:
-        # Labels in stores are made of this, and must not change when a setting is added.
-        settings = [(field.name, getattr(self, field.name)) for field in fields(self)]
-        shown = (
-            f"{name}={value!r}" for name, value in settings if (name, value) not in _SHOWN_IF_SET.items()
-        )
-        return f"{type(self).__qualname__}({', '.join(shown)})"
+        return identity.shown(self, "relative", "queues")
 
     def _build(self, settings: Settings) -> _core_decoder.Decoder:
         return _core_residual.greedy(
