@@ -107,6 +107,7 @@ GRID = {
     "AWGN": [
         *(Link(code) for code in [*_SPREAD, WIMAX_SHORT, AR4JA, DVB_MIDDLE, "ccsds_c2"]),
         *(Link(code, "256qam") for code in (TC, WIFI_SHORT, WIFI_HIGH, NR_LOW, NR_HIGH)),
+        *(Link(code, "256qam") for code in ("ccsds_tc:n=256", "nr:k=160,n=200,qm=8")),
         *(Link(code, "64qam") for code in (WIMAX, NR_THIRD)),
         Link(NR_HALF, "16qam"),
         Link(DVB_MIDDLE, "16apsk"),

@@ -12,7 +12,6 @@ import tannery as tn
 from ._links import GRID, code_of
 
 LEVELS = (0.1, 1e-3)
-ERRORS = 60
 FLOORS = [
     ("wimax:n=2304,rate=1/2", 2.3),
     ("wimax:n=2304,rate=2/3B", 3.0),
@@ -23,9 +22,11 @@ FLOORS = [
 
 
 def error_rates(link, decoders, ebn0):
-    """Each decoder's FER on the same frames, until all have `ERRORS` or are below the last level."""
-    batch, frames, errors = max(64, 500_000 // code_of(link.code).n), 0, Counter()
-    while not frames or (min(errors.values()) < ERRORS and frames * LEVELS[-1] < ERRORS):
+    """Each decoder's FER on the same frames, until all have enough errors or are below the last level."""
+    n = code_of(link.code).n
+    # The curve of a long code is so steep that a few errors place it within 0.01 dB.
+    enough, batch, frames, errors = np.clip(60_000 // n, 8, 300), max(64, 500_000 // n), 0, Counter()
+    while not frames or (min(errors.values()) < enough and frames * LEVELS[-1] < enough):
         errors.update(link.errors(decoders, ebn0, batch, seed=frames))
         frames += batch
     return {kind: max(count, 0.5) / frames for kind, count in errors.items()}

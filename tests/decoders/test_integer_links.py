@@ -13,6 +13,8 @@ from benches._links import Link
 # Eb/N0 at which floats lose a few frames in a hundred.
 SLICE = {
     Link(links.TC): 3.1,
+    Link(links.TC, "256qam"): 13.0,
+    Link("nr:k=160,n=200,qm=8", "256qam"): 15.5,
     Link(links.NR_LOW): 0.45,
     Link(links.NR_HIGH, "256qam"): 16.2,
     Link(links.WIMAX, "64qam"): 6.5,
@@ -46,7 +48,7 @@ def test_integers_lose_fewer_frames_than_floats_at_a_little_less_power(link, ebn
 
 @pytest.mark.parametrize("more", [3, 10, 25])
 @pytest.mark.parametrize(
-    "link", [link for link in SLICE if link.scale == 1 and link.code != links.TC], ids=str
+    "link", [link for link in SLICE if link.scale == 1 and links.code_of(link.code).n > 200], ids=str
 )
 def test_a_better_link_loses_no_frame(link, more):
     assert not any(link.errors(link.decoders(), SLICE[link] + more, 32).values())

@@ -14,6 +14,8 @@ const SURE: f32 = 6.0;
 const LARGEST_MARGIN: f32 = 1.9;
 /// The margin that a scaled frame gets.
 const USUAL_MARGIN: f32 = 1.05;
+/// Both margins are for frames of this many bits or more.
+const LONG: f32 = 1024.0;
 /// A quarter of the unreliability lies below a cutoff that is 3 to 5 times lower with Gaussian noise,
 /// and about this many times with fading.
 const SPREAD: f32 = 7.0;
@@ -53,7 +55,8 @@ impl Scaling {
         let received = nonzero as f32 - self.shortened;
         let reliability = total as f32 / sure - self.shortened;
         let redundancy = received - self.message_bits;
-        reliability * redundancy > LARGEST_MARGIN * self.message_bits * (received - reliability)
+        let largest = LARGEST_MARGIN * allowance(received);
+        reliability * redundancy > largest * self.message_bits * (received - reliability)
     }
 
     /// The factor, at most 1, that gives the columns of a frame the usual margin.
@@ -70,12 +73,19 @@ impl Scaling {
         if redundancy <= 0.0 {
             return 1.0;
         }
-        let unreliable = received * redundancy / (redundancy + USUAL_MARGIN * unknown);
+        let usual = USUAL_MARGIN * allowance(received);
+        let unreliable = received * redundancy / (redundancy + usual * unknown);
         let by_all = cutoff(llrs, unreliable, total / (received - unreliable));
         let by_weakest = SPREAD * cutoff(llrs, unreliable / 4.0, by_all / SPREAD);
         let stands_apart = by_weakest * (GAP / SPREAD) < by_all;
         (SURE / if stands_apart { by_weakest / SPREAD } else { by_weakest }).min(1.0)
     }
+}
+
+/// A short code needs more margin to decode, since its gap to capacity goes as 1 / √n.
+#[inline(always)]
+fn allowance(received: f32) -> f32 {
+    (LONG / received.max(1.0)).sqrt().max(1.0)
 }
 
 /// The magnitude c, at most `start`, at which the sum of max(0, 1 - |LLR| / c) over the bits that
