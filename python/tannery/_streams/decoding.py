@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tannery._streams.framing import Layout
+from tannery._streams.syndromes import Syndromes
 from tannery.codes._files.stored import ContentError, first
 from tannery.codes._files.table import format_rows
 
-_HARD_BITS = "hard bits are not LLRs; make LLRs of them with tn.BSC(p).llr(bits)"
 _REPORTED = ("converged", "iterations", "fallback_used")
 REPORT_HEADER = ",".join(("frame", "position", *_REPORTED)).encode() + b"\n"
 
@@ -35,37 +36,41 @@ def decode(
     batches: Iterable[NDArray[Any]],
     *,
     flips: NDArray[np.uint8],
-    scale: float | None,
+    scale: float,
     threads: int | None,
+    syndromes: Syndromes | None = None,
 ) -> Iterator[Any]:
-    """The result of each batch. ``flips`` has a 1 for each position in a frame whose sign is to change."""
-    done, only_bits, any_one = 0, scale is None, False
-    for samples in batches:
-        if samples.dtype.kind in "bu":
-            raise ContentError(f"the values are {samples.dtype}, which has no sign, and {_HARD_BITS}")
-        # One batch of small integers may be all 0 and 1 by chance, so the test is on the whole stream.
-        if only_bits:
-            only_bits = all(((part == 0) | (part == 1)).all() for part in (samples[0], samples))
-            any_one = any_one or bool(only_bits and samples.any())
-        step = scale if scale is not None else decoder.unit if samples.dtype.kind == "i" else 1.0
-        llr = _flipped(samples, flips)
+    """The results, batch by batch. ``flips`` has a 1 for each position in a frame whose sign is to change."""
+    done, run = 0, partial(decoder.decode, scale=scale, threads=threads)
+    for llr, targets in _paired((_flipped(samples, flips) for samples in batches), syndromes):
         try:
-            result = decoder.decode(llr, scale=step, threads=threads)
+            result = run(llr, syndrome=targets)
         except ValueError:
             # Looking for NaN beforehand would cost every batch another pass.
             if (index := first(np.isnan(llr))) is None:
                 raise
             frame, position = divmod(index, llr.shape[1])
             if frame:
-                yield decoder.decode(llr[:frame], scale=step, threads=threads)
+                yield run(llr[:frame], syndrome=None if targets is None else targets[:frame])
             raise ContentError(
                 f"value {position} of frame {done + frame} (from 0) is NaN; check the format, "
                 "or write 0 for a bit about which nothing is known"
             ) from None
         yield result
         done += len(llr)
-    if only_bits and any_one:
-        raise ContentError(f"every value is 0 or 1, and {_HARD_BITS}; if these are LLRs, give --scale")
+
+
+def _paired(
+    batches: Iterable[NDArray[Any]], syndromes: Syndromes | None
+) -> Iterator[tuple[NDArray[Any], NDArray[np.uint8] | None]]:
+    for llr in batches:
+        if syndromes is None:
+            yield llr, None
+            continue
+        while len(llr):
+            targets = syndromes.take(len(llr))
+            yield llr[: len(targets)], targets
+            llr = llr[len(targets) :]
 
 
 def _flipped(samples: NDArray[Any], flips: NDArray[np.uint8]) -> NDArray[Any]:

@@ -66,6 +66,10 @@ class Input:
         self.done = 0
         self._waits = status is not None and self.size is None and os.name == "posix"
 
+    def peek(self) -> bytes:
+        """Some of the next bytes, which stay to be read. An input that cannot show them gives none."""
+        return self.file.peek() if isinstance(self.file, io.BufferedReader) else b""
+
     def fill(self, buffer: memoryview, least: int = 1) -> int:
         """Fill the buffer, or only ``least`` bytes of it if a pipe is slow. Fewer come only at the end."""
         filled, deadline = 0, time.monotonic() + _PATIENCE
@@ -95,8 +99,16 @@ class Output:
 
     def __init__(self, file: IO[bytes], *, stale: bool) -> None:
         self.file, self._stale = file, stale
+        self.is_used = False
+
+    @property
+    def can_seek(self) -> bool:
+        """On Windows a pipe claims that it can."""
+        status = _status(self.file)
+        return status is not None and not stat.S_ISFIFO(status.st_mode) and self.file.seekable()
 
     def write(self, content: bytes | memoryview) -> None:
+        self.is_used = True
         if self._stale:
             self.file.truncate(0)
             self._stale = False
@@ -112,7 +124,13 @@ def open_output(name: str) -> Iterator[Output]:
     if name == STANDARD:
         yield Output(sys.stdout.buffer, stale=False)
         return
-    with open(name, "wb", opener=lambda path, flags: os.open(path, flags & ~os.O_TRUNC, 0o666)) as file:
-        output = Output(file, stale=_is_regular(_status(file)))
-        yield output
-        output.write(b"")
+    is_new, output = not Path(name).exists(), None
+    try:
+        with open(name, "wb", opener=lambda path, flags: os.open(path, flags & ~os.O_TRUNC, 0o666)) as file:
+            output = Output(file, stale=_is_regular(_status(file)))
+            yield output
+            output.write(b"")
+    finally:
+        # It was made early only so that a bad name is found before the work.
+        if is_new and output and not output.is_used:
+            Path(name).resolve().unlink(missing_ok=True)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery._core import available_threads
-from tannery._streams.sources import Source
+from tannery._streams.sources import Npy, Source
 
 # A batch should fill the widest vectors on every thread and outweigh the cost of a call,
 # yet stay small enough for memory and for progress to show.
@@ -45,6 +45,9 @@ class Frames:
     def __init__(self, source: Source, layout: Layout, batch: int, unit: str = "values") -> None:
         self._source, self._layout, self._batch, self._unit = source, layout, batch, unit
         self.flaw: str | None = None
+        self.left_over = 0
+        self.is_only_cut = False
+        """Whether the flaw is no more than that the recording stopped within a frame."""
 
     def __iter__(self) -> Iterator[NDArray[Any]]:
         layout, skipped = self._layout, 0
@@ -65,7 +68,10 @@ class Frames:
             if whole:
                 yield values[:whole].reshape(-1, layout.stride)[:, layout.gap :]
         flaws = [self._source.flaw()]
-        if len(held) > layout.gap:
-            flaws.append(f"it ends with a part of a frame, {len(held) - layout.gap} {self._unit}")
+        # An npy file says how long it is, so one that ends elsewhere is damaged.
+        self.is_only_cut = not (flaws[0] and isinstance(self._source, Npy))
+        self.left_over = max(0, len(held) - layout.gap)
+        if self.left_over:
+            flaws.append(f"it ends with a part of a frame, {self.left_over} {self._unit}")
         if any(flaws):
             self.flaw = f"{'; '.join(filter(None, flaws))} (a frame has {layout.length} {self._unit})"

@@ -18,7 +18,7 @@ _NPY_HEADER = 128
 
 class Sink:
     def __init__(self, output: Output, format: str, width: int) -> None:
-        if format == "npy" and not output.file.seekable():
+        if format == "npy" and not output.can_seek:
             raise ValueError("npy starts with its length, so it cannot go down a pipe; name a file")
         self._output, self._format, self._width, self._frames = output, format, width, 0
 

@@ -74,3 +74,10 @@ class Shape:
     def width(self) -> int:
         """After the end, the values in each row of such a table, or 0 for any other text."""
         return min(self._widths) if self._rows == self._height and len(self._widths) == 1 else 0
+
+
+def are_labels(words: list[bytes]) -> bool:
+    """Whether the words are the numbers of rows or columns: too many in order to be values."""
+    return len(words) >= 8 and any(
+        all(word == b"%d" % number for number, word in enumerate(words, origin)) for origin in (0, 1)
+    )

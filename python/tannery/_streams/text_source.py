@@ -1,37 +1,33 @@
 """A flat stream of values from text, however long its lines are."""
 
 import re
+from abc import ABC, abstractmethod
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tannery._streams.ends import Input
-from tannery._streams.text_rows import EmptyCells, Shape
+from tannery._streams.text_rows import EmptyCells, Shape, are_labels
 from tannery.codes._files import text as texts
 from tannery.codes._files.stored import ContentError, first
 
 _PIECE = 1 << 20
 _LONGEST_WORD = 4096
 _LONGEST_MARKER = 16
+_STUMP = re.compile(rb"[-+]|[-+]?\.|[-+]?[\d.]+[eE][-+]?")
 
 
-class Text:
-    """Numbers between any separators, after any titles.
+class TextSource(ABC):
+    """Values from text that is parsed a piece at a time."""
 
-    ``frame`` is the length that long lines must fit, if any. ``decimal`` is the decimal mark, or
-    None to tell it from the text. With ``bits``, digits need no separator.
-    """
-
-    def __init__(self, input: Input, frame: int | None, decimal: str | None, *, bits: bool) -> None:
-        self._input, self._frame, self._bits = input, frame, bits
-        self._decimal = "." if bits else decimal
+    def __init__(self, input: Input) -> None:
+        self._input = input
         self._transcoder: texts.Transcoder | None = None
         self._values = np.zeros(0)
         self._held, self._line = b"", 1
-        self._begun = self._ended = False
-        self._cells: EmptyCells | None = None
-        self._shape = Shape(frame) if frame else None
+        self._ended = False
+        self._flaw: str | None = None
 
     def read(self, count: int) -> NDArray[Any]:
         parts, size, full = [self._values], len(self._values), True
@@ -46,15 +42,10 @@ class Text:
         return values[:count]
 
     def flaw(self) -> str | None:
-        return None
+        return self._flaw
 
-    @property
-    def may_be_transposed(self) -> bool:
-        """After the end, whether there were several columns, each as long as a frame."""
-        return self._shape is not None and self._shape.width > 1
-
-    def _next_text(self) -> bytes:
-        """More text without its comments, which ends between two values."""
+    def _next_piece(self) -> bytes:
+        """What was held back, and then more of the input."""
         buffer = memoryview(bytearray(_PIECE))
         piece = bytes(buffer[: self._input.fill(buffer, least=1 if self._transcoder else 16)])
         self._ended = not piece
@@ -62,7 +53,45 @@ class Text:
             if not texts.is_text(piece[:4096]):
                 raise ContentError("this is not text; say what it is with --format")
             self._transcoder = texts.Transcoder(piece)
-        text = self._held + self._transcoder.feed(piece, final=self._ended)
+        return self._held + self._transcoder.feed(piece, final=self._ended)
+
+    def _hold(self, text: bytes, cut: int) -> None:
+        """Keep the last word back, since more of it may follow."""
+        self._held = text[cut:]
+        if len(self._held) > _LONGEST_WORD:
+            line = self._line + text.count(b"\n")
+            raise ContentError(f"'{self._held[:30].decode()}...' is too long to be a number", line)
+
+    @abstractmethod
+    def _next_text(self) -> bytes:
+        """More text without its comments, which ends between two values."""
+
+    @abstractmethod
+    def _parse(self, text: bytes) -> NDArray[np.float64]: ...
+
+
+class Text(TextSource):
+    """Numbers between any separators, after any titles.
+
+    ``frame`` is the length that long lines must fit, if any. ``decimal`` is the decimal mark, or
+    None to tell it from the text. With ``bits``, digits need no separator.
+    """
+
+    def __init__(self, input: Input, frame: int | None, decimal: str | None, *, bits: bool) -> None:
+        super().__init__(input)
+        self._frame, self._bits = frame, bits
+        self._decimal = "." if bits else decimal
+        self._begun = False
+        self._cells: EmptyCells | None = None
+        self._shape = Shape(frame) if frame else None
+
+    @property
+    def may_be_transposed(self) -> bool:
+        """After the end, whether there were several columns, each as long as a frame."""
+        return self._shape is not None and self._shape.width > 1
+
+    def _next_text(self) -> bytes:
+        text = self._next_piece()
         cut = len(text) if self._ended else text.rfind(b"\n") + 1
         tail = text[cut:]
         if not self._begun and not cut and len(tail) < _PIECE:
@@ -74,14 +103,20 @@ class Text:
             cut += texts.spaced(tail, decimal_comma=self._decimal == ",").rfind(b" ") + 1
             if self._bits and not text[cut:].strip(b"01") and len(text) - cut > _LONGEST_WORD:
                 cut = len(text)
-            self._held = text[cut:]
-            if len(self._held) > _LONGEST_WORD:
-                line = self._line + text.count(b"\n")
-                raise ContentError(f"'{self._held[:30].decode()}...' is too long to be a number", line)
+            self._hold(text, cut)
         if not self._begun and b"\n" in text and not self._ended and len(tail) < _PIECE // 2:
             # Titles and the layout are recognised from whole lines.
             cut, self._held = len(text) - len(tail), tail
-        return texts.without_comments(text[:cut])
+        text = texts.without_comments(text[:cut])
+        return self._without_stump(text) if self._ended else text
+
+    def _without_stump(self, text: bytes) -> bytes:
+        """A recording that stops at a sign or an exponent must not cost the values before it."""
+        word = texts.spaced(text.rpartition(b"\n")[2], decimal_comma=self._decimal == ",").rpartition(b" ")[2]
+        if not _STUMP.fullmatch(word):
+            return text
+        self._flaw = f"it ends within a number, {word[:30].decode()!r}"
+        return text[: -len(word)]
 
     def _parse(self, text: bytes) -> NDArray[np.float64]:
         if not self._begun:
@@ -123,11 +158,11 @@ class Text:
         self._cells = EmptyCells(decimal_comma=self._decimal == ",")
         plain = texts.spaced(text, decimal_comma=self._decimal == ",")
         rows = [words for line in plain.split(b"\n", 16)[:16] if (words := line.split())]
-        if _counts(rows[0]) and (len(rows) > 1 or not self._ended):
+        if are_labels(rows[0]) and (len(rows) > 1 or not self._ended):
             text, rows = text[len(text.partition(b"\n")[0]) :], rows[1:]
         if len(rows) > 1 and len(rows[0]) == len(rows[1]) > 1:
             width = len(rows[0])
-            if self._frame and _counts([row[0] for row in rows]):
+            if self._frame and are_labels([row[0] for row in rows]):
                 raise ContentError("the first column numbers the lines; save the values alone", self._line)
             if self._frame and self._frame < width < 2 * self._frame:
                 raise ContentError(
@@ -149,10 +184,3 @@ class Text:
                 f"{example} may be one number or two; give --decimal comma or --decimal point", self._line
             )
         return "."
-
-
-def _counts(words: list[bytes]) -> bool:
-    """Whether the words are the numbers of rows or columns: too many in order to be values."""
-    return len(words) >= 8 and any(
-        all(word == b"%d" % number for number, word in enumerate(words, origin)) for origin in (0, 1)
-    )

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import codes
+from tannery._base import doubts
 from tannery._streams import encoding, ends
 from tannery._streams.framing import Frames, Layout
 from tannery._streams.sinks import BIT_FORMATS, Sink
@@ -62,6 +63,8 @@ def command(
     plain = "packed" if packed else "bits"
     format = format or shared.format_of(source, BIT_FORMATS) or plain
     output_format = output_format or shared.format_of(target, _OUTPUT_FORMATS) or plain
+    if packed and "packed" not in (format, output_format):
+        doubts.no_effect(f"on {format} and {output_format}; give --format or --output-format", "--packed")
     if negate and output_format not in RAW_TYPES:
         raise ValueError(f"--negate is for LLRs; give --output-format {'|'.join(RAW_TYPES)}")
     ends.keep_apart({"code": code_text, "input": source}, {"output": target})

@@ -47,6 +47,13 @@ impl Code {
         Ok(detached(py, || self.0.message_columns())?.to_pyarray(py))
     }
 
+    /// Whether each edge of H takes part in decoding.
+    fn live_edges<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<bool>> {
+        let (full, live) = (self.0.graph(), self.0.reduced().graph());
+        let is_live = |edge| live.edge(full.edge_check(edge), full.edge_bit(edge)).is_some();
+        PyArray1::from_iter(py, (0..full.edges()).map(is_live))
+    }
+
     /// Fills `words` with the sent bits of each message, or with all its columns.
     fn encode(
         &self,
