@@ -37,8 +37,8 @@ jobs:
         run: |
           python -m pip install dist/*.whl pytest hypothesis
           python tests/manual.py README.md
-          python -m pytest -q tests/decoders tests/channels
-      - uses: actions/upload-artifact@v4
+          python -m pytest -q tests/decoders tests/channels tests/cli tests/experiment tests/codes
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.target }}
           path: dist
@@ -52,7 +52,7 @@ jobs:
         with:
           command: sdist
           args: --out dist
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: dist-source
           path: dist
@@ -66,7 +66,7 @@ jobs:
     permissions:
       id-token: write
     steps:
-      - uses: actions/download-artifact@v5
+      - uses: actions/download-artifact@v8
         with:
           pattern: dist-*
           merge-multiple: true

@@ -59,6 +59,10 @@ def test_each_format_gives_the_messages(run, name):
         ([], {"precision": "i8", "rule": "offset-min-sum", "schedule": "block-layered"}),
         (["--decoder", "bp:iterations=4"], {"precision": "i8", "schedule": "block-layered", "iterations": 4}),
         (["--decoder", "bp:precision=f64"], {"precision": "f64", "schedule": "block-layered"}),
+        (
+            ["--schedule", "vcrbp", "--iterations", 4],
+            {"schedule": "vcrbp", "rule": "offset-min-sum", "iterations": 4},
+        ),
         (["--reweight", 0.9], {"schedule": "block-layered", "reweight": 0.9}),
         (["--rule", "sum-product", "--iterations", 4], {"schedule": "block-layered", "iterations": 4}),
         (
@@ -72,7 +76,9 @@ def test_failed_frames_are_written_counted_and_reported_as_the_library_has_them(
     expected = tn.Decoder(CODE, **options).decode(samples, scale=0.125)
     samples.tofile("capture")
     more = ["--format", "i16", "--scale", 0.125, "--report", "frames.csv", "--json"]
-    summary = json.loads(run("decode", NAME, "capture", "out.bin", *arguments, *more).out)
+    result = run("decode", NAME, "capture", "out.bin", *arguments, *more)
+    summary = json.loads(result.out)
+    assert not result.err
     assert 0 < summary["failed"] == np.count_nonzero(~expected.converged) < 70
     assert written() == expected.message.tobytes()
     rows = list(csv.DictReader(Path("frames.csv").read_text().splitlines()))
@@ -139,13 +145,31 @@ def test_a_marked_and_randomized_stream(run):
     assert written() == MESSAGES.tobytes()
 
 
-@pytest.mark.parametrize("extra", [1, 4, 401])
-def test_a_trailing_part_is_an_error_after_the_whole_frames(run, extra):
+@pytest.mark.parametrize(("extra", "said"), [(1, "1 of the 4 bytes"), (4, "1 values"), (401, "100 values")])
+def test_a_capture_that_ends_inside_a_frame_keeps_its_whole_frames(run, extra, said):
     Path("a.f32").write_bytes(LLR.tobytes() + bytes(extra))
-    result = run("decode", NAME, "a.f32", "out.bin")
-    assert (result.status, result.err.count("\n")) == (2, 1)
-    assert "a frame has 240 values" in result.err
+    result = run("decode", NAME, "a.f32", "out.bin", "--json")
+    assert (result.status, result.err.count("\n"), json.loads(result.out)["left_over"]) == (0, 1, extra // 4)
+    assert all(words in result.err for words in ("warning", said, "a frame has 240 values", "left over"))
     assert written() == MESSAGES.tobytes()
+
+
+@pytest.mark.parametrize("end", ["-", "1.5 -2.", "1.5\n3.1e-", "1.5,+"])
+def test_text_that_ends_inside_a_number_keeps_its_whole_frames(run, end):
+    Path("a.txt").write_text(" ".join(map(str, LLR.ravel())) + "\n" + end)
+    result = run("decode", NAME, "a.txt", "out.bin")
+    assert (result.status, "left over" in result.err, written()) == (0, True, MESSAGES.tobytes())
+
+
+def test_a_part_of_a_frame_is_an_error_without_a_good_frame_or_in_a_damaged_array(run):
+    LLR.ravel()[:100].tofile("short.f32")
+    LLR.ravel()[100:].tofile("shifted.f32")
+    np.save("cut.npy", LLR)
+    os.truncate("cut.npy", LLR.nbytes)
+    for name, cause in {"short.f32": "0 frames", "shifted.f32": "--skip", "cut.npy": "cut short"}.items():
+        result = run("decode", NAME, name, "out.bin")
+        assert (result.status, cause in result.err) == (2, True)
+    assert written() == MESSAGES[:-1].tobytes()
 
 
 def test_a_trailing_part_of_a_message(run):
@@ -180,10 +204,11 @@ def test_advice_to_transpose_a_table_only_if_it_fails(run):
 
 def test_hard_bits_are_refused_but_a_batch_of_small_integers_is_not(run):
     WORDS.tofile("bits.i8")
-    assert "hard bits" in run("decode", NAME, "bits.i8", "out.bin").err
+    assert "--p" in run("decode", NAME, "bits.i8", "out.bin").err
+    assert not Path("out.bin").exists()
     np.vstack([WORDS.view(np.int8), INTEGERS]).tofile("a.i8")
     assert run("decode", NAME, "a.i8", "out.bin").status == 0
-    assert written().endswith(MESSAGES.tobytes())
+    assert written() == bytes(MESSAGES.size) + MESSAGES.tobytes()
 
 
 @pytest.mark.parametrize(
@@ -204,6 +229,15 @@ def test_hard_bits_are_refused_but_a_batch_of_small_integers_is_not(run):
         ("decode turned.npy out.bin", "(frames, 240)"),
         ("decode turned.npy out.bin --format f32", "npy"),
         ("decode bits.npy out.bin", "hard bits"),
+        ("decode a.f32 out.bin --format packed", "--p"),
+        ("decode a.f32 out.bin --p 0.1", "not a bit"),
+        ("decode bits.npy out.bin --p 0.5", "below 0.5"),
+        ("decode a.f32 out.bin --format u8 --value-bits 9", "a byte cannot"),
+        ("decode a.f32 out.bin --format u8 --value-bits 3", "from 0 to 7"),
+        ("decode a.f32 out.bin --syndromes out.bin", "overwrite the syndromes"),
+        ("decode a.f32 out.bin --syndromes link", "link: value 0 of frame 0"),
+        ("decode a.f32 out.bin --syndromes bits.npy", "bits.npy: the array has the shape"),
+        ("decode - out.bin --format i8 --syndromes -", "both"),
         ("decode objects.npy out.bin", "pickled"),
         ("encode a.f32 out.bin", "--packed"),
         ("encode a.f32 out.bin --marker 1AC", "hexadecimal"),
@@ -220,6 +254,8 @@ def test_a_mistake_is_one_line_and_loses_nothing(run, arguments, cause):
     assert (result.status, result.err.count("\n")) == (2, 1)
     assert cause in result.err
     assert (written(), written("a.f32")) == (b"old", LLR.tobytes())
+    Path("out.bin").unlink()
+    assert (run(command, NAME, *rest).status, Path("out.bin").exists()) == (2, False)
 
 
 def test_an_empty_input_replaces_an_old_output(run):

@@ -174,3 +174,23 @@ def test_a_trace_is_saved_as_npz_and_as_hex(wimax, noisy, tmp_path):
         assert np.array_equal(signed, 2 * getattr(trace, name).ravel())
     with pytest.raises(ValueError, match="integer decoder"):
         tn.Decoder(wimax).trace(llr).save_hex(tmp_path)
+
+
+def test_hex_vectors_hold_all_that_a_test_bench_needs(tmp_path):
+    code = tn.codes.nr(200, 400)
+    word = code.encode(np.random.default_rng(1).integers(0, 2, code.k))
+    llr = tn.AWGN(0.0).transmit(word, rate=code.rate, seed=1)
+    decoder = tn.Decoder(code, precision=tn.Fixed(5, 4, 7, 0), rule="min-sum", iterations=3)
+    trace = decoder.trace(llr)
+    files = {
+        path.stem: np.loadtxt(path, int, converters=lambda word: int(word, 16))
+        for path in trace.save_hex(tmp_path)
+    }
+    checks, columns, live = files["edge_checks"], files["edge_columns"], files["live"] == 1
+    assert np.array_equal([checks, columns], code.H.nonzero())
+    assert (live.sum(), live.size, files["widths"].tolist()) == (1462, 5122, [5, 4, 7])
+    assert not trace.messages[:, ~live].any()
+    decisions = files["decisions"].reshape(3, -1)
+    assert np.array_equal(decisions[-1], decoder.decode(llr).codeword)
+    odd = [np.count_nonzero(np.bincount(checks[live], bits[columns[live]]) % 2) for bits in decisions]
+    assert odd == files["unsatisfied"].tolist()

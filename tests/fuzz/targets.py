@@ -3,6 +3,7 @@
 Input must either load or be refused with a message, and what loads must survive being saved.
 """
 
+import contextlib
 import inspect
 import io
 import pickle
@@ -19,8 +20,9 @@ import scipy.sparse
 from codes.files import samples
 
 import tannery as tn
+from tannery import cli
 from tannery._base.registry import factories
-from tannery._streams import ends, framing, sources, text_source
+from tannery._streams import ends, framing, memory_file, sources, text_source
 from tannery.codes import _files as files
 from tannery.codes._files import stored
 from tannery.codes._files.binary import mat5, npz
@@ -236,6 +238,68 @@ def check_llr(data, folder):
     return True
 
 
+def memory_seeds():
+    hexadecimal = [b"e3\n14\r\n7f 80", b"@10 0xE3, 1_4 // note\n@12 /* a\n*/ ffffffe3 # note", b"3c\n0c"]
+    binary = [b"1110_0011\n0b00010100", b"@0 101 /**/ 010"]
+    return [*(b"\0" + text for text in hexadecimal), b"\x18fc 3c 1", *(b"\1" + text for text in binary)]
+
+
+def read_memory_file(path, format, bits):
+    with ends.open_input(str(path)) as input:
+        frames = framing.Frames(memory_file.MemoryFile(input, format, bits), framing.Layout(1), 7)
+        return [int(value) for batch in frames for value in batch.ravel()]
+
+
+def check_memory_file(data, folder):
+    """The first byte holds the notation and the width. With a width, the size of the pieces cannot matter."""
+    path, options, piece = folder / NAME, sum(data[:1]), text_source._PIECE
+    format, bits = "binary" if options & 1 else "hex", options >> 2 & 31
+    path.write_bytes(data[1:])
+    try:
+        values = read_memory_file(path, format, bits or None)
+        text_source._PIECE = 16
+        assert not bits or read_memory_file(path, format, bits) == values
+    except ContentError:
+        return False
+    finally:
+        text_source._PIECE = piece
+    path.write_text(" ".join(f"{value % 2**32:08x}" for value in values))
+    assert read_memory_file(path, "hex", 32) == values
+    return True
+
+
+CAPTURES = ["packed --p 0.1", "bits --p 0.1", "txt --p 0.1", "npy --p 0.1", "u8", "u8 --value-bits 12", "hex"]
+CAPTURES += [
+    "packed --p 0.1 --skip 3 --gap 5",
+    *(f"bits --p 0.1 --syndromes {end}" for end in ("bits", "txt", "packed")),
+]
+
+
+def capture_seeds():
+    words, checks = np.eye(2, BASE.n, dtype=np.uint8), np.eye(2, BASE.checks, dtype=np.uint8)
+    packed, text = partial(np.packbits, axis=1), partial(written, np.savetxt, fmt="%d")
+    seeds = [packed(words), words, text(words), written(np.save, words), words * 200, text(words * 4000.0)]
+    seeds += [b"0f f1 " * BASE.n, b"\0\0\0", checks, text(checks), packed(checks)]
+    return [bytes([number]) + bytes(seed) for number, seed in enumerate(seeds)]
+
+
+def check_capture(data, folder):
+    """The whole command, with the options that the first byte picks. The input may be the syndromes."""
+    path, code, output = folder / NAME, folder / "code.alist", folder / "output"
+    options = CAPTURES[sum(data[:1]) % len(CAPTURES)].split()
+    path.write_bytes(data[1:])
+    if "--syndromes" in options:
+        options[-1] = str(path.replace(path.with_suffix(f".{options[-1]}")))
+        path.write_bytes(bytes(2 * BASE.n))
+    if not code.exists():
+        BASE.save(code)
+    with contextlib.redirect_stdout(io.StringIO()), contextlib.redirect_stderr(io.StringIO()) as said:
+        status = cli.main(["decode", str(code), str(path), str(output), "--threads=1", "--format", *options])
+    # An error that slips out of a library does not name the file.
+    assert not status or NAME in said.getvalue() or "a byte cannot" in said.getvalue(), said.getvalue()
+    return not status
+
+
 def campaign_seeds():
     """One for each name that an option takes, with the options of that name spelt out."""
     for registering in ("turbo", "erasure"):
@@ -308,5 +372,7 @@ TARGETS = {
     "mat73": sample_target("mat73"),
     "xlsx": sample_target("xlsx"),
     "llr": (llr_seeds, check_llr),
+    "memory-file": (memory_seeds, check_memory_file),
+    "capture": (capture_seeds, check_capture),
     "campaign": (campaign_seeds, check_campaign),
 }

@@ -105,7 +105,7 @@ class NativeDecoder(Declared):
             samples, scale, self.unit, targets
         )
         counts = np.array(unsatisfied, np.int64)
-        return Trace(first, messages, posteriors, counts, unit, self._widths(), residuals)
+        return Trace(first, messages, posteriors, counts, unit, self._widths(), residuals, self.code)
 
     @Computed
     def identity(self) -> str | None:

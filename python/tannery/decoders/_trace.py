@@ -1,6 +1,7 @@
 """The history of one frame, and its export as test vectors."""
 
 import os
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery._base import atomic
+from tannery.codes import Code
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +43,7 @@ class Trace:
     unit: float | None = None
     _widths: tuple[int, int, int] | None = None
     residuals: NDArray[np.float64] | None = None
+    _code: Code | None = None
 
     def __post_init__(self) -> None:
         for array in (self.input, self.messages, self.posteriors, self.unsatisfied, self.residuals):
@@ -66,12 +69,14 @@ class Trace:
     def save_hex(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write an integer decoder's test vectors for Verilog's ``$readmemh``, and return their paths.
 
-        Each file has one two's complement value on each line, in units and at the decoder's width. The
-        iterations follow one another.
+        Each file has one value on each line, and the iterations follow one another. ``input.hex``,
+        ``messages.hex`` and ``posteriors.hex`` are in two's complement, in units, and as wide as
+        ``widths.hex`` says. ``decisions.hex`` has a bit for each posterior, and ``unsatisfied.hex`` a count
+        for each iteration. ``edge_checks.hex`` and ``edge_columns.hex`` list the edges, and ``live.hex``
+        has a 1 for each that takes part in decoding.
 
         Args:
-            folder: Where ``input.hex``, ``messages.hex``, ``posteriors.hex`` and ``unsatisfied.hex`` go.
-                It is made if it does not exist.
+            folder: Where the files go. It is made if it does not exist.
 
         Example:
             >>> decoder = tn.Decoder(tn.Code([[1, 1, 1]]), precision=tn.Fixed(6, 5, 8, 2))
@@ -81,18 +86,29 @@ class Trace:
         """
         if self.unit is None or self._widths is None:
             raise ValueError("hex files need an integer decoder; use precision i8, i16 or tn.Fixed")
-        tables = {
+        tables: dict[str, tuple[NDArray[Any], int]] = {
             "input": (self.input / self.unit, self._widths[0]),
             "messages": (self.messages / self.unit, self._widths[1]),
             "posteriors": (self.posteriors / self.unit, self._widths[2]),
             "unsatisfied": (self.unsatisfied, 32),
+            "widths": (np.array(self._widths), 8),
+            # A column that its check sets afterwards is a 1 even with a posterior of -0.
+            "decisions": (np.signbit(self.posteriors), 4),
         }
+        if (code := self._code) is not None:
+            tables["edge_checks"] = np.repeat(np.arange(code.checks), np.diff(code._row_starts)), 32
+            tables["edge_columns"] = code._row_columns, 32
+            tables["live"] = code._native.live_edges(), 4
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = [Path(folder, f"{name}.hex") for name in tables]
-        for path, (values, bits) in zip(paths, tables.values(), strict=True):
-            # A shortened column is certain, which a chip shows as its largest value.
-            steps = np.rint(np.clip(values, -(2 ** (bits - 1)), 2 ** (bits - 1) - 1)).astype(np.int64)
-            np.savetxt(path, steps.ravel() % 2**bits, fmt=f"%0{-(-bits // 4)}x")
+        # No file is replaced until all are written, so that they always belong together.
+        with ExitStack() as stack:
+            for path, (values, bits) in zip(paths, tables.values(), strict=True):
+                # A shortened column is certain, which a chip shows as its largest value.
+                steps = np.rint(np.clip(values.astype(float), -(2 ** (bits - 1)), 2 ** (bits - 1) - 1))
+                file = stack.enter_context(atomic.replacing(path))
+                np.savetxt(file, steps.astype(np.int64).ravel() % 2**bits, fmt=f"%0{-(-bits // 4)}x")
+                file.flush()
         return paths
 
     def __setstate__(self, state: dict[str, Any]) -> None:
