@@ -67,8 +67,8 @@ class Input:
         self._waits = status is not None and self.size is None and os.name == "posix"
 
     def peek(self) -> bytes:
-        """Some of the next bytes, which stay to be read. An input that cannot show them gives none."""
-        return self.file.peek() if isinstance(self.file, io.BufferedReader) else b""
+        """Some of the next bytes, which stay to be read. A pipe shows none, since `fill` would then wait."""
+        return b"" if self.size is None else self.file.peek()
 
     def fill(self, buffer: memoryview, least: int = 1) -> int:
         """Fill the buffer, or only ``least`` bytes of it if a pipe is slow. Fewer come only at the end."""
