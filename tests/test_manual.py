@@ -46,6 +46,8 @@ def test_console_examples_run(page, tmp_path, monkeypatch, run):
 def make_the_readers_files():
     np.full(64800, 9, np.int8).tofile("capture.i8")
     np.full(2 * (32 + 8160), -9, np.int8).tofile("signal.i8")
+    for name, size in {"received.packed": 16, "own_key.bits": 128, "syndromes.bits": 64}.items():
+        Path(name).write_bytes(bytes(size))
     tn.construct.peg(96, 48, 3).save("96.33.964", format="alist")
     tn.Code([[1, 1], [0, 1], [1, 0]]).save("tall.txt", format="alist")
     Path("floor.toml").write_text('code = "wimax:n=576,rate=1/2"\nframes = 10\n[[channel]]\nebn0 = 2\n')

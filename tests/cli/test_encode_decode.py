@@ -63,6 +63,7 @@ def test_each_format_gives_the_messages(run, name):
             ["--schedule", "vcrbp", "--iterations", 4],
             {"schedule": "vcrbp", "rule": "offset-min-sum", "iterations": 4},
         ),
+        (["--schedule", "fast-rbp", "--iterations", 4], {"schedule": "fast-rbp", "iterations": 4}),
         (["--reweight", 0.9], {"schedule": "block-layered", "reweight": 0.9}),
         (["--rule", "sum-product", "--iterations", 4], {"schedule": "block-layered", "iterations": 4}),
         (

@@ -3,8 +3,10 @@
 import multiprocessing
 import os
 import pickle
+import signal
 import subprocess
 import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -148,3 +150,28 @@ def test_child_processes_decode(wimax, noisy, method):
     with multiprocessing.get_context(method).Pool(1) as pool:
         found = pool.apply_async(decoder.decode, (llr,), {"threads": 2}).get(timeout=60)
     assert np.array_equal(found.codeword, expected.codeword)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="forks")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_fork_while_another_thread_prepares_a_code_leaves_codes_usable():
+    inside, forked = threading.Event(), threading.Event()
+
+    class Slow:
+        def message_columns(self):
+            inside.set()
+            forked.wait()
+            return np.zeros(1, np.uint32)
+
+    slow = tn.Code([[1, 1]])
+    vars(slow)["_native"] = Slow()
+    thread = threading.Thread(target=lambda: slow.message_columns)
+    thread.start()
+    assert inside.wait(60)
+    if not (child := os.fork()):
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(20)
+        os._exit(tn.Code([[1, 1, 1]]).k)
+    forked.set()
+    thread.join()
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 2

@@ -9,6 +9,7 @@ import pytest
 from experiment.toys import Toy, Traveller, counts, expected
 
 import tannery as tn
+from tannery.experiment._run import workers
 
 CHANNELS = [tn.BSC(0.3), tn.BSC(0.01)]
 RIGHT = [expected(Toy(), channel, errors=200) for channel in CHANNELS]
@@ -59,6 +60,22 @@ def test_a_failing_executor_leaves_the_finished_work_in_the_store(tmp_path):
     assert counts(point) == expected(Toy(), CHANNELS[1], frames=point.frames)
 
 
+def test_a_task_that_is_never_answered_is_handed_out_again(monkeypatch):
+    class Forgetful(Executor):
+        tasks = 0
+
+        def submit(self, function, *arguments):
+            self.tasks += 1
+            future = Future()
+            if self.tasks not in (1, 4, 5):
+                future.set_result(function(*arguments))
+            return future
+
+    monkeypatch.setattr(workers.Remote, "patience", 0.01)
+    results = tn.simulate(Toy(), CHANNELS, errors=200, executor=Forgetful(), threads=2)
+    assert [counts(point) for point in results] == RIGHT
+
+
 @pytest.fixture(scope="module")
 def client():
     distributed = pytest.importorskip("distributed")
@@ -89,6 +106,15 @@ def test_the_command_line_runs_on_dask(client, run):
     arguments = ["simulate", "wimax:n=576,rate=1/2", "--ebn0", "1.5", "--iterations", "5", "--json"]
     here, there = run(*arguments, "--threads", 1), run(*arguments, "--scheduler", client.scheduler.address)
     assert json.loads(there.out)[0] | {"seconds": 0} == json.loads(here.out)[0] | {"seconds": 0}
+
+
+def test_a_scheduler_that_is_gone_is_named(client, monkeypatch):
+    def refuse():
+        raise OSError("Stream is closed")
+
+    monkeypatch.setattr(client, "nthreads", refuse)
+    with pytest.raises(ConnectionError, match="is gone; run again"):
+        tn.simulate(Toy(), CHANNELS, executor=client)
 
 
 def test_counts_survive_a_dask_worker_killed_in_mid_run(client, tmp_path):

@@ -9,6 +9,7 @@ from experiment.toys import Toy
 from scipy.stats import binomtest
 
 import tannery as tn
+from tannery._base import adapt
 
 CHANNEL = tn.BSC(0.2)
 
@@ -67,6 +68,15 @@ def test_a_comparison_uses_only_the_frames_that_both_ran():
     assert (pair.only_first, pair.only_second) == (sum(ours & ~theirs), sum(theirs & ~ours))
     assert pair.both == sum(ours & theirs)
     assert pair.p_value == pytest.approx(binomtest(pair.only_first, int(sum(ours ^ theirs))).pvalue)
+
+
+def test_a_comparison_looks_at_each_channel_only_a_few_times(monkeypatch):
+    channels = [tn.AWGN(index / 50) for index in range(50)]
+    results = tn.simulate({"a": Toy(), "b": Toy(0.5)}, channels, frames=1, threads=1)
+    looks, traits = [], adapt.traits
+    monkeypatch.setattr(adapt, "traits", lambda item: looks.append(item) or traits(item))
+    assert [pair.channel for pair in results.compare("a", "b")] == channels
+    assert 50 <= len(looks) < 500
 
 
 def test_a_comparison_ends_where_a_list_of_failures_does():

@@ -1,5 +1,6 @@
 import contextlib
 import dataclasses
+import errno
 import multiprocessing
 import shutil
 import signal
@@ -8,11 +9,13 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 from experiment.toys import Toy, counts, expected
 
 import tannery as tn
 from tannery.experiment import merge
+from tannery.experiment._store import database
 
 CHANNEL = tn.BSC(0.05)
 forks = pytest.mark.skipif(sys.platform != "linux", reason="starts its processes with fork")
@@ -268,3 +271,45 @@ def test_one_label_on_several_codes_loads_with_their_sizes(store):
         decoder = tn.Decoder(tn.codes.wimax(n, "1/2"), iterations=1)
         tn.simulate({"layered": decoder}, tn.BSC(0.2), frames=1, store=store)
     assert tn.Results.load(store).labels == ["layered, n=576, k=288", "layered, n=672, k=336"]
+
+
+@pytest.mark.parametrize("twin", [np.arange(1, 1.3, 0.1)[2], np.float32(1.2)])
+def test_points_that_differ_by_rounding_are_doubted(store, tmp_path, twin, recwarn):
+    tn.simulate(Toy(), [tn.AWGN(1.2), tn.AWGN(1.201), tn.BSC(1e-9), tn.BSC(2e-9)], frames=1, store=store)
+    tn.simulate(Toy(), tn.AWGN(twin), frames=1, store=tmp_path / "other.db")
+    assert not recwarn
+    with pytest.warns(UserWarning, match="differ only by rounding"):
+        merge([store, tmp_path / "other.db"], tmp_path / "all.db")
+    with pytest.warns(UserWarning, match="differ only by rounding"):
+        tn.simulate(Toy(), tn.AWGN(twin), frames=1, store=store)
+
+
+def test_a_tilde_that_names_no_user_is_part_of_the_name(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = tn.simulate(Toy(), CHANNEL, errors=5, store="~name.db")
+    assert tn.Results.load(tmp_path / "~name.db") == results
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="there the name would be a real server's")
+def test_two_leading_slashes_do_not_name_a_host(store):
+    results = tn.simulate(Toy(), CHANNEL, errors=5, store=f"/{store}")
+    assert tn.Results.load(store) == results
+
+
+@pytest.mark.parametrize("fault", ["SQLITE_IOERR_LOCK", "SQLITE_BUSY"])
+def test_a_file_system_without_locks_is_named(store, monkeypatch, fault):
+    class Lockless(sqlite3.Connection):
+        def execute(self, *_):
+            error = sqlite3.OperationalError("no locks")
+            error.sqlite_errorname, error.sqlite_errorcode = fault, getattr(sqlite3, fault)
+            raise error
+
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "lockf", refuse)
+    monkeypatch.setattr(
+        database.Database, "_connect", lambda *_: sqlite3.connect(":memory:", factory=Lockless)
+    )
+    with pytest.raises(OSError, match=r"needs locks.*local disk.*merge"):
+        tn.simulate(Toy(), CHANNEL, store=store)

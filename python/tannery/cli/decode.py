@@ -36,8 +36,10 @@ def _make_decoder(code: codes.Code, choices: Choices, p: float | None) -> Any:
     options = single(choices)
     kind, inline = notation.parse(options.get("decoder", "bp"))
     given, defaults = inline | options, {}
-    # No one setting of min-sum suits hard bits on every code.
-    rule = str(given.get("rule", "min-sum" if p is None else "sum-product")).partition(":")[0]
+    # No one setting of min-sum suits hard bits on every code, and a schedule with queues has no min-sum.
+    schedule, settings = notation.parse(str(given.get("schedule", "layered")))
+    usual = "sum-product" if p or schedule.startswith("fast-") or settings.get("queues") else "min-sum"
+    rule = str(given.get("rule", usual)).partition(":")[0]
     if kind == "bp" and not rule.startswith("gallager"):
         defaults["schedule"] = "block-layered"
         if rule.endswith("min-sum") and given.get("reweight", "none") == "none":

@@ -125,9 +125,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         if isinstance(self.rule, rules.Gallager) and self.precision != "f32":
             doubts.no_effect("on the arithmetic of a Gallager rule, which counts votes", precision)
         if self.precision in ("i8", "i16") and not self.schedule._has_integers:
-            doubts.no_effect(
-                "on the arithmetic of a residual or custom schedule, which is in floats", precision
-            )
+            doubts.no_effect("on the arithmetic of a residual or custom schedule, always floats", precision)
         if type(self.fallback) is Decoder and self.fallback._options == self._options | {"fallback": None}:
             doubts.no_effect("on the result, since it is the same decoder again", "fallback")
 

@@ -1,12 +1,14 @@
 """Relay-BP."""
 
 from tannery._base import checks as checked
-from tannery._base import notation, registry
+from tannery._base import doubts, notation, registry
 from tannery._core.decoder import relay_decoder
 from tannery._settings import MAX_ITERATIONS
 from tannery.codes import Code
 from tannery.codes._code import checked_code
 from tannery.decoders._native import NativeDecoder
+
+_SPREAD = (-0.24, 0.66)
 
 
 class RelayBPDecoder(NativeDecoder, tag="RelayBPDecoder"):
@@ -58,7 +60,7 @@ class RelayBPDecoder(NativeDecoder, tag="RelayBPDecoder"):
         memory: float = 0.1,
         legs: int = 60,
         leg_iterations: int = 60,
-        spread: tuple[float, float] | str = (-0.24, 0.66),
+        spread: tuple[float, float] | str = _SPREAD,
         solutions: int = 1,
         seed: int = 0,
     ) -> None:
@@ -69,6 +71,10 @@ class RelayBPDecoder(NativeDecoder, tag="RelayBPDecoder"):
         later = checked.integer("leg_iterations", leg_iterations, 1, MAX_ITERATIONS)
         spread = notation.interval("spread", spread, -1, 1)
         solutions, seed = checked.integer("solutions", solutions, 1, MAX_ITERATIONS), checked.seed(seed)
+        if not legs:
+            usual = {"leg_iterations": later == 60, "spread": spread == _SPREAD, "solutions": solutions == 1}
+            usual["seed"] = not seed
+            doubts.no_effect("with legs=0", *(name for name in usual if not usual[name]))
         options = {"iterations": first, "memory": memory, "legs": legs, "leg_iterations": later}
         options |= {"solutions": solutions, "seed": seed}
         native = relay_decoder(code._native, (first, memory), legs, later, spread, solutions, seed)

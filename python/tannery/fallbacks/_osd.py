@@ -4,7 +4,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 from tannery._base import checks as checked
-from tannery._base import identity, registry
+from tannery._base import doubts, identity, registry
 from tannery._core import fallback as _native
 from tannery._core.decoder import Decoder
 from tannery._settings import Settings
@@ -58,6 +58,8 @@ class OSD(Fallback, tag="OSD", omitted={"order": 0, "method": "auto", "posterior
             method=checked.choice("method", self.method, ("auto", "sweep", "exhaustive", "collision")),
             posteriors=checked.choice("posteriors", self.posteriors, ("last", "mean")),
         )
+        if not self.order and self.method != "collision":
+            doubts.no_effect("at order 0, which does not search", *doubts.changed(self, "method"))
 
     def __repr__(self) -> str:
         return identity.shown(self, "posteriors")

@@ -11,7 +11,7 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from tannery._base import checks as checked
-from tannery._base import identity, notation, registry
+from tannery._base import doubts, identity, notation, registry
 from tannery._core import decoder as _core_decoder
 from tannery._core import residual as _core_residual
 from tannery._settings import Settings
@@ -59,6 +59,8 @@ class _Greedy(Schedule):
                 "a sign-based schedule gives every edge one turn in each iteration; "
                 "leave out selection, threshold, fraction and relative, or use sign=False"
             )
+        if self.relative and self.threshold == 0:
+            doubts.no_effect("without a threshold", "relative=True")
         if self.queues and (self.node or self.sign):
             raise ValueError(
                 "node-wise and sign-based schedules run only on the heap; leave out node and sign, "

@@ -1,0 +1,66 @@
+"""An option that has no effect gets a warning, and only such an option."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+
+import tannery as tn
+
+CODE = tn.codes.ccsds_tc(128)
+LLR = tn.AWGN(1.0).transmit(np.zeros((40, CODE.n), np.uint8), rate=CODE.rate, seed=1)
+decoder = partial(tn.Decoder, CODE, iterations=5)
+pytestmark = pytest.mark.filterwarnings("error")
+
+
+@pytest.mark.parametrize(
+    ("option", "plain", "idle", "working"),
+    [
+        ("schedule", "hybrid", "hybrid:overlap=0.4", "non-disjoint:overlap=0.4"),
+        ("schedule", "vertical", "vertical:seed=1", "vertical:seed=1,regroup=true"),
+        ("schedule", "non-disjoint", "non-disjoint:regroup=true", "non-disjoint:seed=1"),
+        ("schedule", "rbp", "rbp:relative=true", "rbp:relative=true,threshold=1"),
+        ("fallback", "osd", "osd:method=sweep", "osd:method=sweep,order=2"),
+        ("fallback", "two-stage", "two-stage:tau=2", "two-stage:tau=2,gamma=20"),
+        ("fallback", "two-stage:order=posteriors", "two-stage:order=posteriors,l_max=1", "two-stage:l_max=1"),
+        ("early_stop", True, "cmm:patience=9", "cmm:patience=1,tolerance=0.5"),
+    ],
+)
+def test_an_idle_option_of_a_decoder_is_named_at_the_caller_s_line(option, plain, idle, working):
+    def outcome(value):
+        return decoder(**{option: value}).decode(LLR, soft=True).posterior.tolist()
+
+    with pytest.warns(UserWarning, match="no effect") as caught:
+        assert outcome(idle) == outcome(plain)
+    assert [warning.filename for warning in caught] == [__file__]
+    assert outcome(working) != outcome(plain)
+
+
+@pytest.mark.parametrize(
+    ("call", "option"),
+    [
+        (partial(decoder, rule="gallager-b", precision="i8"), "precision"),
+        (partial(decoder, schedule="rbp", precision="i16"), "precision"),
+        (partial(decoder, fallback="layered"), "fallback"),
+        (partial(tn.RelayBPDecoder, CODE, legs=0, seed=1), "seed"),
+        (partial(tn.AWGN, 1, demapper="max-log"), "demapper"),
+        (lambda: tn.turbo.TurboCode(3, interleaver=[2, 0, 1], seed=1), "seed"),
+    ],
+)
+def test_other_idle_options(call, option):
+    with pytest.warns(UserWarning, match=f"^{option}.* no effect"):
+        call()
+
+
+@pytest.mark.filterwarnings("always")
+def test_the_command_says_it_once_and_plainly(run):
+    result = run("simulate", "ccsds_tc:n=128", "--schedule=hybrid:overlap=0.4", "--ebn0=1,2", "--frames=1")
+    assert result.err == "tannery: warning: overlap=0.4 has no effect on 'hybrid', only on 'non-disjoint'\n"
+
+
+def test_probabilities_as_priors_are_doubted():
+    syndrome = np.zeros(CODE.checks, np.uint8)
+    with pytest.warns(UserWarning, match=r"log\(\(1 - p\) / p\)"):
+        decoder().decode(np.full(CODE.n, 0.03), syndrome=syndrome)
+    decoder().decode(np.full(CODE.n, 0.03), syndrome=syndrome, scale=1)
+    decoder().decode(np.linspace(0.03, 3, CODE.n), syndrome=syndrome)
