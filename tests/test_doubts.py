@@ -1,5 +1,6 @@
 """An option that has no effect gets a warning, and only such an option."""
 
+import warnings
 from functools import partial
 
 import numpy as np
@@ -22,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("schedule", "rbp", "rbp:relative=true", "rbp:relative=true,threshold=1"),
         ("fallback", "osd", "osd:method=sweep", "osd:method=sweep,order=2"),
         ("fallback", "two-stage", "two-stage:tau=2", "two-stage:tau=2,gamma=20"),
-        ("fallback", "two-stage:order=posteriors", "two-stage:order=posteriors,l_max=1", "two-stage:l_max=1"),
+        ("fallback", "two-stage:order=posteriors", "two-stage:order=posteriors,l_max=2", "two-stage:l_max=2"),
         ("early_stop", True, "cmm:patience=9", "cmm:patience=1,tolerance=0.5"),
     ],
 )
@@ -52,8 +53,8 @@ def test_other_idle_options(call, option):
         call()
 
 
-@pytest.mark.filterwarnings("always")
 def test_the_command_says_it_once_and_plainly(run):
+    warnings.simplefilter("always")
     result = run("simulate", "ccsds_tc:n=128", "--schedule=hybrid:overlap=0.4", "--ebn0=1,2", "--frames=1")
     assert result.err == "tannery: warning: overlap=0.4 has no effect on 'hybrid', only on 'non-disjoint'\n"
 

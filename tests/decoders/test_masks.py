@@ -15,7 +15,7 @@ def test_masked_llrs_are_erased(form):
     masked, decoder = form(np.ma.array(np.where(MASK, -99, LLR), mask=MASK)), tn.Decoder(CODE)
     erased = np.ma.asarray(masked).filled(0)
     assert np.array_equal(decoder.decode(masked, soft=True).llr, decoder.decode(erased, soft=True).llr)
-    assert np.array_equal(decoder.trace(masked[0]).input, erased[0])
+    assert np.array_equal(decoder.trace(masked[0]).input, decoder.trace(erased[0]).input)
 
 
 def test_masked_bits_are_refused():
