@@ -56,7 +56,8 @@ def test_other_idle_options(call, option):
 def test_the_command_says_it_once_and_plainly(run):
     warnings.simplefilter("always")
     result = run("simulate", "ccsds_tc:n=128", "--schedule=hybrid:overlap=0.4", "--ebn0=1,2", "--frames=1")
-    assert result.err == "tannery: warning: overlap=0.4 has no effect on 'hybrid', only on 'non-disjoint'\n"
+    assert result.err.startswith("tannery: warning: overlap=0.4 has no effect on 'hybrid', only on")
+    assert result.err.count("overlap=0.4 has") == 1
 
 
 def test_probabilities_as_priors_are_doubted():

@@ -332,6 +332,7 @@ def campaign_seeds():
 def spelt(name, make):
     parameters = inspect.signature(make).parameters
     values = {key: 8 if each.default is each.empty else each.default for key, each in parameters.items()}
+    values |= {key: ";".join(map(str, value)) for key, value in values.items() if isinstance(value, tuple)}
     options = (
         f"{key}={value}".lower() for key, value in values.items() if key != "code" and value is not None
     )
