@@ -6,6 +6,7 @@
 
 mod analysis;
 mod call;
+mod chain;
 mod channel;
 mod code;
 mod construct;
@@ -23,8 +24,9 @@ use tannery_core::lanes;
 
 type Register = fn(&Bound<'_, PyModule>) -> PyResult<()>;
 
-const SUBMODULES: [(&str, Register); 12] = [
+const SUBMODULES: &[(&str, Register)] = &[
     ("analysis", analysis::register),
+    ("chain", chain::register),
     ("channel", channel::register),
     ("code", code::register),
     ("construct", construct::register),
@@ -68,7 +70,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(available_threads, module)?)?;
     // An extension is no package, so `import` finds its submodules only in this table.
     let imported = module.py().import("sys")?.getattr("modules")?;
-    for (name, register) in SUBMODULES {
+    for &(name, register) in SUBMODULES {
         let path = format!("tannery._core.{name}");
         let submodule = PyModule::new(module.py(), &path)?;
         register(&submodule)?;

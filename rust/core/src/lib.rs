@@ -4,6 +4,7 @@
 
 pub mod analysis;
 pub mod bp;
+pub mod chain;
 pub mod channel;
 pub mod code;
 pub mod construct;

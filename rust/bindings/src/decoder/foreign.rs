@@ -8,7 +8,7 @@ use tannery_core::Result;
 use tannery_core::decode::{Decode, Frames, Output, Report};
 
 use super::Decoder;
-use crate::call::carry;
+use crate::call::{carry, raise};
 use crate::code::Code;
 
 struct ForeignDecoder {
@@ -19,7 +19,8 @@ struct ForeignDecoder {
 impl ForeignDecoder {
     fn ask(&self, py: Python<'_>, frames: Frames, output: &mut Output) -> PyResult<()> {
         let count = frames.count();
-        let llrs = (0..count).flat_map(|frame| frames.llrs(frame)).collect();
+        let rows: Result<Vec<_>> = (0..count).map(|frame| frames.llrs(&self.code, frame)).collect();
+        let llrs = rows.map_err(raise)?.concat();
         let llrs = PyArray1::from_vec(py, llrs).reshape([count, self.code.sent().len()])?;
         let syndromes = frames.has_syndromes().then(|| {
             PyArray1::from_iter(

@@ -54,20 +54,25 @@ impl<'py> Input<'py> {
         Ok(Self { samples, syndromes, single })
     }
 
-    /// Without a `scale`, integers count steps of `unit`.
-    pub fn frames(
+    pub fn samples(&self) -> PyResult<Samples<'_>> {
+        Ok(match &self.samples {
+            Array::F64(array) => Samples::F64(values(array)?),
+            Array::F32(array) => Samples::F32(values(array)?),
+            Array::I16(array) => Samples::I16(values(array)?),
+            Array::I8(array) => Samples::I8(values(array)?),
+        })
+    }
+
+    /// The samples, and the factor that makes LLRs of them. Without a `scale`, integers count steps
+    /// of `unit`.
+    pub fn scaled(
         &self,
         decoder: &dyn Decode,
         scale: Option<f64>,
         unit: f64,
-    ) -> PyResult<Frames<'_>> {
-        let code = decoder.code();
-        let (samples, usual_scale) = match &self.samples {
-            Array::F64(array) => (Samples::F64(values(array)?), 1.0),
-            Array::F32(array) => (Samples::F32(values(array)?), 1.0),
-            Array::I16(array) => (Samples::I16(values(array)?), unit),
-            Array::I8(array) => (Samples::I8(values(array)?), unit),
-        };
+    ) -> PyResult<(Samples<'_>, f64)> {
+        let samples = self.samples()?;
+        let usual_scale = if let Samples::F64(_) | Samples::F32(_) = samples { 1.0 } else { unit };
         let hard = match samples {
             _ if scale.is_some() => false,
             Samples::I16(steps) => look_like_bits(steps, &[1]),
@@ -83,7 +88,12 @@ impl<'py> Input<'py> {
                  them with tn.BSC(p).llr(bits), or give a scale if they are LLRs",
             ));
         }
-        let frames = Frames::sent(code, samples, scale.unwrap_or(usual_scale));
+        Ok((samples, scale.unwrap_or(usual_scale)))
+    }
+
+    pub fn frames(&self, decoder: &dyn Decode, scale: Option<f64>, unit: f64) -> PyResult<Frames<'_>> {
+        let (code, (samples, scale)) = (decoder.code(), self.scaled(decoder, scale, unit)?);
+        let frames = Frames::sent(code, samples, scale);
         match &self.syndromes {
             Some(syndromes) => frames.with_syndromes(code, syndromes.as_slice()?).map_err(raise),
             None => Ok(frames),

@@ -18,7 +18,7 @@ use tannery_core::interrupt;
 use tannery_core::lanes::Real;
 
 use self::decoded::Decoded;
-use self::input::Input;
+pub use self::input::Input;
 pub use self::settings::Settings;
 use crate::call::{detached, raise};
 

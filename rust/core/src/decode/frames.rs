@@ -3,8 +3,16 @@
 use std::ops::Range;
 
 use crate::code::Run;
-use crate::lanes::{LARGEST_FINITE, Real};
+use crate::lanes::{self, LARGEST_FINITE, Real, dispatch};
 use crate::{Code, Result, require};
+
+pub(crate) const NAN_ADVICE: &str =
+    "the LLRs hold a NaN; use 0 for a bit about which nothing is known";
+
+/// Makes the LLR of each column for a row of a batch, when the decoder is ready for it.
+pub trait ColumnSource: Fn(usize, &mut [f32]) -> Result<()> + Sync {}
+
+impl<Source: Fn(usize, &mut [f32]) -> Result<()> + Sync> ColumnSource for Source {}
 
 #[derive(Debug, Clone, Copy)]
 pub enum Samples<'a> {
@@ -26,8 +34,32 @@ macro_rules! with_samples {
 }
 
 impl Samples<'_> {
-    fn len(self) -> usize {
+    pub fn count(self) -> usize {
         with_samples!(self, values => values.len())
+    }
+
+    pub(crate) fn has_nan(self) -> bool {
+        match self {
+            Self::F64(values) => values.iter().fold(false, |found, value| found | value.is_nan()),
+            Self::F32(values) => values.iter().fold(false, |found, value| found | value.is_nan()),
+            Self::I16(_) | Self::I8(_) => false,
+        }
+    }
+
+    /// Fills `llrs` with the samples from `start` on, times `scale`.
+    pub(crate) fn narrow(self, start: usize, scale: f64, llrs: &mut [f32]) {
+        #[inline(always)]
+        fn fill<Sample: Copy + Into<T>, T: Real>(row: &[Sample], scale: T, llrs: &mut [f32]) {
+            for (llr, &sample) in llrs.iter_mut().zip(row) {
+                *llr = scaled(sample.into(), scale).widen() as f32;
+            }
+        }
+        dispatch!(lanes::level(), _ => match self.slice(start..start + llrs.len()) {
+            Self::F64(row) => fill(row, scale, llrs),
+            Self::F32(row) => fill(row, scale as f32, llrs),
+            Self::I16(row) => fill(row, scale as f32, llrs),
+            Self::I8(row) => fill(row, scale as f32, llrs),
+        });
     }
 
     fn slice(self, range: Range<usize>) -> Self {
@@ -41,9 +73,11 @@ impl Samples<'_> {
 }
 
 /// A batch of frames to decode, or a selection from one.
-#[derive(Debug, Clone, Copy)]
+#[derive(Clone, Copy)]
 pub struct Frames<'a> {
     samples: Samples<'a>,
+    /// Takes the place of the samples.
+    source: Option<&'a dyn ColumnSource>,
     scale: f64,
     width: usize,
     /// 0 where one row serves every frame.
@@ -66,10 +100,26 @@ impl<'a> Frames<'a> {
         Self::new(samples, 1.0, code.graph().bits(), true)
     }
 
+    /// Frames that are made one at a time, so that they never leave the cache.
+    pub fn on_demand(source: &'a dyn ColumnSource, count: usize) -> Self {
+        Self { source: Some(source), count, ..Self::new(Samples::F32(&[]), 1.0, 0, true) }
+    }
+
     fn new(samples: Samples<'a>, scale: f64, width: usize, by_column: bool) -> Self {
-        let count = samples.len().checked_div(width).unwrap_or(0);
-        let (syndromes, picked) = (None, None);
-        Self { samples, scale, width, stride: width, by_column, syndromes, picked, first: 0, count }
+        let count = samples.count().checked_div(width).unwrap_or(0);
+        let (source, syndromes, picked) = (None, None, None);
+        Self {
+            samples,
+            source,
+            scale,
+            width,
+            stride: width,
+            by_column,
+            syndromes,
+            picked,
+            first: 0,
+            count,
+        }
     }
 
     /// Adds rows with one byte, 0 or 1, for each check. One row of samples may serve them all.
@@ -132,16 +182,24 @@ impl<'a> Frames<'a> {
         with_samples!(self.samples, values => bytemuck::cast_slice(&values[samples]))
     }
 
-    /// The LLRs of a frame's row, as it was given.
-    pub fn llrs(&self, frame: usize) -> Vec<f64> {
+    /// The LLRs of a frame's sent bits. If only a column's sum is known, its first bit gets that.
+    pub fn llrs(&self, code: &Code, frame: usize) -> Result<Vec<f64>> {
         fn scaled_row<Sample: Copy + Into<f64>>(row: &[Sample], scale: f64) -> Vec<f64> {
             row.iter().map(|&sample| sample.into() * scale).collect()
         }
-        with_samples!(self.samples(frame), row => scaled_row(row, self.scale))
+        if !self.by_column {
+            return Ok(with_samples!(self.samples(frame), row => scaled_row(row, self.scale)));
+        }
+        let mut sums = vec![0.0; code.graph().bits()];
+        self.read(code, frame, &mut sums)?;
+        Ok(code.sent().iter().map(|&column| std::mem::take(&mut sums[column as usize])).collect())
     }
 
-    /// Whether any sample of a frame is infinite.
-    pub fn holds_infinity(&self, frame: usize) -> bool {
+    /// Whether any sample of a frame is infinite. One that is made on demand may always be.
+    pub fn may_hold_infinity(&self, frame: usize) -> bool {
+        if self.source.is_some() {
+            return true;
+        }
         // Without an early exit, the loops run on vectors.
         match self.samples(frame) {
             Samples::F64(row) => row.iter().fold(false, |any, sample| any | sample.is_infinite()),
@@ -152,7 +210,8 @@ impl<'a> Frames<'a> {
 
     /// A frame's samples, if they need no rearranging to be those of the columns.
     pub fn direct(&self, code: &Code, frame: usize) -> Option<Samples<'a>> {
-        (self.by_column || code.reduced().direct).then(|| self.samples(frame))
+        let in_order = self.by_column || code.reduced().direct;
+        (in_order && self.source.is_none()).then(|| self.samples(frame))
     }
 
     /// Gives the LLR of each column: the sum over the bits that carried it, 0 if none did, and
@@ -171,6 +230,14 @@ impl<'a> Frames<'a> {
         columns: &mut [T],
         convert: impl Fn(T) -> T + Copy,
     ) -> Result<()> {
+        if let Some(source) = self.source {
+            T::fill_from_f32(columns, |llrs| source(self.row(frame), llrs))?;
+            for column in &mut *columns {
+                *column = convert(*column);
+            }
+            shorten(code, columns);
+            return Ok(());
+        }
         let (scale, narrow_scale) = (self.scale, T::narrow(self.scale));
         let clean = match self.samples(frame) {
             // The product is limited before it is narrowed, or a large one would become certain.
@@ -187,7 +254,7 @@ impl<'a> Frames<'a> {
                 scaled(T::narrow(sample.into()), narrow_scale)
             }),
         };
-        require!(clean, "the LLRs hold a NaN; use 0 for a bit about which nothing is known");
+        require!(clean, "{NAN_ADVICE}");
         Ok(())
     }
 
@@ -223,10 +290,15 @@ impl<'a> Frames<'a> {
                 };
             }
         }
-        for &column in code.shortened() {
-            columns[column as usize] = T::narrow(f64::INFINITY);
-        }
+        shorten(code, columns);
         !spoiled
+    }
+}
+
+#[inline(always)]
+fn shorten<T: Real>(code: &Code, columns: &mut [T]) {
+    for &column in code.shortened() {
+        columns[column as usize] = T::narrow(f64::INFINITY);
     }
 }
 

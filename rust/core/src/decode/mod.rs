@@ -9,7 +9,8 @@ mod selection;
 use std::sync::Arc;
 
 pub use batch::decode_batch;
-pub use frames::{Frames, Samples};
+pub(crate) use frames::NAN_ADVICE;
+pub use frames::{ColumnSource, Frames, Samples};
 pub use output::{Decisions, Output, Soft};
 pub use report::Report;
 pub use selection::Selection;

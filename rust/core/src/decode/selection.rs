@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::Decisions;
-use crate::gf2::bit;
+use crate::gf2::{add_range, bit, window};
 use crate::lanes::dispatch;
 use crate::{Code, lanes};
 
@@ -42,11 +42,47 @@ impl Selection {
     }
 
     /// Writes each frame's chosen bits, one to a byte. `syndromes` is empty if there were none.
-    pub fn unpack(&self, code: &Code, decisions: &Decisions, syndromes: &[u8], rows: &mut [u8]) {
+    pub fn unpack(
+        &self,
+        code: &Code,
+        decisions: &Decisions,
+        syndromes: &[u8],
+        mut rows: &mut [u8],
+    ) {
+        self.for_each_word(code, decisions, syndromes, |_, word| {
+            dispatch!(lanes::level(), simd => for run in &self.runs {
+                let bytes = rows.split_off_mut(..run.len()).expect("the runs add up to a row");
+                unpack_run(simd, word, run.start, bytes);
+            });
+        });
+    }
+
+    /// Each frame's chosen bits as a packed row, for frames without syndromes.
+    pub fn pack(&self, code: &Code, decisions: &Decisions) -> Vec<u64> {
+        let width = self.width().div_ceil(64);
+        let mut rows = vec![0; width * decisions.reports.len()];
+        self.for_each_word(code, decisions, &[], |frame, word| {
+            let mut at = 64 * width * frame;
+            for run in &self.runs {
+                add_range(&mut rows, at, word, run.clone());
+                at += run.len();
+            }
+        });
+        rows
+    }
+
+    /// Visits each frame's word, with the columns that decoders leave open set if any are chosen.
+    fn for_each_word(
+        &self,
+        code: &Code,
+        decisions: &Decisions,
+        syndromes: &[u8],
+        mut visit: impl FnMut(usize, &[u64]),
+    ) {
         let (graph, reduced) = (code.graph(), code.reduced());
         let must_fill = self.runs.iter().any(|run| reduced.fills_any(run.clone()));
         let mut filled = Vec::new();
-        for (frame, mut row) in rows.chunks_mut(self.width().max(1)).enumerate() {
+        for frame in 0..decisions.reports.len() {
             let mut word = decisions.word(frame);
             if must_fill {
                 word.clone_into(&mut filled);
@@ -54,10 +90,7 @@ impl Selection {
                 reduced.fill::<f64>(graph, syndrome, &mut filled, None);
                 word = &filled;
             }
-            dispatch!(lanes::level(), simd => for run in &self.runs {
-                let bytes = row.split_off_mut(..run.len()).expect("the runs add up to a row");
-                unpack_run(simd, word, run.start, bytes);
-            });
+            visit(frame, word);
         }
     }
 }
@@ -67,9 +100,7 @@ fn unpack_run<S: Simd>(simd: S, word: &[u64], mut column: usize, bytes: &mut [u8
     let (zero, one) = (S::u8s::splat(simd, 0), S::u8s::splat(simd, 1));
     let mut vectors = bytes.chunks_exact_mut(S::u8s::LEN);
     for vector in &mut vectors {
-        let next = word.get(column / 64 + 1).copied().unwrap_or(0);
-        let pair = u128::from(next) << 64 | u128::from(word[column / 64]);
-        let mask = S::mask8s::from_bitmask(simd, (pair >> (column % 64)) as u64);
+        let mask = S::mask8s::from_bitmask(simd, window(word, column));
         mask.select(one, zero).store_slice(vector);
         column += S::u8s::LEN;
     }

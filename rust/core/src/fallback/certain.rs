@@ -29,7 +29,7 @@ impl Decode for KeepCertain {
         for frame in 0..frames.count() {
             let report = output.reports[frame];
             let doubted = report.converged != 0 && (self.doubts_first || report.fallback_used != 0);
-            if !(doubted && frames.holds_infinity(frame)) {
+            if !(doubted && frames.may_hold_infinity(frame)) {
                 continue;
             }
             llrs.resize(code.graph().bits(), 0.0);

@@ -6,6 +6,8 @@
 mod matrix;
 mod slice;
 
+use std::ops::Range;
+
 pub use matrix::BitMatrix;
 pub use slice::{slice_bytes, slice_packed, unslice_bytes, unslice_packed};
 
@@ -31,6 +33,25 @@ pub fn add(target: &mut [u64], source: &[u64]) {
     for (target, source) in target.iter_mut().zip(source) {
         *target ^= source;
     }
+}
+
+/// Adds some bits of one packed vector to those of another, from its bit `at` on.
+pub fn add_range(target: &mut [u64], at: usize, source: &[u64], bits: Range<usize>) {
+    for (start, at) in bits.clone().step_by(64).zip((at..).step_by(64)) {
+        let part = window(source, start) & u64::MAX >> (64 - (bits.end - start).min(64));
+        let moved = u128::from(part) << (at % 64);
+        target[at / 64] ^= moved as u64;
+        if let Some(next) = target.get_mut(at / 64 + 1) {
+            *next ^= (moved >> 64) as u64;
+        }
+    }
+}
+
+/// The 64 bits of a packed vector from bit `start` on, with zeros past its end.
+#[inline(always)]
+pub fn window(word: &[u64], start: usize) -> u64 {
+    let next = word.get(start / 64 + 1).copied().unwrap_or(0);
+    ((u128::from(next) << 64 | u128::from(word[start / 64])) >> (start % 64)) as u64
 }
 
 /// The positions of the ones of a packed vector, ascending.

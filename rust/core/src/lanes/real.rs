@@ -14,6 +14,8 @@ pub trait Real:
     fn is_nan(self) -> bool;
     #[must_use]
     fn abs(self) -> Self;
+    /// Lets a function that writes `f32` overwrite the values.
+    fn fill_from_f32<T>(values: &mut [Self], fill: impl FnOnce(&mut [f32]) -> T) -> T;
 }
 
 macro_rules! real {
@@ -34,6 +36,16 @@ macro_rules! real {
             #[inline(always)]
             fn abs(self) -> Self {
                 self.abs()
+            }
+            #[inline(always)]
+            fn fill_from_f32<T>(values: &mut [Self], fill: impl FnOnce(&mut [f32]) -> T) -> T {
+                if size_of::<Self>() == size_of::<f32>() {
+                    return fill(bytemuck::cast_slice_mut(values));
+                }
+                let mut narrow = vec![0.0; values.len()];
+                let outcome = fill(&mut narrow);
+                values.iter_mut().zip(narrow).for_each(|(value, made)| *value = made.into());
+                outcome
             }
         }
     )+};

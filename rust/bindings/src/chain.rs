@@ -1,0 +1,288 @@
+//! The submodule `tannery._core.chain`.
+
+use std::sync::Arc;
+
+use numpy::{PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2, PyReadwriteArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
+use tannery_core::chain::sequence::{self, Register};
+use tannery_core::chain::{self, Blocks, Crc, Layout, Outer};
+use tannery_core::{gf2, interrupt};
+
+use crate::call::{detached, raise};
+use crate::decoder::{Decoder, Input};
+
+type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+/// The packed messages, whether each converged, and their iterations.
+type Decoded<'py> = (Bound<'py, PyArray2<u64>>, Vector<'py, bool>, Vector<'py, i64>);
+/// The fields of [`chain::Verdicts`].
+type Verdicts<'py> = (Vector<'py, u8>, Vector<'py, bool>, Vector<'py, bool>, Vector<'py, i64>);
+type Span = (usize, usize);
+
+fn to_arrays(py: Python<'_>, blocks: Blocks) -> PyResult<Decoded<'_>> {
+    let shape = [blocks.converged.len(), blocks.width];
+    let messages = numpy::ndarray::Array2::from_shape_vec(shape, blocks.messages)
+        .map_err(|error| PyValueError::new_err(error.to_string()))?;
+    Ok((
+        PyArray2::from_owned_array(py, messages),
+        PyArray1::from_slice(py, &blocks.converged),
+        PyArray1::from_slice(py, &blocks.iterations),
+    ))
+}
+
+fn named_crc(name: &str) -> PyResult<Crc> {
+    let found = Crc::NAMED.into_iter().find(|(own, _)| *own == name);
+    found
+        .map(|(_, crc)| crc)
+        .ok_or_else(|| PyValueError::new_err(format!("no CRC is called {name}")))
+}
+
+/// The parity bits of each row of bytes. In both, the first bit is the lowest.
+#[pyfunction]
+fn crc<'py>(py: Python<'py>, name: &str, rows: PyReadonlyArray2<u8>) -> PyResult<Vector<'py, u32>> {
+    let (crc, [count, width]) = (named_crc(name)?, [rows.shape()[0], rows.shape()[1]]);
+    let bytes = rows.as_slice()?;
+    Ok(PyArray1::from_iter(py, (0..count).map(|row| crc.parity(&bytes[row * width..][..width]))))
+}
+
+/// The sum of some registers' sequences. Each is given by its first bits and its lags.
+#[pyfunction]
+fn shift_registers(
+    py: Python<'_>,
+    registers: Vec<(u64, Vec<usize>)>,
+    skip: usize,
+    count: usize,
+) -> Vector<'_, u8> {
+    let registers: Vec<_> =
+        registers.into_iter().map(|(first, lags)| Register { first, lags }).collect();
+    let mut bits = vec![0; count];
+    sequence::sum(&registers, skip, &mut bits);
+    PyArray1::from_vec(py, bits)
+}
+
+/// Decodes some rows of a table that has the LLRs of the code's columns, and perhaps of more.
+#[pyfunction]
+fn decode_rows<'py>(
+    py: Python<'py>,
+    decoder: &Decoder,
+    table: PyReadonlyArray2<f32>,
+    rows: Vec<usize>,
+    threads: Option<usize>,
+) -> PyResult<Decoded<'py>> {
+    let (width, llrs) = (table.shape()[1], table.as_slice()?);
+    let source = |index: usize, columns: &mut [f32]| {
+        columns.copy_from_slice(&llrs[rows[index] * width..][..columns.len()]);
+        Ok(())
+    };
+    to_arrays(py, detached(py, || Blocks::decode(&*decoder.0, rows.len(), &source, threads))?)
+}
+
+/// Words are packed rows, which are changed in place.
+#[pyclass(frozen, module = "tannery._core.chain")]
+struct Bch(Arc<chain::Bch>);
+
+#[pymethods]
+impl Bch {
+    #[new]
+    fn new(n: usize, k: usize, t: usize) -> PyResult<Self> {
+        Ok(Self(Arc::new(chain::Bch::new(n, k, t).map_err(raise)?)))
+    }
+
+    fn encode(&self, py: Python<'_>, mut words: PyReadwriteArray2<u64>) -> PyResult<()> {
+        let mut words = words.as_slice_mut()?.chunks_mut(self.0.n().div_ceil(64));
+        detached(py, || {
+            words.try_for_each(|word| {
+                self.0.encode(word);
+                interrupt::check()
+            })
+        })
+    }
+
+    /// The number of errors in each word, or -1 if it has too many.
+    fn correct(&self, py: Python<'_>, mut words: PyReadwriteArray2<u64>) -> PyResult<Vec<i64>> {
+        let words = words.as_slice_mut()?.chunks_mut(self.0.n().div_ceil(64));
+        let count = |word| self.0.correct(word).map_or(-1, |errors| errors as i64);
+        detached(py, || words.map(|word| interrupt::check().map(|()| count(word))).collect())
+    }
+}
+
+#[pyclass(frozen, module = "tannery._core.chain")]
+struct Framing(Arc<chain::Framing>);
+
+#[pymethods]
+impl Framing {
+    /// Each layout is its number of codewords, their sent bits, their spans and their known columns.
+    #[new]
+    fn new(
+        length: usize,
+        start: usize,
+        order: Vec<usize>,
+        layouts: Vec<(usize, usize, Vec<Span>, Span)>,
+        flips: Option<PyReadonlyArray1<u8>>,
+    ) -> PyResult<Self> {
+        let flips = flips.map(|flips| flips.to_vec()).transpose()?.unwrap_or_default();
+        let mut made = Vec::new();
+        for (count, bits, spans, known) in layouts {
+            let spans: Vec<_> = spans.into_iter().map(|(start, stop)| start..stop).collect();
+            made.push((count, Layout::new(bits, &spans, &order, known.0..known.1).map_err(raise)?));
+        }
+        Ok(Self(Arc::new(chain::Framing::new(length, start, made, flips).map_err(raise)?)))
+    }
+
+    #[getter]
+    fn length(&self) -> usize {
+        self.0.length()
+    }
+
+    fn send(
+        &self,
+        py: Python<'_>,
+        words: PyReadonlyArray2<u8>,
+        mut frames: PyReadwriteArray2<u8>,
+    ) -> PyResult<()> {
+        let (columns, words, frames) =
+            (words.shape()[1], words.as_slice()?, frames.as_slice_mut()?);
+        py.detach(|| self.0.send(words, columns, frames));
+        Ok(())
+    }
+
+    fn decode<'py>(
+        &self,
+        decoder: &Decoder,
+        llr: &Bound<'py, PyAny>,
+        scale: Option<f64>,
+        unit: f64,
+        threads: Option<usize>,
+    ) -> PyResult<Decoded<'py>> {
+        let (py, input) = (llr.py(), Input::borrow(llr, None)?);
+        let (samples, scale) = input.scaled(&*decoder.0, scale, unit)?;
+        to_arrays(py, detached(py, || self.0.decode(&*decoder.0, samples, scale, threads))?)
+    }
+
+    fn accumulate(
+        &self,
+        decoder: &Decoder,
+        llr: &Bound<'_, PyAny>,
+        scale: Option<f64>,
+        unit: f64,
+        mut sums: PyReadwriteArray2<f32>,
+    ) -> PyResult<()> {
+        let (input, sums) = (Input::borrow(llr, None)?, sums.as_slice_mut()?);
+        let (samples, scale) = input.scaled(&*decoder.0, scale, unit)?;
+        detached(llr.py(), || self.0.accumulate(samples, scale, sums))
+    }
+}
+
+#[pyclass(frozen, module = "tannery._core.chain")]
+struct Payload(chain::Payload);
+
+#[pymethods]
+impl Payload {
+    #[staticmethod]
+    fn plain(bits: usize) -> Self {
+        Self(chain::Payload { outer: Outer::None, bits, shared: bits, codewords: 1 })
+    }
+
+    #[staticmethod]
+    fn with_bch(bch: &Bch, scrambler: PyReadonlyArray1<u8>) -> PyResult<Self> {
+        let (bits, mut packed) = (bch.0.k(), vec![0; bch.0.k().div_ceil(64)]);
+        gf2::pack(&mut packed, scrambler.as_slice()?.iter().map(|&bit| bit != 0));
+        let outer = Outer::Bch(packed, bch.0.clone());
+        Ok(Self(chain::Payload { outer, bits, shared: bits, codewords: 1 }))
+    }
+
+    #[staticmethod]
+    fn with_crc(name: &str, bits: usize, codewords: usize) -> PyResult<Self> {
+        let crc = named_crc(name)?;
+        let shared = bits + crc.width();
+        Ok(Self(chain::Payload { outer: Outer::Crc(crc), bits, shared, codewords }))
+    }
+
+    #[staticmethod]
+    fn with_scrambler(bits: usize, shared: usize, codewords: usize) -> Self {
+        Self(chain::Payload { outer: Outer::Scrambler, bits, shared, codewords })
+    }
+
+    fn unwrap<'py>(
+        &self,
+        py: Python<'py>,
+        messages: PyReadonlyArray2<u64>,
+        converged: PyReadonlyArray1<bool>,
+    ) -> PyResult<Verdicts<'py>> {
+        let (messages, converged) = (messages.as_slice()?, converged.as_slice()?);
+        let verdicts = detached(py, || self.0.unwrap(messages, converged))?;
+        Ok((
+            PyArray1::from_vec(py, verdicts.data),
+            PyArray1::from_slice(py, &verdicts.ok),
+            PyArray1::from_slice(py, &verdicts.block_ok),
+            PyArray1::from_slice(py, &verdicts.corrected),
+        ))
+    }
+}
+
+#[pyclass(frozen, module = "tannery._core.chain")]
+struct Synchronizer(chain::Synchronizer);
+
+#[pymethods]
+impl Synchronizer {
+    #[new]
+    fn new(
+        framing: &Framing,
+        marker: PyReadonlyArray1<u8>,
+        threshold: f32,
+        quadrature: bool,
+    ) -> PyResult<Self> {
+        let made =
+            chain::Synchronizer::new(framing.0.clone(), marker.as_slice()?, threshold, quadrature);
+        Ok(Self(made.map_err(raise)?))
+    }
+
+    /// The position, the phase and the score of each candidate.
+    fn search(
+        &self,
+        values: &Bound<'_, PyAny>,
+        start: usize,
+        stop: usize,
+    ) -> PyResult<Vec<(usize, u8, f32)>> {
+        let input = Input::borrow(values, None)?;
+        let samples = input.samples()?;
+        let found = detached(values.py(), || self.0.search(samples, start..stop))?;
+        Ok(found.into_iter().map(|one| (one.position, one.phase, one.score)).collect())
+    }
+
+    /// Each row of `frames` is a position and a phase. Returns what the decoder found, and the scores
+    /// of each frame's marker and of its best rival.
+    fn decode<'py>(
+        &self,
+        decoder: &Decoder,
+        values: &Bound<'py, PyAny>,
+        frames: PyReadonlyArray2<i64>,
+        threads: Option<usize>,
+    ) -> PyResult<(Decoded<'py>, Bound<'py, PyArray2<f32>>)> {
+        let (py, input) = (values.py(), Input::borrow(values, None)?);
+        let (samples, pairs) = (input.samples()?, frames.as_slice()?.as_chunks().0.iter());
+        let frames: Vec<_> =
+            pairs.map(|&[position, phase]| (position as usize, phase as u8)).collect();
+        let (blocks, scores) = detached(py, || {
+            let blocks = self.0.decode(&*decoder.0, samples, &frames, threads)?;
+            Ok((blocks, self.0.scores(samples, &frames)))
+        })?;
+        let scores = PyArray1::from_slice(py, scores.as_flattened()).reshape([frames.len(), 2])?;
+        Ok((to_arrays(py, blocks)?, scores))
+    }
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    let widths = Crc::NAMED.map(|(name, crc)| (name, crc.width()));
+    module.add("CRC_WIDTHS", widths.into_py_dict(module.py())?)?;
+    module.add("REACH", chain::REACH)?;
+    module.add_function(wrap_pyfunction!(crc, module)?)?;
+    module.add_function(wrap_pyfunction!(decode_rows, module)?)?;
+    module.add_function(wrap_pyfunction!(shift_registers, module)?)?;
+    module.add_class::<Bch>()?;
+    module.add_class::<Framing>()?;
+    module.add_class::<Payload>()?;
+    module.add_class::<Synchronizer>()
+}

@@ -1,0 +1,224 @@
+//! Says which column of which codeword each bit of a frame carries, and moves bits and LLRs so.
+
+use std::ops::Range;
+
+use super::blocks::{Blocks, with_room};
+use super::sequence;
+use crate::decode::{Decode, Samples};
+use crate::lanes::{self, dispatch};
+use crate::{Result, require};
+
+/// The most bits of a symbol. Samples are followed by as many spare values.
+pub(super) const MAX_STRIDE: usize = 10;
+
+/// Consecutive columns, which one bit of each of some consecutive symbols carries.
+struct Run {
+    position: usize,
+    columns: Range<usize>,
+}
+
+/// How a codeword is sent.
+pub struct Layout {
+    /// The positions that it takes up, with any that fill its last symbols.
+    length: usize,
+    stride: usize,
+    runs: Vec<Run>,
+    /// The columns that are known to be zero, beyond those that the code itself shortens.
+    known: Range<usize>,
+}
+
+impl Layout {
+    /// Selects `bits` columns from the `spans`, round and round, and interleaves them: they are cut
+    /// into as many parts as `order` has entries, and bit j of each symbol is from part `order[j]`.
+    pub fn new(
+        bits: usize,
+        spans: &[Range<usize>],
+        order: &[usize],
+        known: Range<usize>,
+    ) -> Result<Self> {
+        let stride = order.len();
+        let places: Vec<_> =
+            (0..stride).filter_map(|part| order.iter().position(|&own| own == part)).collect();
+        require!(
+            (1..=MAX_STRIDE).contains(&stride) && places.len() == stride,
+            "a symbol has 1 to {MAX_STRIDE} bits, each from a part of its own"
+        );
+        require!(spans.iter().any(|span| !span.is_empty()), "there are no columns to send");
+        let (symbols, mut runs, mut done) = (bits.div_ceil(stride), Vec::new(), 0);
+        for mut span in spans.iter().cycle().cloned() {
+            while !span.is_empty() && done < bits {
+                let (part, symbol) = (done / symbols, done % symbols);
+                let count = span.len().min(symbols - symbol).min(bits - done);
+                let position = symbol * stride + places[part];
+                runs.push(Run { position, columns: span.start..span.start + count });
+                (span.start, done) = (span.start + count, done + count);
+            }
+            if done == bits {
+                break;
+            }
+        }
+        Ok(Self { length: symbols * stride, stride, runs, known })
+    }
+
+    /// Adds LLRs to their columns.
+    #[inline(always)]
+    fn add(&self, llrs: &[f32], columns: &mut [f32]) {
+        /// With a constant stride the loop becomes a few shuffles.
+        #[inline(always)]
+        fn add_run<const STRIDE: usize>(llrs: &[f32], columns: &mut [f32]) {
+            for (column, symbol) in columns.iter_mut().zip(llrs.as_chunks::<STRIDE>().0) {
+                let sum = *column + symbol[0];
+                // Opposite certainties cancel.
+                *column = if sum.is_nan() { 0.0 } else { sum };
+            }
+        }
+        for run in &self.runs {
+            let (llrs, columns) = (&llrs[run.position..], &mut columns[run.columns.clone()]);
+            macro_rules! by_stride {
+                ($($stride:literal)+) => {
+                    match self.stride {
+                        $($stride => add_run::<$stride>(llrs, columns),)+
+                        _ => unreachable!("`new` checked the stride"),
+                    }
+                };
+            }
+            by_stride!(1 2 3 4 5 6 7 8 9 10);
+        }
+    }
+}
+
+pub struct Framing {
+    length: usize,
+    layouts: Vec<Layout>,
+    /// The first position of each codeword, and the number of its layout.
+    codewords: Vec<(usize, usize)>,
+    /// Added to the frame, one bit to a byte, unless empty. Where no column is sent, these are the
+    /// bits themselves, as in a marker.
+    flips: Vec<u8>,
+}
+
+impl Framing {
+    /// From position `start` on, each layout serves the given number of codewords.
+    pub fn new(
+        length: usize,
+        mut start: usize,
+        layouts: Vec<(usize, Layout)>,
+        flips: Vec<u8>,
+    ) -> Result<Self> {
+        let mut codewords = Vec::new();
+        for (number, (count, layout)) in layouts.iter().enumerate() {
+            codewords.extend((0..*count).map(|index| (start + index * layout.length, number)));
+            start += count * layout.length;
+        }
+        require!(
+            (1..=length).contains(&start) && !codewords.is_empty(),
+            "the codewords do not fit in the frame"
+        );
+        require!([0, length].contains(&flips.len()), "the flips do not fit the frame");
+        let layouts = layouts.into_iter().map(|(_, layout)| layout).collect();
+        Ok(Self { length, layouts, codewords, flips })
+    }
+
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    pub fn codewords(&self) -> usize {
+        self.codewords.len()
+    }
+
+    /// Fills frames from codewords that have all their `columns`, one bit to a byte.
+    pub fn send(&self, words: &[u8], columns: usize, frames: &mut [u8]) {
+        let groups = words.chunks(columns * self.codewords());
+        for (frame, words) in frames.chunks_mut(self.length).zip(groups) {
+            frame.fill(0);
+            for (&(start, layout), word) in self.codewords.iter().zip(words.chunks(columns)) {
+                let Layout { stride, runs, .. } = &self.layouts[layout];
+                for run in runs {
+                    let (sent, bits) =
+                        (&mut frame[start + run.position..], &word[run.columns.clone()]);
+                    if *stride == 1 {
+                        sent[..bits.len()].copy_from_slice(bits);
+                    } else {
+                        sent.chunks_mut(*stride).zip(bits).for_each(|(to, &bit)| to[0] = bit);
+                    }
+                }
+            }
+            sequence::add(frame, &self.flips);
+        }
+    }
+
+    /// Decodes the codewords of whole frames. The LLR is the sample times `scale`.
+    pub fn decode(
+        &self,
+        decoder: &dyn Decode,
+        samples: Samples,
+        scale: f64,
+        threads: Option<usize>,
+    ) -> Result<Blocks> {
+        let source = |row: usize, columns: &mut [f32]| {
+            let (frame, codeword) = (row / self.codewords(), row % self.codewords());
+            columns.fill(0.0);
+            self.add(samples, frame * self.length, scale, codeword, columns)
+        };
+        Blocks::decode(decoder, samples.count() / self.length * self.codewords(), &source, threads)
+    }
+
+    /// Adds one frame's LLRs to `sums`, which has a row of all columns for each codeword.
+    pub fn accumulate(&self, samples: Samples, scale: f64, sums: &mut [f32]) -> Result<()> {
+        // An error must leave the sums as they were.
+        refuse_nan(samples.has_nan())?;
+        let mut rows = sums.chunks_mut(sums.len() / self.codewords()).enumerate();
+        rows.try_for_each(|(codeword, row)| self.add(samples, 0, scale, codeword, row))
+    }
+
+    /// Adds a codeword's LLRs to its columns, from the frame that begins at sample `first`.
+    fn add(
+        &self,
+        samples: Samples,
+        first: usize,
+        scale: f64,
+        codeword: usize,
+        columns: &mut [f32],
+    ) -> Result<()> {
+        let (start, layout) = self.codewords[codeword];
+        let length = self.layouts[layout].length;
+        with_room(length + MAX_STRIDE, |llrs| {
+            samples.narrow(first + start, scale, &mut llrs[..length]);
+            self.place(codeword, llrs, columns)
+        })
+    }
+
+    /// The position of a frame's first codeword.
+    pub(super) fn start(&self) -> usize {
+        self.codewords[0].0
+    }
+
+    /// Takes the flips out of a codeword's LLRs, and adds them to its columns.
+    pub(super) fn place(
+        &self,
+        codeword: usize,
+        llrs: &mut [f32],
+        columns: &mut [f32],
+    ) -> Result<()> {
+        let (start, layout) = self.codewords[codeword];
+        let (layout, flips) = (&self.layouts[layout], self.flips.get(start..).unwrap_or_default());
+        let mut largest = 0;
+        dispatch!(lanes::level(), _ => {
+            for (llr, &flip) in llrs[..layout.length].iter_mut().zip(flips) {
+                *llr = f32::from_bits(llr.to_bits() ^ u32::from(flip) << 31);
+            }
+            for llr in &llrs[..layout.length] {
+                largest = largest.max(llr.abs().to_bits());
+            }
+            layout.add(llrs, columns);
+        });
+        columns[layout.known.clone()].fill(f32::INFINITY);
+        refuse_nan(largest > f32::INFINITY.to_bits())
+    }
+}
+
+fn refuse_nan(found: bool) -> Result<()> {
+    require!(!found, "{}", crate::decode::NAN_ADVICE);
+    Ok(())
+}

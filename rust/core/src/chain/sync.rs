@@ -1,0 +1,207 @@
+//! Finds marked frames among soft symbols of unknown phase and scale, and decodes them.
+//!
+//! A phase says how to mend a frame. With bit 2, swap the values of each pair; then with bit 0
+//! negate both, and with bit 1 the second. BPSK has the phases 0 and 1 only.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use fearless_simd::{f32x16, prelude::*};
+
+use super::blocks::{Blocks, with_room};
+use super::framing::{Framing, MAX_STRIDE};
+use crate::decode::{Decode, Samples};
+use crate::lanes::{self, dispatch};
+use crate::{Result, interrupt, require};
+
+/// A frame is taken to have slipped by at most this many values.
+pub const REACH: usize = 32;
+const LANES: usize = 16;
+/// The positions that are scored in one go.
+const STRETCH: usize = 4096;
+/// The share of a frame's power that may be taken for signal. The estimate is poor at either end.
+const SIGNAL_SHARE: (f32, f32) = (0.3, 0.95);
+
+/// A position at which the marker seems to be.
+#[derive(Clone, Copy)]
+pub struct Candidate {
+    pub position: usize,
+    pub phase: u8,
+    /// The sum of marker times value over the sum of magnitudes, which is at most 1.
+    pub score: f32,
+}
+
+pub struct Synchronizer {
+    framing: Arc<Framing>,
+    /// The marker as pairs of +1 and -1.
+    marker: Vec<[f32; 2]>,
+    threshold: f32,
+    quadrature: bool,
+}
+
+impl Synchronizer {
+    /// The frames have one codeword each, after a marker of these bits.
+    pub fn new(
+        framing: Arc<Framing>,
+        marker: &[u8],
+        threshold: f32,
+        quadrature: bool,
+    ) -> Result<Self> {
+        require!(
+            framing.codewords() == 1 && framing.start() == marker.len(),
+            "the marker does not fit the frame"
+        );
+        let signs = |pair: &[u8; 2]| pair.map(|bit| 1.0 - 2.0 * f32::from(bit));
+        let marker = marker.as_chunks().0.iter().map(signs).collect();
+        Ok(Self { framing, marker, threshold, quadrature })
+    }
+
+    /// The candidates among these positions, in order, as far as the values hold a whole marker.
+    pub fn search(&self, values: Samples, positions: Range<usize>) -> Result<Vec<Candidate>> {
+        let mut found = Vec::new();
+        for start in positions.clone().step_by(STRETCH) {
+            self.scan(values, start..positions.end.min(start + STRETCH), &mut found);
+            interrupt::check()?;
+        }
+        Ok(found)
+    }
+
+    /// For each frame, the score of its own marker and the best of any other within [`REACH`]. Both
+    /// are 0 where there is no such candidate.
+    pub fn scores(&self, values: Samples, frames: &[(usize, u8)]) -> Vec<[f32; 2]> {
+        let mut found = Vec::new();
+        let score = |&(position, phase): &(usize, u8)| {
+            self.scan(values, position.saturating_sub(REACH)..position + REACH + 1, &mut found);
+            let mut best = [0.0; 2];
+            for near in found.drain(..) {
+                let best = &mut best[usize::from((near.position, near.phase) != (position, phase))];
+                *best = near.score.max(*best);
+            }
+            best
+        };
+        frames.iter().map(score).collect()
+    }
+
+    /// Decodes the frames that have these positions and phases.
+    pub fn decode(
+        &self,
+        decoder: &dyn Decode,
+        values: Samples,
+        frames: &[(usize, u8)],
+        threads: Option<usize>,
+    ) -> Result<Blocks> {
+        let length = self.framing.length();
+        require!(
+            frames.iter().all(|(position, _)| position + length <= values.count()),
+            "a frame reaches beyond the values"
+        );
+        let source = |row: usize, columns: &mut [f32]| {
+            let (position, phase) = frames[row];
+            with_room((length + MAX_STRIDE).next_multiple_of(LANES), |room| {
+                values.narrow(position, 1.0, &mut room[..length]);
+                room[length..].fill(0.0);
+                dispatch!(lanes::level(), simd => to_llrs(simd, room, length, phase));
+                columns.fill(0.0);
+                self.framing.place(0, &mut room[self.framing.start()..], columns)
+            })
+        };
+        Blocks::decode(decoder, frames.len(), &source, threads)
+    }
+
+    fn scan(&self, values: Samples, positions: Range<usize>, found: &mut Vec<Candidate>) {
+        let bits = 2 * self.marker.len();
+        let end = positions.end.min((values.count() + 1).saturating_sub(bits));
+        let Some(count @ 1..) = end.checked_sub(positions.start) else { return };
+        with_room(count.next_multiple_of(LANES) + bits, |room| {
+            values.narrow(positions.start, 1.0, &mut room[..count + bits - 1]);
+            dispatch!(lanes::level(), simd => for first in (0..count).step_by(LANES) {
+                let lanes = LANES.min(count - first);
+                self.score_lanes(simd, &room[first..], positions.start + first, lanes, found);
+            });
+        });
+    }
+
+    /// Scores a position in each lane. The two values of a pair are summed apart, since either may
+    /// be negated.
+    #[inline(always)]
+    fn score_lanes<S: Simd>(
+        &self,
+        simd: S,
+        values: &[f32],
+        first: usize,
+        lanes: usize,
+        found: &mut Vec<Candidate>,
+    ) {
+        let zero = f32x16::splat(simd, 0.0);
+        let (mut straight, mut swapped, mut size) = ([zero; 2], [zero; 2], zero);
+        for (window, &[a, b]) in values.windows(LANES + 1).step_by(2).zip(&self.marker) {
+            let x = f32x16::from_slice(simd, &window[..LANES]);
+            let y = f32x16::from_slice(simd, &window[1..]);
+            straight = [straight[0] + x * a, straight[1] + y * b];
+            swapped = [swapped[0] + y * a, swapped[1] + x * b];
+            size += x.abs() + y.abs();
+        }
+        let scores = if self.quadrature {
+            [
+                (straight[0].abs() + straight[1].abs()) / size,
+                (swapped[0].abs() + swapped[1].abs()) / size,
+            ]
+        } else {
+            [(straight[0] + straight[1]).abs() / size, zero]
+        };
+        if !(scores[0].simd_gt(self.threshold) | scores[1].simd_gt(self.threshold)).any_true() {
+            return;
+        }
+        for lane in 0..lanes {
+            for (swap, sums) in [straight, swapped].iter().enumerate() {
+                let (score, x, y) = (scores[swap][lane], sums[0][lane], sums[1][lane]);
+                if score > self.threshold {
+                    let phase = if self.quadrature {
+                        u8::from(x < 0.0)
+                            | u8::from((x < 0.0) != (y < 0.0)) << 1
+                            | (swap as u8) << 2
+                    } else {
+                        u8::from(x + y < 0.0)
+                    };
+                    found.push(Candidate { position: first + lane, phase, score });
+                }
+            }
+        }
+    }
+}
+
+/// Turns a frame of `count` values, which zeros pad to whole vectors, into LLRs. The amplitude and
+/// the noise follow from the second and fourth moments.
+#[inline(always)]
+fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
+    // The fourth powers of the values as they are could overflow or vanish.
+    let mut largest = f32::MIN_POSITIVE.to_bits();
+    for value in &*values {
+        largest = largest.max(value.abs().to_bits());
+    }
+    let unit = f32::from_bits(largest).recip();
+    let (mut second, mut fourth) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+    for part in values.chunks_exact(LANES) {
+        let value = f32x16::from_slice(simd, part) * unit;
+        let square = value * value;
+        (second, fourth) = (second + square, fourth + square * square);
+    }
+    // The sums run in a fixed order, so that every CPU rounds alike.
+    let second = second.to_array().iter().sum::<f32>() / count as f32;
+    let fourth = fourth.to_array().iter().sum::<f32>() / count as f32;
+    let estimate = (1.5 * second * second - 0.5 * fourth).max(0.0).sqrt();
+    let signal = estimate.max(SIGNAL_SHARE.0 * second).min(SIGNAL_SHARE.1 * second);
+    let gain = if second > 0.0 { 2.0 * signal.sqrt() / (second - signal) } else { 0.0 };
+
+    let first = if phase & 1 == 0 { gain } else { -gain };
+    let pair = [first, if phase & 2 == 0 { first } else { -first }];
+    let gains = f32x16::from_fn(simd, |lane| pair[lane % 2]);
+    if phase & 4 != 0 {
+        for pair in values.as_chunks_mut::<2>().0 {
+            pair.swap(0, 1);
+        }
+    }
+    for part in values.chunks_exact_mut(LANES) {
+        (f32x16::from_slice(simd, part) * unit * gains).store_slice(part);
+    }
+}
