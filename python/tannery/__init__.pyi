@@ -1,4 +1,5 @@
 from tannery import analysis as analysis
+from tannery import chains as chains
 from tannery import channels as channels
 from tannery import codes as codes
 from tannery import construct as construct

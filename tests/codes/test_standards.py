@@ -24,7 +24,7 @@ def random_messages(code, frames=3):
 
 
 def test_every_family_is_fingerprinted():
-    assert len(FINGERPRINTS) == 114 + 5 + 12 + 102 + 21 + 9 + 1 + 3
+    assert len(FINGERPRINTS) == 114 + 5 + 12 + 102 + 21 + 9 + 1 + 3 + 34 + 2
     families = {text.partition(":")[0] for text, _, _ in FINGERPRINTS}
     assert families == {family.name for family in tn.codes.catalogue()}
 

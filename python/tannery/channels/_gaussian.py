@@ -74,8 +74,7 @@ class _Gaussian(BuiltIn):
     @property
     def points(self) -> NDArray[Any]:
         """The signal points, as real numbers if all are. Point i carries the bits of i."""
-        points = np.array(self._points)
-        return points if points.imag.any() else points.real.copy()
+        return _modulation.as_array(self.modulation)
 
     def modulate(self, words: ArrayLike) -> NDArray[Any]:
         """The symbols that carry some bits, without noise: one for each `bits_per_symbol` bits.

@@ -2,13 +2,14 @@
 
 import functools
 import math
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import checks as checked
 
-MODULATIONS = ("bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam")
+MODULATIONS = ("bpsk", "qpsk", "8psk", "16qam", "64qam", "256qam", "1024qam")
 MAX_POINTS = 4096
 
 Points = tuple[complex, ...]
@@ -29,6 +30,12 @@ def resolve(modulation: str | ArrayLike) -> str | Points:
     return _normalised(points)
 
 
+def as_array(modulation: str | Points) -> NDArray[Any]:
+    """The points, as real numbers if all are."""
+    points = np.array(named(modulation) if isinstance(modulation, str) else modulation)
+    return points if points.imag.any() else points.real.copy()
+
+
 @functools.cache
 def named(name: str) -> Points:
     if name == "bpsk":
@@ -38,7 +45,7 @@ def named(name: str) -> Points:
         side = math.sqrt(0.5)
         up, down = complex(side, side), complex(side, -side)
         return (up, 1 + 0j, -1 + 0j, -up, 1j, down, -down, complex(0, -1))
-    bits = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8}[name]
+    bits = {"qpsk": 2, "16qam": 4, "64qam": 6, "256qam": 8, "1024qam": 10}[name]
     labels = (f"{index:0{bits}b}" for index in range(2**bits))
     return _normalised(tuple(complex(_level(label[0::2]), _level(label[1::2])) for label in labels))
 

@@ -3,7 +3,7 @@
 from tannery.codes._catalogue import Family, catalogue, get
 from tannery.codes._ccsds import ar4ja, ccsds_c2, ccsds_tc
 from tannery.codes._code import Code
-from tannery.codes._dvbs2 import dvbs2
+from tannery.codes._dvbs2 import dvbs2, dvbs2x, dvbt2
 from tannery.codes._ieee import wifi, wimax
 from tannery.codes._nr import nr
 
@@ -15,6 +15,8 @@ __all__ = [
     "ccsds_c2",
     "ccsds_tc",
     "dvbs2",
+    "dvbs2x",
+    "dvbt2",
     "get",
     "nr",
     "wifi",

@@ -65,6 +65,16 @@ _FAMILIES: dict[Callable[..., Code], tuple[str, str, str]] = {
     ),
     _ccsds.ccsds_c2: ("CCSDS C2", f"[n={_either(_ccsds.C2_LENGTHS)}]", "n=8160"),
     _ccsds.ccsds_tc: ("CCSDS telecommand", f"n={_either(_ccsds.TC_LENGTHS)}", "n=128"),
+    _dvbs2.dvbs2x: (
+        "DVB-S2X",
+        f"n={_either(_dvbs2.S2X_LENGTHS)} rate=2/9|13/45|9/20|90/180|...",
+        "n=64800,rate=13/45",
+    ),
+    _dvbs2.dvbt2: (
+        "DVB-T2",
+        f"n={_either(_dvbs2.T2_RATES)} rate={_either(_dvbs2.T2_RATES[16200])}",
+        "n=64800,rate=2/3",
+    ),
 }
 
 
@@ -73,7 +83,7 @@ def catalogue() -> list[Family]:
 
     Example:
         >>> [family.name for family in tn.codes.catalogue()]
-        ['wimax', 'wifi', 'nr', 'dvbs2', 'ar4ja', 'ccsds_c2', 'ccsds_tc']
+        ['wimax', 'wifi', 'nr', 'dvbs2', 'ar4ja', 'ccsds_c2', 'ccsds_tc', 'dvbs2x', 'dvbt2']
     """
     return [
         Family(make.__name__, title, options, f"{make.__name__}:{example}")

@@ -27,8 +27,8 @@ class _Transmission(NamedTuple):
     qm: int
 
 
-_GRAPHS = {1: _BaseGraph(46, 68, 22, (0, 17, 33, 56)), 2: _BaseGraph(42, 52, 10, (0, 13, 25, 43))}
-_BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
+GRAPHS = {1: _BaseGraph(46, 68, 22, (0, 17, 33, 56)), 2: _BaseGraph(42, 52, 10, (0, 13, 25, 43))}
+BITS_PER_SYMBOL = (1, 2, 4, 6, 8, 10)
 
 
 def nr(
@@ -67,9 +67,9 @@ def nr(
     k = integer("k", k, 1)
     transmissions = _transmissions(n, rv, qm)
     usual_bg = _choose_graph(k, transmissions[0].n)
-    bg = usual_bg if bg is None else size("bg", bg, _GRAPHS, "5G NR")
-    graph = _GRAPHS[bg]
-    usual_z = _choose_lifting(k, bg)
+    bg = usual_bg if bg is None else size("bg", bg, GRAPHS, "5G NR")
+    graph = GRAPHS[bg]
+    usual_z = choose_lifting(k, bg)
     z = usual_z if z is None else size("z", z, _matrix.NR_LIFTINGS, "5G NR")
     if k > graph.message_columns * z:
         raise ValueError(
@@ -77,19 +77,15 @@ def nr(
             f"use z={usual_z} or more{', or bg=1' if bg == 2 else ''}"
         )
 
-    # The first two block columns never enter the buffer.
     whole = (graph.columns - 2) * z
     length = whole if buffer is None else min(whole, integer("buffer", buffer, 1))
-    ring = np.arange(2 * z, 2 * z + length)
-    filler = np.arange(k, graph.message_columns * z)
-    if np.isin(ring, filler).all():
+    rings = [buffer_spans(k, bg, z, length, one.rv) for one in transmissions]
+    if not rings[0]:
         raise ValueError(
             f"buffer={buffer} holds only filler bits; use more than {(graph.message_columns - 2) * z}"
         )
-    sent = [
-        _rate_match(np.roll(ring, -(graph.starts[one.rv] * length // whole * z)), filler, one)
-        for one in transmissions
-    ]
+    sent = [_rate_match(ring, one) for ring, one in zip(rings, transmissions, strict=True)]
+    filler = np.arange(k, graph.message_columns * z)
 
     entries = np.array(table("nr", f"base graph {bg}")).T
     matrix = _matrix.from_circulants(
@@ -112,7 +108,7 @@ def nr(
 def _transmissions(n: object, rv: object, qm: object) -> list[_Transmission]:
     lengths = [integer("n", one, 1, MAX_NODES) for one in _listed(n)]
     versions = [integer("rv", one, 0, 3) for one in _listed(rv)]
-    orders = [size("qm", one, _BITS_PER_SYMBOL, "5G NR") for one in _listed(qm)]
+    orders = [size("qm", one, BITS_PER_SYMBOL, "5G NR") for one in _listed(qm)]
     counts = len(lengths), len(versions), len(orders)
     if 0 in counts or len(set(counts) - {1}) > 1:
         raise ValueError(
@@ -143,7 +139,7 @@ def _choose_graph(k: int, n: int) -> int:
     return 2 if small and k <= 3824 + 16 else 1
 
 
-def _choose_lifting(k: int, bg: int) -> int:
+def choose_lifting(k: int, bg: int) -> int:
     """Section 5.2.2."""
     blocks = 22 if bg == 1 else 10 if k > 640 else 9 if k > 560 else 8 if k > 192 else 6
     for z in _matrix.NR_LIFTINGS:
@@ -153,7 +149,19 @@ def _choose_lifting(k: int, bg: int) -> int:
     raise ValueError(f"a code block on base graph {bg} holds at most {blocks * 384} bits, not k={k}; {cure}")
 
 
-def _rate_match(ring: NDArray[np.int_], filler: NDArray[np.int_], one: _Transmission) -> NDArray[np.int_]:
-    """Select bits round the buffer from its start (section 5.4.2.1), and interleave them (5.4.2.2)."""
-    usable = ring[~np.isin(ring, filler)]
+def buffer_spans(k: int, bg: int, z: int, length: int, rv: int) -> list[tuple[int, int]]:
+    """One round of a circular buffer from where a redundancy version starts, as ranges of columns."""
+    graph = GRAPHS[bg]
+    # The first two block columns never enter the buffer, and filler bits are passed over.
+    first, last, parity = 2 * z, 2 * z + length, graph.message_columns * z
+    start = first + graph.starts[rv] * length // ((graph.columns - 2) * z) * z
+    spans = []
+    for low, high in (start, last), (first, start):
+        spans += [(low, min(high, k)), (max(low, parity), high)]
+    return [(low, high) for low, high in spans if low < high]
+
+
+def _rate_match(ring: list[tuple[int, int]], one: _Transmission) -> NDArray[np.int_]:
+    """Select bits round the buffer (section 5.4.2.1), and interleave them (5.4.2.2)."""
+    usable = np.concatenate([np.arange(*span) for span in ring])
     return usable[np.arange(one.n) % len(usable)].reshape(one.qm, -1).T.ravel()

@@ -14,15 +14,16 @@ from tannery._base.checks import integer
 
 
 @functools.cache
-def _sections(family: str) -> dict[str, list[str]]:
+def sections(family: str) -> dict[str, list[str]]:
+    """The lines under each title."""
     text = (Path(__file__).parent / "tables" / f"{family}.txt").read_text(encoding="ascii")
-    sections = (section.strip().splitlines() for section in text.split("\n[")[1:])
-    return {title.removesuffix("]"): lines for title, *lines in sections}
+    parts = (section.strip().splitlines() for section in text.split("\n[")[1:])
+    return {title.removesuffix("]"): lines for title, *lines in parts}
 
 
 def table(family: str, title: str) -> list[list[int]]:
     """The rows of one table."""
-    lines = _sections(family)[title]
+    lines = sections(family)[title]
     return [[-1 if entry == "-" else int(entry) for entry in line.split()] for line in lines]
 
 
@@ -30,7 +31,10 @@ def size(name: str, value: object, sizes: Collection[int], of: str) -> int:
     """One of the sizes that a standard defines."""
     number = integer(name, value, -(2**63))
     if number not in sizes:
-        raise ValueError(f"{of} has no {name}={number}; use one of: {', '.join(map(str, sizes))}")
+        nearest = min(sizes, key=lambda known: abs(known - number))
+        raise ValueError(
+            f"{of} has no {name}={number}; use one of: {', '.join(map(str, sizes))} (the nearest is {nearest})"
+        )
     return number
 
 
@@ -39,8 +43,10 @@ def rate_name(rate: object, names: Collection[str], of: str) -> str:
     if isinstance(rate, str):
         text = rate.replace(" ", "").upper()
     elif isinstance(rate, numbers.Real) and not isinstance(rate, bool):
-        fractions = (name.rstrip("AB") for name in names)
-        text = next((name for name in fractions if abs(Fraction(name) - float(rate)) < 1e-3), str(rate))
+        close = [name for name in names if abs(Fraction(name.rstrip("AB")) - float(rate)) < 1e-3]
+        if len(close) > 1:
+            raise ValueError(f"{of} has two codes of rate {close[0].rstrip('AB')}; use {' or '.join(close)}")
+        text = close[0] if close else str(rate)
     else:
         raise TypeError(f"rate must be text such as '1/2', not {rate!r}")
     if text not in names:

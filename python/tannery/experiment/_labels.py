@@ -6,6 +6,7 @@ from typing import Any
 
 from tannery._base import adapt, registry
 from tannery._base.identity import Option
+from tannery.chains import Chain
 from tannery.decoders import Decoder
 
 
@@ -34,6 +35,8 @@ def distinct(labels: Sequence[str]) -> list[str]:
 
 def _summary(decoder: Any) -> str:
     """For a ``tn.Decoder``, its schedule, rule and number type, and whatever else is not the default."""
+    if isinstance(decoder, Chain):
+        return _summary(decoder.decoder)
     if type(decoder) is not Decoder:
         code = re.escape(repr(adapt.code_of(decoder)[0]))
         return re.sub(rf"(?<=\()(code=)?{code}(, )?", "", adapt.readable(decoder), count=1)

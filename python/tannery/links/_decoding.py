@@ -10,6 +10,7 @@ from tannery._base import adapt, identity
 from tannery._base import checks as checked
 from tannery._base.cached import cached_property
 from tannery._core import experiment as _core_experiment
+from tannery.chains import ChainResult
 from tannery.channels._channel import native_kind
 from tannery.codes import Code
 from tannery.decoders import DecodeResult
@@ -115,10 +116,11 @@ class DecoderLink(BuiltInLink):
             messages, llr = _sending.frames(decoder.code, channel, seed, numbers)
             result = decoder.decode(llr, **options)
             wrong = adapt.returned_message(decoder, result, (len(numbers), self.k)) != messages
-            found = {
-                "bit_errors": wrong.sum(axis=1),
-                **adapt.returned_counters(decoder, result, len(numbers)),
-            }
+            found = {"bit_errors": wrong.sum(axis=1)}
+            if isinstance(result, ChainResult):
+                found |= result._summable()
+            else:
+                found |= adapt.returned_counters(decoder, result, len(numbers))
             found |= {name: wrong[:, positions].sum(axis=1) for name, positions in groups.items()}
             if self._native and isinstance(result, DecodeResult):
                 found |= result._summable()

@@ -8,7 +8,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
 use tannery_core::chain::sequence::{self, Register};
-use tannery_core::chain::{self, Blocks, Crc, Layout, Outer};
+use tannery_core::chain::{self, Blocks, ConfirmZeros, Crc, Layout, Outer};
 use tannery_core::{gf2, interrupt};
 
 use crate::call::{detached, raise};
@@ -131,11 +131,6 @@ impl Framing {
         Ok(Self(Arc::new(chain::Framing::new(length, start, made, flips).map_err(raise)?)))
     }
 
-    #[getter]
-    fn length(&self) -> usize {
-        self.0.length()
-    }
-
     fn send(
         &self,
         py: Python<'_>,
@@ -252,32 +247,47 @@ impl Synchronizer {
         Ok(found.into_iter().map(|one| (one.position, one.phase, one.score)).collect())
     }
 
-    /// Each row of `frames` is a position and a phase. Returns what the decoder found, and the scores
-    /// of each frame's marker and of its best rival.
+    /// A row for each frame, with the scores of its marker and of the best rival.
+    fn scores<'py>(
+        &self,
+        values: &Bound<'py, PyAny>,
+        frames: PyReadonlyArray2<i64>,
+    ) -> PyResult<Bound<'py, PyArray2<f32>>> {
+        let (py, input) = (values.py(), Input::borrow(values, None)?);
+        let (samples, frames) = (input.samples()?, places(&frames)?);
+        let scores = py.detach(|| self.0.scores(samples, &frames));
+        PyArray1::from_slice(py, scores.as_flattened()).reshape([frames.len(), 2])
+    }
+
     fn decode<'py>(
         &self,
         decoder: &Decoder,
         values: &Bound<'py, PyAny>,
         frames: PyReadonlyArray2<i64>,
         threads: Option<usize>,
-    ) -> PyResult<(Decoded<'py>, Bound<'py, PyArray2<f32>>)> {
+    ) -> PyResult<Decoded<'py>> {
         let (py, input) = (values.py(), Input::borrow(values, None)?);
-        let (samples, pairs) = (input.samples()?, frames.as_slice()?.as_chunks().0.iter());
-        let frames: Vec<_> =
-            pairs.map(|&[position, phase]| (position as usize, phase as u8)).collect();
-        let (blocks, scores) = detached(py, || {
-            let blocks = self.0.decode(&*decoder.0, samples, &frames, threads)?;
-            Ok((blocks, self.0.scores(samples, &frames)))
-        })?;
-        let scores = PyArray1::from_slice(py, scores.as_flattened()).reshape([frames.len(), 2])?;
-        Ok((to_arrays(py, blocks)?, scores))
+        let (samples, frames) = (input.samples()?, places(&frames)?);
+        to_arrays(py, detached(py, || self.0.decode(&*decoder.0, samples, &frames, threads))?)
     }
+}
+
+/// Each row is the position and the phase of a frame.
+fn places(rows: &PyReadonlyArray2<i64>) -> PyResult<Vec<(usize, u8)>> {
+    let pairs = rows.as_slice()?.as_chunks().0.iter();
+    Ok(pairs.map(|&[position, phase]| (position as usize, phase as u8)).collect())
+}
+
+#[pyfunction]
+fn confirm_zeros(decoder: &Decoder, witness: &Decoder) -> Decoder {
+    Decoder(Arc::new(ConfirmZeros { decoder: decoder.0.clone(), witness: witness.0.clone() }))
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let widths = Crc::NAMED.map(|(name, crc)| (name, crc.width()));
     module.add("CRC_WIDTHS", widths.into_py_dict(module.py())?)?;
     module.add("REACH", chain::REACH)?;
+    module.add_function(wrap_pyfunction!(confirm_zeros, module)?)?;
     module.add_function(wrap_pyfunction!(crc, module)?)?;
     module.add_function(wrap_pyfunction!(decode_rows, module)?)?;
     module.add_function(wrap_pyfunction!(shift_registers, module)?)?;

@@ -12,6 +12,7 @@ mod framing;
 mod payload;
 pub mod sequence;
 mod sync;
+mod zeros;
 
 pub use self::crc::Crc;
 pub use bch::Bch;
@@ -19,3 +20,4 @@ pub use blocks::Blocks;
 pub use framing::{Framing, Layout};
 pub use payload::{Outer, Payload, Verdicts};
 pub use sync::{Candidate, REACH, Synchronizer};
+pub use zeros::ConfirmZeros;

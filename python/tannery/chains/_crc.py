@@ -1,0 +1,30 @@
+"""The cyclic redundancy checks of 5G NR."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tannery._base import checks as checked
+from tannery._core import chain as native
+from tannery.channels._channel import bits_of
+
+
+def crc(bits: ArrayLike, name: str) -> NDArray[np.uint8]:
+    """The parity bits that a CRC of 3GPP TS 38.212 appends, with the highest power first.
+
+    Args:
+        bits: One message of any length, or one in each row.
+        name: ``"24A"``, ``"24B"`` or ``"16"``.
+
+    Example:
+        >>> bits = np.unpackbits(np.frombuffer(b"123456789", np.uint8))
+        >>> np.packbits(tn.chains.crc(bits, "24A")).tobytes().hex()
+        'cde703'
+    """
+    name = checked.choice("CRC", str(name).upper(), native.CRC_WIDTHS)
+    given, width = bits_of("bits", bits), native.CRC_WIDTHS[name]
+    rows = np.atleast_2d(given)
+    if spare := -rows.shape[1] % 8:
+        # Zeros in front leave the parity as it is.
+        rows = np.hstack([np.zeros((len(rows), spare), np.uint8), rows])
+    parity = native.crc(name, np.packbits(rows, axis=1, bitorder="little"))
+    return (parity[:, None] >> np.arange(width) & 1).astype(np.uint8).reshape(*given.shape[:-1], width)

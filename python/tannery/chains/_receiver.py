@@ -1,0 +1,274 @@
+"""Finds the frames of CCSDS in a raw stream, and keeps in step with them.
+
+Every decision is about fixed positions of the stream, and waits until all the values that bear on it have
+come. That is why the frames do not depend on how the stream is cut.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from tannery._core.chain import REACH, Synchronizer
+from tannery.chains._chain import Parts
+
+_LEAST_MARKER = 16
+# The values that are taken in at a time, which bounds the memory.
+_PIECE = 2**20
+# The candidates that are decoded at a time. More would be wasted once one of them converges.
+_CANDIDATES = 32
+
+
+class Frame(NamedTuple):
+    """A frame that a `StreamReceiver` found.
+
+    Attributes:
+        data: The payload. If the frame is not ``ok``, it is the decoder's best guess.
+        position: The index in the stream of the marker's first value.
+        phase: How the values were mended, as a sum. First, 4 swaps I with Q; then 1 negates both, and 2
+            negates Q. BPSK has only 0 and 1.
+        iterations: The iterations that the codeword took.
+        ok: Whether it converged.
+
+    Example:
+        >>> chain = tn.chains.Ccsds("ar4ja:k=1024,rate=1/2")
+        >>> frame = chain.receiver().push(np.r_[np.zeros(7), 2.0 * chain.encode(bytes(256)).ravel() - 1])[0]
+        >>> frame.position, frame.phase, frame.ok
+        (7, 1, True)
+    """
+
+    data: bytes
+    position: int
+    phase: int
+    iterations: int
+    ok: bool
+
+
+_as_frame = partial(tuple.__new__, Frame)
+
+
+class _Candidate(NamedTuple):
+    position: int
+    phase: int
+    score: float
+
+
+class StreamReceiver:
+    """Finds and decodes the frames in a stream of soft symbols. `Ccsds.receiver` makes one.
+
+    It finds markers, phase and scale by itself, and recovers from slips and gaps. Once locked, it decodes
+    the next frame whatever its marker looks like. A frame that fails is reported if the last one was good,
+    or if it has its marker in the expected place. Memory does not grow with the stream.
+
+    Example:
+        >>> chain = tn.chains.Ccsds("ar4ja:k=1024,rate=1/2")
+        >>> values = 0.3 - 0.6 * chain.encode(bytes(range(256))).ravel()
+        >>> receiver = chain.receiver()
+        >>> frames = receiver.push(values[:3000]) + receiver.push(values[3000:]) + receiver.flush()
+        >>> [(frame.position, frame.data[0]) for frame in frames]
+        [(0, 0), (2112, 128)]
+    """
+
+    def __init__(
+        self, parts: Parts, marker: NDArray[np.uint8], randomised: bool, quadrature: bool, threads: int | None
+    ) -> None:
+        if len(marker) < _LEAST_MARKER:
+            raise ValueError(f"a receiver needs a marker of {_LEAST_MARKER} bits or more, not {len(marker)}")
+        # With these thresholds, noise gives about as many candidates for a marker of any length.
+        threshold = float(np.interp(len(marker), (16, 32, 64), (0.9, 0.8, 0.6)))
+        self._synchronizer = Synchronizer(parts.framing, marker, threshold, quadrature)
+        self._parts, self._n, self._threads = parts, parts.n, parts.inner.threads(threads)
+        self._marker_bits, self._randomised, self._quadrature = len(marker), randomised, quadrature
+        # Without a randomiser, the next marker has a say in where a frame lies.
+        self._lookahead = 0 if randomised else REACH + len(marker)
+        self._values: NDArray[Any] = np.empty(0, np.int8)
+        # The positions of the first value that is kept, and of the first where a frame may yet be found.
+        self._first = self._cursor = 0
+        self._expected: tuple[int, int] | None = None
+        self._last_was_good = False
+
+    def push(self, values: ArrayLike) -> list[Frame]:
+        """Take the next values of the stream, and return a `Frame` for each frame that is now settled.
+
+        Args:
+            values: Soft symbols of any scale, as floats or signed integers. QPSK has I and Q in turn. A
+                complex number counts as two values in QPSK, and as its real part in BPSK.
+        """
+        given, frames = self._checked(values), []
+        for start in range(0, len(given), _PIECE):
+            piece = given[start : start + _PIECE]
+            if piece.dtype not in (np.int8, np.int16):
+                piece = piece.astype(np.float32, copy=False)
+            keep = max(self._first, min(self._cursor - REACH, self._end))
+            self._values, self._first = np.concatenate([self._values[keep - self._first :], piece]), keep
+            frames += self._advance(ended=False)
+        return frames
+
+    def flush(self) -> list[Frame]:
+        """End the stream, and return its last frames. A frame that is cut short is left out.
+
+        Values that are pushed afterwards start a new stream, whose positions count on.
+        """
+        frames = self._advance(ended=True)
+        self._first = self._cursor = self._end
+        self._values, self._expected = np.empty(0, np.int8), None
+        return frames
+
+    @property
+    def _end(self) -> int:
+        return self._first + len(self._values)
+
+    def _checked(self, values: ArrayLike) -> NDArray[Any]:
+        given = np.asarray(values)
+        if given.dtype.kind not in "ifc":
+            raise TypeError(
+                f"values must be floats or signed integers, not {given.dtype}; for hard bits give "
+                "1 - 2.0 * bits, and for signed bytes np.frombuffer(data, np.int8)"
+            )
+        given = given.ravel()
+        if given.dtype.kind == "c":
+            given = given.view(given.real.dtype) if self._quadrature else given.real
+        limit = np.finfo(np.float32).max
+        if given.dtype.kind == "f" and not -limit <= given.min(initial=0) <= given.max(initial=0) <= limit:
+            place = int(np.argmin(np.abs(given) <= limit))
+            raise ValueError(
+                f"value {self._end + place} of the stream is {given[place]}; use 0 for one that is unknown"
+            )
+        return given
+
+    def _advance(self, ended: bool) -> list[Frame]:
+        # A frame up to `whole` can be decoded. One up to `settled` can be weighed against all its rivals.
+        whole = self._end - self._n - (0 if ended else self._lookahead)
+        settled = whole if ended else whole - 3 * REACH
+        frames: list[Frame] = []
+        while True:
+            if self._expected is not None:
+                if self._expected[0] > whole and ended:
+                    self._expected = None
+                elif self._expected[0] > whole or not self._follow(*self._expected, whole, settled, frames):
+                    return frames
+            elif self._cursor > settled:
+                return frames
+            elif found := self._find(self._cursor, settled + 1):
+                frames.append(self._passed(found))
+            else:
+                self._cursor = settled + 1
+
+    def _follow(self, position: int, phase: int, whole: int, settled: int, frames: list[Frame]) -> bool:
+        """Decode the frames that follow on the last one. Returns False if it must wait for more values."""
+        count = (whole - position) // self._n + 1
+        places = np.full((count + 1, 2), phase)
+        places[:, 0] = position - self._first + self._n * np.arange(count + 1)
+        own, rival = self._synchronizer.scores(self._values, places).T
+        plain = (own > 0) & (own >= rival)
+        if not self._randomised:
+            plain[:-1] &= (own >= rival)[1:]
+        # After a frame without its marker, those that follow may be out of step, and slow to fail.
+        count = count if plain[:count].all() else int(plain.argmin()) + 1
+        if position + (count - 1) * self._n > settled and not plain[count - 1]:
+            count -= 1
+        decoded = self._decode(places[:count])
+
+        done = 0
+        for index in [i for i, frame in enumerate(decoded) if not (frame.ok and plain[i])] + [count]:
+            if index > done:
+                frames += decoded[done:index]
+                self._passed(frames[-1])
+            if index == count or decoded[index].position > settled:
+                return index == count > 0
+            frames += self._recover(decoded[index], float(own[index]))
+            done = index + 1
+            if self._expected != (position + done * self._n, phase):
+                break
+        return True
+
+    def _recover(self, expected: Frame, score: float) -> list[Frame]:
+        """Settle a frame that failed, or whose marker leaves a doubt."""
+        # A steady level is a codeword too, unless a randomiser breaks it up.
+        steady = not (self._randomised or score) and len(set(expected.data[:-1])) == 1
+        good = expected.ok and not steady
+        own = [_Candidate(expected.position, expected.phase, score)] if good else []
+        if found := self._find(self._cursor, expected.position + REACH + 1, own, expected):
+            return [self._passed(found)]
+        failed, worth_reporting = expected._replace(ok=False), self._last_was_good or score > 0
+        self._passed(failed)
+        if worth_reporting:
+            return [failed]
+        self._expected = None
+        return []
+
+    def _passed(self, frame: Frame) -> Frame:
+        self._cursor = frame.position + REACH + 1
+        self._expected, self._last_was_good = (frame.position + self._n, frame.phase), frame.ok
+        return frame
+
+    def _find(
+        self, start: int, stop: int, more: Sequence[_Candidate] = (), tried: Frame | None = None
+    ) -> Frame | None:
+        """The first frame between these positions that converges, or else a better one close after it."""
+        candidates = [one for one in self._search(start, stop + REACH) if not tried or one[:2] != tried[1:3]]
+        candidates = sorted(one for one in [*candidates, *more] if one.position + self._n <= self._end)
+        within = [one for one in candidates if one.position < stop]
+        for first in range(0, len(within), _CANDIDATES):
+            some = within[first : first + _CANDIDATES]
+            for candidate, frame in zip(some, self._try(some), strict=True):
+                if frame.ok:
+                    close = [one for one in candidates if 0 <= one.position - frame.position <= REACH]
+                    better = sorted((one for one in close if one.score > candidate.score), key=_rank)
+                    best = next((other for other in self._try(better) if other.ok), frame)
+                    return best if self._randomised else self._aligned(best)
+        return None
+
+    def _aligned(self, frame: Frame) -> Frame:
+        """The frame, or the one that ends at the next marker if that fits the values better.
+
+        A word of a quasi-cyclic code that is a few places off is close to another codeword. So after a slip
+        early in a frame, the marker is in its place, and yet the decoder converges on a wrong word.
+        """
+        following = frame.position + self._n
+        markers = self._search(following - REACH, following + REACH + 1)
+        if not markers or (marker := min(markers, key=_rank)).position == following:
+            return frame
+        if marker.position - self._n < self._first:
+            return frame
+        [other] = self._try([marker._replace(position=marker.position - self._n)])
+        return other if other.ok and self._misfit(other) < self._misfit(frame) else frame
+
+    def _misfit(self, frame: Frame) -> float:
+        """The sum of the magnitudes of the values that contradict a frame's codeword."""
+        start, code = frame.position - self._first, self._parts.inner.decoder.code
+        values = self._values[start + self._marker_bits : start + self._n].astype(np.float64)
+        if frame.phase & 4:
+            values = values.reshape(-1, 2)[:, ::-1].ravel()
+        inverted = (
+            code.encode(np.unpackbits(np.frombuffer(frame.data, np.uint8), count=code.k)) ^ frame.phase & 1
+        )
+        inverted[1::2] ^= frame.phase >> 1 & 1
+        return float(np.where(inverted, values, -values).clip(min=0).sum())
+
+    def _search(self, start: int, stop: int) -> list[_Candidate]:
+        found = self._synchronizer.search(self._values, start - self._first, stop - self._first)
+        return [_Candidate(position + self._first, phase, score) for position, phase, score in found]
+
+    def _try(self, candidates: Sequence[_Candidate]) -> list[Frame]:
+        return self._decode(
+            np.array([(one.position - self._first, one.phase) for one in candidates], np.int64)
+        )
+
+    def _decode(self, places: NDArray[np.int64]) -> list[Frame]:
+        """A frame for each row, which has an index of the kept values and a phase."""
+        if not len(places):
+            return []
+        _, _, inner, contents = self._parts
+        messages, converged, iterations = self._synchronizer.decode(
+            inner.native, self._values, places, self._threads
+        )
+        data = contents.payload.unwrap(messages, converged)[0].view(f"V{(contents.k + 7) // 8}")
+        fields = data, places[:, 0] + self._first, places[:, 1], iterations, converged
+        return list(map(_as_frame, zip(*(field.tolist() for field in fields), strict=True)))
+
+
+def _rank(candidate: _Candidate) -> float:
+    return -candidate.score
