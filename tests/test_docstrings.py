@@ -14,6 +14,7 @@ import tannery as tn
 MODULES = [tn, *(getattr(tn, name) for name in tn.__all__ if inspect.ismodule(getattr(tn, name)))]
 # Users get these from calls, so the parameters of their constructors are private.
 RETURNED = (tn.DecodeResult, tn.construct.GrownCode, tn.construct.RelayCode)
+RETURNED += (tn.chains.ChainResult, tn.chains.StreamReceiver)
 
 
 def public_callables():

@@ -207,7 +207,8 @@ def _unpacked(data: bytes, contents: Contents) -> NDArray[np.uint8]:
     size = (contents.k + 7) // 8
     if len(data) % size:
         raise ValueError(
-            f"a frame holds {size} bytes, so {len(data)} are not whole frames; give {nearest(len(data), size)}"
+            f"a frame holds {size} bytes, and {len(data)} are not whole frames; "
+            f"give {nearest(len(data), size)}"
         )
     rows = np.unpackbits(np.frombuffer(data, np.uint8).reshape(-1, size), 1, bitorder=contents.bit_order)
     if rows[:, contents.k :].any():

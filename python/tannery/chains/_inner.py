@@ -50,8 +50,8 @@ class Options:
         has_fallback = decoder.fallback is not None
         if has_fallback and not outer_check and _converges_on_noise(decoder):
             raise ValueError(
-                f"the fallback {decoder.fallback!r} finds a codeword even in noise, and this chain has no CRC "
-                "to tell a wrong one; use a fallback that can fail, such as 'two-stage'"
+                f"the fallback {decoder.fallback!r} finds a codeword even in noise, and this chain has no "
+                "CRC to tell a wrong one; use a fallback that can fail, such as 'two-stage'"
             )
         if has_fallback or isinstance(decoder.precision, Fixed) or isinstance(decoder.rule, rules.Gallager):
             witness = Decoder(code, schedule="block-layered")

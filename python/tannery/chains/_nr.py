@@ -130,7 +130,7 @@ class NrTransportBlock(
         layers: int | None = None,
         c_init: int | None = None,
     ) -> NDArray[np.uint8]:
-        """The sent bits of one transport block or many. The graph, the code blocks and the buffer never change.
+        """The sent bits of one transport block or many. Graph, code blocks and buffer never change.
 
         Args:
             messages: Bits of shape ``(k,)`` or ``(frames, k)``, or the ``bytes`` of whole blocks.
@@ -364,8 +364,8 @@ def _transmission(
     unit = qm * layers
     if n % unit or n < unit * blocks:
         raise ValueError(
-            f"{n} bits do not give each of {blocks} code blocks whole symbols of qm={qm} bits on layers={layers}; "
-            f"use n={nearest(n, unit) if n > unit * blocks else unit * blocks}"
+            f"{n} bits do not give each of {blocks} code blocks whole symbols of qm={qm} bits on "
+            f"layers={layers}; use n={nearest(n, unit) if n > unit * blocks else unit * blocks}"
         )
     spans = buffer_spans(block_bits, bg, z, buffer, rv)
     symbols, longer = divmod(n // unit, blocks)

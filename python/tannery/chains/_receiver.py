@@ -17,7 +17,9 @@ from tannery.chains._chain import Parts
 _LEAST_MARKER = 16
 # The values that are taken in at a time, which bounds the memory.
 _PIECE = 2**20
-# The candidates that are decoded at a time. More would be wasted once one of them converges.
+# The positions that are searched, and the candidates that are decoded, at a time. More would be wasted once
+# a frame is found.
+_STRETCH = 2**17
 _CANDIDATES = 32
 
 
@@ -151,10 +153,10 @@ class StreamReceiver:
                     return frames
             elif self._cursor > settled:
                 return frames
-            elif found := self._find(self._cursor, settled + 1):
+            elif found := self._find(self._cursor, stop := min(self._cursor + _STRETCH, settled + 1)):
                 frames.append(self._passed(found))
             else:
-                self._cursor = settled + 1
+                self._cursor = stop
 
     def _follow(self, position: int, phase: int, whole: int, settled: int, frames: list[Frame]) -> bool:
         """Decode the frames that follow on the last one. Returns False if it must wait for more values."""
@@ -187,7 +189,7 @@ class StreamReceiver:
     def _recover(self, expected: Frame, score: float) -> list[Frame]:
         """Settle a frame that failed, or whose marker leaves a doubt."""
         # A steady level is a codeword too, unless a randomiser breaks it up.
-        steady = not (self._randomised or score) and len(set(expected.data[:-1])) == 1
+        steady = not (self._randomised or score) and set(expected.data[:-1]) in ({0}, {255})
         good = expected.ok and not steady
         own = [_Candidate(expected.position, expected.phase, score)] if good else []
         if found := self._find(self._cursor, expected.position + REACH + 1, own, expected):

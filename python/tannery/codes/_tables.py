@@ -33,7 +33,8 @@ def size(name: str, value: object, sizes: Collection[int], of: str) -> int:
     if number not in sizes:
         nearest = min(sizes, key=lambda known: abs(known - number))
         raise ValueError(
-            f"{of} has no {name}={number}; use one of: {', '.join(map(str, sizes))} (the nearest is {nearest})"
+            f"{of} has no {name}={number}; use one of: {', '.join(map(str, sizes))} "
+            f"(the nearest is {nearest})"
         )
     return number
 
