@@ -74,7 +74,7 @@ def test_every_phase_of_qpsk_at_any_scale_and_an_odd_position(phase):
 
 
 @pytest.mark.parametrize("randomizer", ["ccsds", None])
-@pytest.mark.parametrize("precision", ["f32", "i8", tn.Fixed(6, 6, 8)], ids=str)
+@pytest.mark.parametrize("precision", ["f32", "i8", tn.Fixed(6, 6, 8, 1)], ids=str)
 def test_it_recovers_from_every_kind_of_fault(randomizer, precision):
     chain = Ccsds(CODE, randomizer=randomizer, precision=precision)
     payloads, values = stream(chain, 20, sigma=0.5)

@@ -43,7 +43,7 @@ def test_the_chain_is_its_parts_in_turn(rv):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"precision": "i8"}, {"precision": tn.Fixed(6, 6, 8)}, {"rule": "gallager-b"}, {"fallback": "osd"}],
+    [{}, {"precision": "i8"}, {"precision": tn.Fixed(6, 6, 8, 1)}, {"rule": "gallager-b"}, {"fallback": "osd"}],
     ids=str,
 )
 def test_a_decoder_that_learns_nothing_is_not_believed(options):

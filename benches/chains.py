@@ -1,0 +1,123 @@
+"""Whole chains in i8, beside their LDPC decoding alone on frames of the same code and noise."""
+
+import itertools
+
+import numpy as np
+
+import tannery as tn
+
+from ._timing import as_input, best_in_turn
+
+RATIO = "times the LDPC decoder's time"
+
+
+def alone(code):
+    return tn.Decoder(code, schedule="block-layered", precision="i8")
+
+
+def random_bits(*shape):
+    return np.random.default_rng(1).integers(0, 2, shape, dtype=np.uint8)
+
+
+def frames_for(code, count, channel, **options):
+    return channel.transmit(code.encode(random_bits(count, code.k), **options), seed=1)
+
+
+class Decoding:
+    """Each about 1 dB above where decoding starts to succeed. Both sides give their message bits."""
+
+    # The chain, the code of one of its codewords, Es/N0, and the number of frames.
+    CASES = {  # noqa: RUF012
+        "dvbs2 qpsk": ("dvbs2:modcod=qpsk-1/2", "dvbs2:n=64800,rate=1/2", 2.0, 16),
+        "dvbs2 8psk": ("dvbs2:modcod=8psk-3/4", "dvbs2:n=64800,rate=3/4,modulation=8psk", 8.9, 16),
+        "nr qpsk": ("nr:k=67200,n=134400,c_init=1", "nr:k=8427,n=16800,bg=1", 2.2, 8),
+        "nr 64qam": ("nr:k=67200,n=90720,qm=6,c_init=1", "nr:k=8427,n=11340,bg=1,qm=6", 16.4, 8),
+        "wifi": ("wifi:length=1456,rate=3/4,cbps=216,qm=2", "wifi:n=1944,rate=3/4", 5.6, 64),
+        "ccsds": ("ccsds:family=ar4ja,k=1024,rate=1/2", "ar4ja:k=1024,rate=1/2", -0.5, 512),
+    }
+    params = (list(CASES), ["float32", "int8"])
+    param_names = ("chain", "input")
+
+    def setup(self, case, dtype):
+        chain, code, esn0, count = self.CASES[case]
+        self.chain, self.decoder = tn.chains.get(chain, precision="i8"), alone(tn.codes.get(code))
+        channel = tn.AWGN(esn0=esn0, modulation=self.chain.points)
+        self.llr = frames_for(self.chain, count, channel)
+        self.words = frames_for(self.decoder.code, self.chain.decode(self.llr).converged.size, channel)
+        if dtype == "int8":
+            self.llr, self.words = as_input(self.decoder, self.llr), as_input(self.decoder, self.words)
+
+    def time_decode(self, *_):
+        return self.chain.decode(self.llr, threads=1).message
+
+    def track_cost_over_ldpc(self, *_):
+        return np.divide(*best_in_turn(self.time_decode, lambda: self.decoder.decode(self.words, threads=1).message))
+
+    track_cost_over_ldpc.unit = RATIO
+
+
+class ChangingNr:
+    """Transport blocks of one code block, each with another size than the last and a chain made for it.
+
+    There are more shapes than the cache of them holds, so only the graphs have been seen before. The LDPC
+    decoders of the other side are all made beforehand.
+    """
+
+    def setup(self):
+        self.slots = []
+        channel = tn.AWGN(esn0=2.2, modulation="qpsk")
+        for extra, k, rv in itertools.product(range(0, 150, 2), (8424, 7296), (0, 3)):
+            # Version 3 has few message bits unless it is long.
+            n = (3 if rv else 2) * k + extra
+            if not extra:
+                decoder = alone(tn.codes.nr(k + 24, n, bg=1, rv=rv))
+                words = frames_for(decoder.code, 8, channel)
+            llr = frames_for(tn.chains.NrTransportBlock(k, n, precision="i8"), 1, channel, rv=rv)[0]
+            self.slots.append((k, n, rv, llr, *(self.slots[-4][4:] if extra else (decoder, words))))
+
+    def time_decode(self):
+        for k, n, rv, llr, _, _ in self.slots:
+            _ = tn.chains.NrTransportBlock(k, n, precision="i8").decode(llr, rv=rv, threads=1).message
+
+    def track_cost_over_ldpc(self):
+        def ldpc():
+            for index, (*_, decoder, words) in enumerate(self.slots):
+                _ = decoder.decode(words[index // 4 % 8], threads=1).message
+
+        return np.divide(*best_in_turn(self.time_decode, ldpc))
+
+    track_cost_over_ldpc.unit = RATIO
+
+
+class LockedStream:
+    """A million signed bytes of CCSDS frames."""
+
+    # The code, the modulation and Eb/N0.
+    CASES = {  # noqa: RUF012
+        "ar4ja": ("ar4ja:k=1024,rate=1/2", "bpsk", 2.4),
+        "c2": ("ccsds_c2:n=8160", "qpsk", 4.3),
+    }
+    params = (list(CASES),)
+    param_names = ("code",)
+
+    def setup(self, case):
+        code, modulation, ebn0 = self.CASES[case]
+        self.chain = tn.chains.Ccsds(code, modulation=modulation, precision="i8")
+        self.decoder, count = self.chain.decoder, 10**6 // self.chain.n
+        channel = tn.AWGN(esn0=ebn0 + 10 * np.log10(self.decoder.code.rate))
+        self.values = as_input(self.decoder, frames_for(self.chain, count, channel)).ravel()
+        self.words = as_input(self.decoder, frames_for(self.decoder.code, count, channel))
+        self.receiver = self.chain.receiver(threads=1)
+        self.time_push()
+
+    def time_push(self, *_):
+        self.receiver.push(self.values)
+
+    def peakmem_hundred_pushes(self, *_):
+        for _ in range(100):
+            self.time_push()
+
+    def track_cost_over_ldpc(self, *_):
+        return np.divide(*best_in_turn(self.time_push, lambda: self.decoder.decode(self.words, threads=1).message))
+
+    track_cost_over_ldpc.unit = RATIO
