@@ -51,7 +51,9 @@ class Decoding:
         return self.chain.decode(self.llr, threads=1).message
 
     def track_cost_over_ldpc(self, *_):
-        return np.divide(*best_in_turn(self.time_decode, lambda: self.decoder.decode(self.words, threads=1).message))
+        return np.divide(
+            *best_in_turn(self.time_decode, lambda: self.decoder.decode(self.words, threads=1).message)
+        )
 
     track_cost_over_ldpc.unit = RATIO
 
@@ -59,30 +61,33 @@ class Decoding:
 class ChangingNr:
     """Transport blocks of one code block, each with another size than the last and a chain made for it.
 
-    There are more shapes than the cache of them holds, so only the graphs have been seen before. The LDPC
-    decoders of the other side are all made beforehand.
+    There are more shapes than the cache of them holds, so only the graphs have been seen before. The other
+    side's decoders are made beforehand, and leave out the last few LLRs of the same frames.
     """
 
     def setup(self):
-        self.slots = []
-        channel = tn.AWGN(esn0=2.2, modulation="qpsk")
-        for extra, k, rv in itertools.product(range(0, 150, 2), (8424, 7296), (0, 3)):
-            # Version 3 has few message bits unless it is long.
-            n = (3 if rv else 2) * k + extra
+        self.slots, decoders = [], {}
+        for extra, k, rv in itertools.product(range(75), (8424, 7296), (0, 3)):
+            # Version 3 sends few message bits unless it is long.
+            n = (3 if rv else 2) * k
             if not extra:
-                decoder = alone(tn.codes.nr(k + 24, n, bg=1, rv=rv))
-                words = frames_for(decoder.code, 8, channel)
-            llr = frames_for(tn.chains.NrTransportBlock(k, n, precision="i8"), 1, channel, rv=rv)[0]
-            self.slots.append((k, n, rv, llr, *(self.slots[-4][4:] if extra else (decoder, words))))
+                decoders[k, rv] = alone(tn.codes.nr(k + 24, n, bg=1, rv=rv))
+            block = tn.chains.NrTransportBlock(k, n + extra, qm=1, precision="i8")
+            llr = tn.AWGN(esn0=-0.8).transmit(block.encode(random_bits(k), rv=rv), seed=extra)
+            self.slots.append((k, rv, llr, decoders[k, rv], llr[:n]))
 
     def time_decode(self):
-        for k, n, rv, llr, _, _ in self.slots:
-            _ = tn.chains.NrTransportBlock(k, n, precision="i8").decode(llr, rv=rv, threads=1).message
+        for k, rv, llr, _, _ in self.slots:
+            _ = (
+                tn.chains.NrTransportBlock(k, len(llr), qm=1, precision="i8")
+                .decode(llr, rv=rv, threads=1)
+                .message
+            )
 
     def track_cost_over_ldpc(self):
         def ldpc():
-            for index, (*_, decoder, words) in enumerate(self.slots):
-                _ = decoder.decode(words[index // 4 % 8], threads=1).message
+            for *_, decoder, llr in self.slots:
+                _ = decoder.decode(llr, threads=1).message
 
         return np.divide(*best_in_turn(self.time_decode, ldpc))
 
@@ -118,6 +123,8 @@ class LockedStream:
             self.time_push()
 
     def track_cost_over_ldpc(self, *_):
-        return np.divide(*best_in_turn(self.time_push, lambda: self.decoder.decode(self.words, threads=1).message))
+        return np.divide(
+            *best_in_turn(self.time_push, lambda: self.decoder.decode(self.words, threads=1).message)
+        )
 
     track_cost_over_ldpc.unit = RATIO

@@ -63,14 +63,20 @@ def test_captures_give_every_undamaged_frame_and_no_wrong_one(data, precision):
 
 
 @pytest.mark.parametrize("phase", range(8))
-def test_every_phase_of_qpsk_at_any_scale_and_an_odd_position(phase):
+@pytest.mark.parametrize(("before", "after"), [(0, 0), (0, 5), (5, 0), (1, 1)])
+def test_every_phase_of_qpsk_at_any_scale_and_position(phase, before, after):
+    """The frames start some values into the stream, before and after I is swapped with Q."""
     chain = Ccsds(CODE, modulation="qpsk", precision="i8")
     payloads, values = stream(chain, 3, phase)
-    pairs = values.reshape(-1, 2) * [1, -1 if phase & 2 else 1] * (-1 if phase & 1 else 1)
-    values = np.r_[np.zeros(5), pairs[:, :: -1 if phase & 4 else 1].ravel()] * 10.0 ** (6 * phase - 24)
+    signed = values.reshape(-1, 2) * [1, -1 if phase & 2 else 1] * (-1 if phase & 1 else 1)
+    pairs = np.pad(signed.ravel(), before).reshape(-1, 2)
+    values = np.r_[np.zeros(after), pairs[:, :: -1 if phase & 4 else 1].ravel()] * 10.0 ** (6 * phase - 24)
     frames = received(chain, values)
+    assert frames == received(chain, values, before + after + chain.n * np.arange(1, 4))
     assert good(frames) == payloads
-    assert [(frame.position, frame.phase) for frame in frames] == [(5 + i * chain.n, phase) for i in range(3)]
+    assert [(frame.position, frame.phase) for frame in frames] == [
+        (before + after + i * chain.n, phase) for i in range(3)
+    ]
 
 
 @pytest.mark.parametrize("randomizer", ["ccsds", None])
@@ -137,7 +143,7 @@ def test_bad_values_are_refused_and_nothing_is_lost():
     with pytest.raises(TypeError, match="hard bits"):
         receiver.push(chain.encode(payloads[0]))
     assert good(frames + receiver.push(values.ravel()[3000:]) + receiver.flush()) == payloads
-    assert receiver.push(values[0])[0].position == values.size
+    assert receiver.push(values.ravel())[0].position == values.size
 
 
 def test_a_marker_of_ones_own():

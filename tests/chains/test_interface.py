@@ -11,9 +11,9 @@ import tannery as tn
 
 # Each with an Es/N0 at which some frames fail.
 NAMES = {
-    "dvbs2:modcod=16apsk-7/15,n=16200": 5.9,
-    "nr:k=400,n=804,qm=6,c_init=3": 9.6,
-    "wifi:length=300,rate=3/4,cbps=208,format=vht,qm=4": 10.6,
+    "dvbs2:modcod=16apsk-7/15,n=16200": 5.6,
+    "nr:k=400,n=804,qm=6,c_init=3": 10.9,
+    "wifi:length=300,rate=3/4,cbps=208,format=vht,qm=4": 10.0,
     "ccsds:family=ar4ja,k=1024,rate=2/3,randomizer=ccsds-long,modulation=qpsk": 3.3,
 }
 

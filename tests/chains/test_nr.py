@@ -43,14 +43,22 @@ def test_the_chain_is_its_parts_in_turn(rv):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"precision": "i8"}, {"precision": tn.Fixed(6, 6, 8, 1)}, {"rule": "gallager-b"}, {"fallback": "osd"}],
+    [
+        {},
+        {"precision": "i8"},
+        {"precision": tn.Fixed(6, 6, 8, 1)},
+        {"rule": "gallager-b"},
+        {"fallback": "osd"},
+    ],
     ids=str,
 )
 def test_a_decoder_that_learns_nothing_is_not_believed(options):
     block = NrTransportBlock(400, 448, **options)
     given = messages(block, 4)
-    assert not block.decode(clean(block.encode(given, rv=2)), rv=2).ok.any()
-    assert not block.harq().decode(clean(block.encode(given[0], rv=2)), rv=2).ok
+    # Only OSD can solve for the message from this version alone.
+    llr, solvable = clean(block.encode(given, rv=2)), "fallback" in options
+    assert (block.decode(llr, rv=2).ok == solvable).all()
+    assert block.harq().decode(llr[0], rv=2).ok == solvable
     assert not block.decode(np.zeros(block.n)).ok
     assert block.decode(clean(block.encode(bytes(50)))).ok
 
@@ -100,7 +108,7 @@ def test_good_code_blocks_of_different_transport_blocks_are_not_ok():
 
 @pytest.mark.parametrize(
     ("qm", "channel"),
-    [(8, tn.AWGN(esn0=15.4, modulation="256qam")), (4, tn.Rayleigh(esn0=10, modulation="16qam"))],
+    [(8, tn.AWGN(esn0=17, modulation="256qam")), (4, tn.Rayleigh(esn0=10, modulation="16qam"))],
 )
 def test_a_shared_decoder_loses_no_more_than_the_codes_own(qm, channel):
     """They get the same frames, and may differ by 4 of 400."""

@@ -10,7 +10,7 @@ from tannery import codes
 from tannery._base import checks as checked
 from tannery._core.chain import Framing, Payload
 from tannery.chains._chain import NONE_KNOWN, Chain, Parts
-from tannery.chains._inner import Options
+from tannery.chains._inner import options_of
 from tannery.chains._receiver import StreamReceiver
 from tannery.chains._result import Contents
 from tannery.chains._sequences import RANDOMIZERS, sequence
@@ -50,7 +50,7 @@ class Ccsds(Chain, tag="Ccsds", omitted={"randomizer": "ccsds", "marker": None, 
         modulation: str = "bpsk",
         **options: Any,
     ) -> None:
-        code, chosen = codes.get(code), Options(options)
+        code, chosen = codes.get(code), options_of(options)
         if not code.k:
             raise ValueError(f"{code!r} has no message bits")
         if randomizer is not None:

@@ -13,7 +13,7 @@ from tannery._base import checks as checked
 from tannery._core.chain import Framing, Payload
 from tannery.chains._bch import Bch
 from tannery.chains._chain import NONE_KNOWN, Chain, Parts
-from tannery.chains._inner import Options
+from tannery.chains._inner import options_of
 from tannery.chains._result import Contents
 from tannery.chains._sequences import sequence
 from tannery.channels import _modulation
@@ -59,7 +59,7 @@ class DvbS2(Chain, tag="DvbS2", omitted={"n": 64800}):
     def __init__(self, modcod: str, n: int = 64800, **options: Any) -> None:
         n = size("n", n, _FIELD_BITS, "DVB-S2")
         modcod = _known(modcod, n)
-        row, chosen = _modcods(n)[modcod], Options(options)
+        row, chosen = _modcods(n)[modcod], options_of(options)
         code = (codes.dvbs2 if row.code in RATES[n] else codes.dvbs2x)(n, row.code)
         bch = Bch(code.k, code.k - _FIELD_BITS[n] * int(row.t), int(row.t))
         scrambler = sequence("dvb-baseband", bch.k)

@@ -1,7 +1,8 @@
 """The LDPC decoder within a chain."""
 
 import inspect
-from collections.abc import Hashable, Mapping
+from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,13 +32,10 @@ class Inner(NamedTuple):
 
 
 class Options:
-    """A chain's options for `tn.Decoder`. Equal ones find the same decoders in a cache."""
+    """A chain's options for `tn.Decoder`. Caches of decoders find them by identity."""
 
-    __slots__ = ("_key", "given")
-
-    def __init__(self, given: Mapping[str, Any]) -> None:
-        self.given = given
-        self._key = tuple([(name, type(value), _as_key(value)) for name, value in given.items()])
+    def __init__(self, **given: Any) -> None:
+        self.given: Mapping[str, Any] = given
 
     def build(self, code: Code, *, outer_check: bool) -> Inner:
         """The decoder of a code. Without an outer check, its convergence is all that vouches for a frame."""
@@ -58,20 +56,16 @@ class Options:
             return Inner(decoder, confirm_zeros(decoder._native, witness._native))
         return Inner(decoder, decoder._native)
 
-    def __hash__(self) -> int:
-        return hash(self._key)
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Options) and self._key == other._key
+_shared = lru_cache(maxsize=256, typed=True)(Options)
 
 
-def _as_key(value: object) -> Hashable:
-    if type(value) is str:
-        return value
-    if isinstance(value, np.ndarray | list):
-        return np.asarray(value).tobytes()
-    # A cache holds the options, and so keeps this address from being used again.
-    return value if isinstance(value, Hashable) else id(value)
+def options_of(given: Mapping[str, Any]) -> Options:
+    """The same object for equal options, unless one is an array or cannot be hashed for another reason."""
+    try:
+        return _shared(**given)
+    except TypeError:
+        return Options(**given)
 
 
 def _converges_on_noise(decoder: Decoder) -> bool:

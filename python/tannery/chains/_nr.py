@@ -5,11 +5,11 @@ to prepare than to run. So all that follows from the sizes is cached, and decode
 transmissions that use the same rows of a base graph.
 """
 
-import itertools
 import math
 import re
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,7 +18,7 @@ from tannery._base import checks as checked
 from tannery._core.chain import CRC_WIDTHS, Framing, Payload, decode_rows
 from tannery.chains._chain import NONE_KNOWN, Chain, Messages, Parts, nearest, receive
 from tannery.chains._crc import crc
-from tannery.chains._inner import Inner, Options
+from tannery.chains._inner import Inner, Options, options_of
 from tannery.chains._result import ChainResult, Contents
 from tannery.chains._sequences import MAX_C_INIT, sequence
 from tannery.channels import _modulation
@@ -37,16 +37,19 @@ _CORE_ROWS = 4
 _DIAGONAL_BPSK = _modulation.resolve([1 + 1j, -1 - 1j])
 
 
-class _Segmentation(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class _Segmentation:
     """What a retransmission keeps."""
 
-    k: int
     crc: str
     bg: int
     blocks: int
     block_bits: int
     z: int
-    buffer: int
+    rounds: list[list[tuple[int, int]]]
+    """For each redundancy version, one round of the buffer as ranges of columns."""
+    contents: Contents
+    options: Options
 
 
 class NrTransportBlock(
@@ -96,14 +99,13 @@ class NrTransportBlock(
         rate = None if target_rate is None else _rate(target_rate)
         tbs_lbrm = None if tbs_lbrm is None else _whole("tbs_lbrm", tbs_lbrm, 1, 2**32)
         qm, layers, c_init = _mapping(qm, layers, c_init)
-        segmentation, chosen = _segment(k, n, rate, tbs_lbrm), Options(options)
-        settings = {"k": k, "n": n, "target_rate": rate, "qm": qm, "layers": layers}
-        self.__dict__.update(
-            _settings={**settings, "tbs_lbrm": tbs_lbrm, "c_init": c_init},
-            _options=chosen,
-            _segmentation=segmentation,
-            _parts=_transmission(segmentation, chosen, n, 0, qm, layers, c_init)[0],
-        )
+        chosen = options_of(options)
+        segmentation = _segment(k, _graph(k, rate or k / n), tbs_lbrm, chosen)
+        if segmentation is None:
+            raise _no_such_size(k, n, rate)
+        settings = dict(k=k, n=n, target_rate=rate, qm=qm, layers=layers, tbs_lbrm=tbs_lbrm, c_init=c_init)
+        parts = _transmission(segmentation, n, 0, qm, layers, c_init)[0]
+        self.__dict__.update(_settings=settings, _options=chosen, _segmentation=segmentation, _parts=parts)
 
     @property
     def bg(self) -> int:
@@ -187,7 +189,7 @@ class NrTransportBlock(
             own["c_init"] if c_init is None else c_init,
         )
         n, rv = _whole("n", n, 1, MAX_N), _whole("rv", rv, 0, 3)
-        return _transmission(self._segmentation, self._options, n, rv, *mapping)
+        return _transmission(self._segmentation, n, rv, *mapping)
 
     @property
     def _modulation(self) -> str | _modulation.Points:
@@ -238,9 +240,9 @@ class HarqBuffer:
 
     def reset(self) -> None:
         """Empty the buffer, for a new transport block."""
-        _, _, bg, blocks, block_bits, z, _ = self._block._segmentation
-        self._sums = np.zeros((blocks, GRAPHS[bg].columns * z), np.float32)
-        self._messages = np.zeros((blocks, (block_bits + 63) // 64), np.uint64)
+        blocks, code = self._block.blocks, self._block.decoder.code
+        self._sums = np.zeros((blocks, code.columns), np.float32)
+        self._messages = np.zeros((blocks, (code.k + 63) // 64), np.uint64)
         self._converged = np.zeros(blocks, bool)
         self._pending = list(range(blocks))
         self._transmissions = self._rows = 0
@@ -325,49 +327,58 @@ def _rate(given: float | str) -> float:
     return rate
 
 
-def _split(k: int, rate: float) -> tuple[str, int, int, int] | None:
-    """The CRC, the graph, the code blocks and their bits (sections 7.2.1, 7.2.2 and 5.2.2), if k splits."""
+def _graph(k: int, rate: float) -> int:
+    """Section 7.2.2."""
+    return 2 if k <= 292 or (k <= _LONGEST_WITH_CRC16 and rate <= 0.67) or rate <= 0.25 else 1
+
+
+def _split(k: int, bg: int) -> tuple[str, int, int] | None:
+    """The CRC, the code blocks and their bits (sections 7.2.1 and 5.2.2), if k splits evenly."""
     name = "24A" if k > _LONGEST_WITH_CRC16 else "16"
-    bg = 2 if k <= 292 or (k <= _LONGEST_WITH_CRC16 and rate <= 0.67) or rate <= 0.25 else 1
     bits, largest, extra = k + CRC_WIDTHS[name], _LARGEST_BLOCK[bg], CRC_WIDTHS[_BLOCK_CRC]
     blocks = 1 if bits <= largest else math.ceil(bits / (largest - extra))
     if k % 8 or bits % blocks:
         return None
-    return name, bg, blocks, bits // blocks + (extra if blocks > 1 else 0)
+    return name, blocks, bits // blocks + (extra if blocks > 1 else 0)
+
+
+def _no_such_size(k: int, n: int, rate: float | None) -> ValueError:
+    sides = range(k - 1, 0, -1), range(k + 1, MAX_K + 1)
+    allowed = (next((str(a) for a in side if _split(a, _graph(a, rate or a / n))), "") for side in sides)
+    return ValueError(
+        f"5G NR has no transport block of k={k} bits, since k must be a multiple of 8 that splits evenly "
+        f"into code blocks; use {' or '.join(filter(None, allowed))}"
+    )
 
 
 @lru_cache(maxsize=4096)
-def _segment(k: int, n: int, rate: float | None, tbs_lbrm: int | None) -> _Segmentation:
-    if not (split := _split(k, rate or k / n)):
-        sides = range(k - 1, 0, -1), range(k + 1, MAX_K + 1)
-        allowed = (itertools.islice((a for a in side if _split(a, rate or a / n)), 1) for side in sides)
-        raise ValueError(
-            f"5G NR has no transport block of k={k} bits, since k must be a multiple of 8 that splits evenly "
-            f"into code blocks; use {' or '.join(map(str, itertools.chain(*allowed)))}"
-        )
-    name, bg, blocks, block_bits = split
-    graph, z = GRAPHS[bg], choose_lifting(block_bits, bg)
-    buffer = (graph.columns - 2) * z
+def _segment(k: int, bg: int, tbs_lbrm: int | None, options: Options) -> _Segmentation | None:
+    if not (split := _split(k, bg)):
+        return None
+    name, blocks, block_bits = split
+    z = choose_lifting(block_bits, bg)
+    buffer = (GRAPHS[bg].columns - 2) * z
     if tbs_lbrm is not None:
         buffer = min(buffer, 3 * tbs_lbrm // (2 * blocks))
-        if not buffer_spans(block_bits, bg, z, buffer, 0):
-            raise ValueError(f"tbs_lbrm={tbs_lbrm} leaves no bits to send; it is usually at least k={k}")
-    return _Segmentation(k, name, bg, blocks, block_bits, z, buffer)
+    rounds = [buffer_spans(block_bits, bg, z, buffer, rv) for rv in range(4)]
+    if not rounds[0]:
+        raise ValueError(f"tbs_lbrm={tbs_lbrm} leaves no bits to send; it is usually at least k={k}")
+    contents = Contents(Payload.with_crc(name, k, blocks), k, blocks)
+    return _Segmentation(name, bg, blocks, block_bits, z, rounds, contents, options)
 
 
 @lru_cache(maxsize=256)
 def _transmission(
-    segmentation: _Segmentation, options: Options, n: int, rv: int, qm: int, layers: int, c_init: int | None
+    sizes: _Segmentation, n: int, rv: int, qm: int, layers: int, c_init: int | None
 ) -> tuple[Parts, int]:
     """Its parts, and a bit for each row after the core whose parity bits it sends."""
-    k, name, bg, blocks, block_bits, z, buffer = segmentation
+    blocks, z, spans = sizes.blocks, sizes.z, sizes.rounds[rv]
     unit = qm * layers
     if n % unit or n < unit * blocks:
         raise ValueError(
             f"{n} bits do not give each of {blocks} code blocks whole symbols of qm={qm} bits on "
             f"layers={layers}; use n={nearest(n, unit) if n > unit * blocks else unit * blocks}"
         )
-    spans = buffer_spans(block_bits, bg, z, buffer, rv)
     symbols, longer = divmod(n // unit, blocks)
     layouts = [(blocks - longer, unit * symbols, spans, NONE_KNOWN)]
     if longer:
@@ -380,10 +391,9 @@ def _transmission(
         reached |= (2 << (start + count - 1) // z) - (1 << start // z)
         if not (left := left - count):
             break
-    rows = reached >> GRAPHS[bg].message_columns + _CORE_ROWS
-    contents = Contents(Payload.with_crc(name, k, blocks), k, blocks)
-    framing = Framing(n, 0, range(qm), layouts, flips)
-    return Parts(n, framing, _inner(bg, block_bits, rows, options), contents), rows
+    rows = reached >> GRAPHS[sizes.bg].message_columns + _CORE_ROWS
+    inner = _inner(sizes.bg, sizes.block_bits, rows, sizes.options)
+    return Parts(n, Framing(n, 0, range(qm), layouts, flips), inner, sizes.contents), rows
 
 
 @lru_cache(maxsize=256)

@@ -21,6 +21,8 @@ _PIECE = 2**20
 # a frame is found.
 _STRETCH = 2**17
 _CANDIDATES = 32
+# The core adds this to the phase of a frame that starts within a swapped pair. It needs one value more.
+_STRADDLING = 8
 
 
 class Frame(NamedTuple):
@@ -36,7 +38,8 @@ class Frame(NamedTuple):
 
     Example:
         >>> chain = tn.chains.Ccsds("ar4ja:k=1024,rate=1/2")
-        >>> frame = chain.receiver().push(np.r_[np.zeros(7), 2.0 * chain.encode(bytes(256)).ravel() - 1])[0]
+        >>> inverted = 2.0 * chain.encode(bytes(256)).ravel() - 1
+        >>> frame = chain.receiver().push(np.r_[np.zeros(7), inverted])[0]
         >>> frame.position, frame.phase, frame.ok
         (7, 1, True)
     """
@@ -82,9 +85,9 @@ class StreamReceiver:
         threshold = float(np.interp(len(marker), (16, 32, 64), (0.9, 0.8, 0.6)))
         self._synchronizer = Synchronizer(parts.framing, marker, threshold, quadrature)
         self._parts, self._n, self._threads = parts, parts.n, parts.inner.threads(threads)
-        self._marker_bits, self._randomised, self._quadrature = len(marker), randomised, quadrature
+        self._randomised, self._quadrature = randomised, quadrature
         # Without a randomiser, the next marker has a say in where a frame lies.
-        self._lookahead = 0 if randomised else REACH + len(marker)
+        self._lookahead = 0 if randomised else REACH + len(marker) + 1
         self._values: NDArray[Any] = np.empty(0, np.int8)
         # The positions of the first value that is kept, and of the first where a frame may yet be found.
         self._first = self._cursor = 0
@@ -103,7 +106,7 @@ class StreamReceiver:
             piece = given[start : start + _PIECE]
             if piece.dtype not in (np.int8, np.int16):
                 piece = piece.astype(np.float32, copy=False)
-            keep = max(self._first, min(self._cursor - REACH, self._end))
+            keep = max(self._first, min(self._cursor - 2 * REACH, self._end))
             self._values, self._first = np.concatenate([self._values[keep - self._first :], piece]), keep
             frames += self._advance(ended=False)
         return frames
@@ -147,16 +150,21 @@ class StreamReceiver:
         frames: list[Frame] = []
         while True:
             if self._expected is not None:
-                if self._expected[0] > whole and ended:
+                position, phase = self._expected
+                last = whole - 1 if phase & _STRADDLING and not ended else whole
+                if position > last and ended:
                     self._expected = None
-                elif self._expected[0] > whole or not self._follow(*self._expected, whole, settled, frames):
-                    return frames
+                elif position > last or not self._follow(position, phase, last, settled, frames):
+                    break
             elif self._cursor > settled:
-                return frames
+                break
             elif found := self._find(self._cursor, stop := min(self._cursor + _STRETCH, settled + 1)):
                 frames.append(self._passed(found))
             else:
                 self._cursor = stop
+        return [
+            one._replace(phase=one.phase - _STRADDLING) if one.phase & _STRADDLING else one for one in frames
+        ]
 
     def _follow(self, position: int, phase: int, whole: int, settled: int, frames: list[Frame]) -> bool:
         """Decode the frames that follow on the last one. Returns False if it must wait for more values."""
@@ -239,16 +247,11 @@ class StreamReceiver:
         return other if other.ok and self._misfit(other) < self._misfit(frame) else frame
 
     def _misfit(self, frame: Frame) -> float:
-        """The sum of the magnitudes of the values that contradict a frame's codeword."""
-        start, code = frame.position - self._first, self._parts.inner.decoder.code
-        values = self._values[start + self._marker_bits : start + self._n].astype(np.float64)
-        if frame.phase & 4:
-            values = values.reshape(-1, 2)[:, ::-1].ravel()
-        inverted = (
-            code.encode(np.unpackbits(np.frombuffer(frame.data, np.uint8), count=code.k)) ^ frame.phase & 1
-        )
-        inverted[1::2] ^= frame.phase >> 1 & 1
-        return float(np.where(inverted, values, -values).clip(min=0).sum())
+        """The sum of the magnitudes of the LLRs that contradict a frame's codeword."""
+        llr = self._synchronizer.llrs(self._values, (frame.position - self._first, frame.phase))
+        code = self._parts.inner.decoder.code
+        word = code.encode(np.unpackbits(np.frombuffer(frame.data, np.uint8), count=code.k))
+        return float((llr[-code.n :] * (2.0 * word - 1)).clip(min=0).sum())
 
     def _search(self, start: int, stop: int) -> list[_Candidate]:
         found = self._synchronizer.search(self._values, start - self._first, stop - self._first)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tannery._base import checks as checked
 from tannery._core.chain import Framing, Payload
 from tannery.chains._chain import Chain, Parts
-from tannery.chains._inner import Inner, Options
+from tannery.chains._inner import Inner, Options, options_of
 from tannery.chains._result import Contents
 from tannery.chains._sequences import WIFI_SEED, sequence
 from tannery.channels import _modulation
@@ -80,7 +80,7 @@ class WifiPpdu(Chain, tag="WifiPpdu", omitted={"format": "ht", "stbc": False, "s
         rate, qm = rate_name(rate, WIFI_RATES, "802.11n"), size("qm", qm, _BITS_PER_SYMBOL, "Wi-Fi")
         cbps = _checked_cbps(cbps, qm, rate, format)
         stbc, seed = checked.flag("stbc", stbc), checked.integer("seed", seed, 1, 127)
-        sizes, chosen = _sizes(length, Fraction(rate), cbps * (2 if stbc else 1), format), Options(options)
+        sizes, chosen = _sizes(length, Fraction(rate), cbps * (2 if stbc else 1), format), options_of(options)
 
         inner = _inner(sizes.length, rate, sizes.shortened // sizes.codewords, chosen)
         framing = Framing(sizes.n, 0, [0], _layouts(sizes, Fraction(rate)), None)

@@ -247,6 +247,15 @@ impl Synchronizer {
         Ok(found.into_iter().map(|one| (one.position, one.phase, one.score)).collect())
     }
 
+    fn llrs<'py>(
+        &self,
+        values: &Bound<'py, PyAny>,
+        frame: (usize, u8),
+    ) -> PyResult<Vector<'py, f32>> {
+        let input = Input::borrow(values, None)?;
+        Ok(PyArray1::from_vec(values.py(), self.0.llrs(input.samples()?, frame)))
+    }
+
     /// A row for each frame, with the scores of its marker and of the best rival.
     fn scores<'py>(
         &self,

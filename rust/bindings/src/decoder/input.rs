@@ -91,7 +91,12 @@ impl<'py> Input<'py> {
         Ok((samples, scale.unwrap_or(usual_scale)))
     }
 
-    pub fn frames(&self, decoder: &dyn Decode, scale: Option<f64>, unit: f64) -> PyResult<Frames<'_>> {
+    pub fn frames(
+        &self,
+        decoder: &dyn Decode,
+        scale: Option<f64>,
+        unit: f64,
+    ) -> PyResult<Frames<'_>> {
         let (code, (samples, scale)) = (decoder.code(), self.scaled(decoder, scale, unit)?);
         let frames = Frames::sent(code, samples, scale);
         match &self.syndromes {

@@ -1,7 +1,8 @@
 //! Finds marked frames among soft symbols of unknown phase and scale, and decodes them.
 //!
 //! A phase says how to mend a frame. With bit 2, swap the values of each pair; then with bit 0
-//! negate both, and with bit 1 the second. BPSK has the phases 0 and 1 only.
+//! negate both, and with bit 1 the second. BPSK has the phases 0 and 1 only. Bit 3 comes with bit 2,
+//! and says that the frame starts with the second value of a pair, as it may in offset QPSK.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -17,6 +18,9 @@ use crate::{Result, interrupt, require};
 /// A frame is taken to have slipped by at most this many values.
 pub const REACH: usize = 32;
 const LANES: usize = 16;
+/// The high bits of a phase, and where they put a frame's first two values, counted from the value
+/// before the frame.
+const ORDERS: [(u8, [usize; 2]); 3] = [(0, [1, 2]), (4, [2, 1]), (12, [0, 3])];
 /// The positions that are scored in one go.
 const STRETCH: usize = 4096;
 /// The share of a frame's power that may be taken for signal. The estimate is poor at either end.
@@ -56,7 +60,7 @@ impl Synchronizer {
         Ok(Self { framing, marker, threshold, quadrature })
     }
 
-    /// The candidates among these positions, in order, as far as the values hold a whole marker.
+    /// The candidates among these positions, as far as the values hold a whole marker.
     pub fn search(&self, values: Samples, positions: Range<usize>) -> Result<Vec<Candidate>> {
         let mut found = Vec::new();
         for start in positions.clone().step_by(STRETCH) {
@@ -90,33 +94,52 @@ impl Synchronizer {
         frames: &[(usize, u8)],
         threads: Option<usize>,
     ) -> Result<Blocks> {
-        let length = self.framing.length();
-        require!(
-            frames.iter().all(|(position, _)| position + length <= values.count()),
-            "a frame reaches beyond the values"
-        );
         let source = |row: usize, columns: &mut [f32]| {
-            let (position, phase) = frames[row];
-            with_room((length + MAX_STRIDE).next_multiple_of(LANES), |room| {
-                values.narrow(position, 1.0, &mut room[..length]);
-                room[length..].fill(0.0);
-                dispatch!(lanes::level(), simd => to_llrs(simd, room, length, phase));
+            self.with_llrs(values, frames[row], |llrs| {
                 columns.fill(0.0);
-                self.framing.place(0, &mut room[self.framing.start()..], columns)
+                self.framing.place(0, &mut llrs[self.framing.start()..], columns)
             })
         };
         Blocks::decode(decoder, frames.len(), &source, threads)
+    }
+
+    /// The LLRs of a frame's bits, with those of its marker.
+    pub fn llrs(&self, values: Samples, frame: (usize, u8)) -> Vec<f32> {
+        self.with_llrs(values, frame, |llrs| llrs[..self.framing.length()].to_vec())
+    }
+
+    fn with_llrs<T>(
+        &self,
+        values: Samples,
+        (position, phase): (usize, u8),
+        work: impl FnOnce(&mut [f32]) -> T,
+    ) -> T {
+        let length = self.framing.length();
+        with_room((length + MAX_STRIDE).next_multiple_of(LANES), |room| {
+            if phase & 8 == 0 {
+                read(values, position.cast_signed(), &mut room[..length]);
+            } else {
+                read(values, position.cast_signed() - 1, &mut room[..length + 2]);
+                (1..length).step_by(2).for_each(|second| room[second] = room[second + 2]);
+            }
+            room[length..].fill(0.0);
+            dispatch!(lanes::level(), simd => to_llrs(simd, room, length, phase));
+            work(room)
+        })
     }
 
     fn scan(&self, values: Samples, positions: Range<usize>, found: &mut Vec<Candidate>) {
         let bits = 2 * self.marker.len();
         let end = positions.end.min((values.count() + 1).saturating_sub(bits));
         let Some(count @ 1..) = end.checked_sub(positions.start) else { return };
-        with_room(count.next_multiple_of(LANES) + bits, |room| {
-            values.narrow(positions.start, 1.0, &mut room[..count + bits - 1]);
+        let orders = &ORDERS[..if self.quadrature { ORDERS.len() } else { 1 }];
+        with_room(count.next_multiple_of(LANES) + bits + 1, |room| {
+            read(values, positions.start.cast_signed() - 1, room);
             dispatch!(lanes::level(), simd => for first in (0..count).step_by(LANES) {
-                let lanes = LANES.min(count - first);
-                self.score_lanes(simd, &room[first..], positions.start + first, lanes, found);
+                let own = positions.start + first..end.min(positions.start + first + LANES);
+                for &order in orders {
+                    self.score_lanes(simd, &room[first..], order, own.clone(), found);
+                }
             });
         });
     }
@@ -128,46 +151,47 @@ impl Synchronizer {
         &self,
         simd: S,
         values: &[f32],
-        first: usize,
-        lanes: usize,
+        (order, offsets): (u8, [usize; 2]),
+        positions: Range<usize>,
         found: &mut Vec<Candidate>,
     ) {
         let zero = f32x16::splat(simd, 0.0);
-        let (mut straight, mut swapped, mut size) = ([zero; 2], [zero; 2], zero);
-        for (window, &[a, b]) in values.windows(LANES + 1).step_by(2).zip(&self.marker) {
-            let x = f32x16::from_slice(simd, &window[..LANES]);
-            let y = f32x16::from_slice(simd, &window[1..]);
-            straight = [straight[0] + x * a, straight[1] + y * b];
-            swapped = [swapped[0] + y * a, swapped[1] + x * b];
+        let (mut sums, mut size) = ([zero; 2], zero);
+        let [firsts, seconds] = offsets.map(|offset| &values[offset..]);
+        for (pair, &[a, b]) in self.marker.iter().enumerate() {
+            let x = f32x16::from_slice(simd, &firsts[2 * pair..][..LANES]);
+            let y = f32x16::from_slice(simd, &seconds[2 * pair..][..LANES]);
+            sums = [sums[0] + x * a, sums[1] + y * b];
             size += x.abs() + y.abs();
         }
-        let scores = if self.quadrature {
-            [
-                (straight[0].abs() + straight[1].abs()) / size,
-                (swapped[0].abs() + swapped[1].abs()) / size,
-            ]
-        } else {
-            [(straight[0] + straight[1]).abs() / size, zero]
-        };
-        if !(scores[0].simd_gt(self.threshold) | scores[1].simd_gt(self.threshold)).any_true() {
+        let agreement =
+            if self.quadrature { sums[0].abs() + sums[1].abs() } else { (sums[0] + sums[1]).abs() };
+        let scores = agreement / size;
+        if !scores.simd_gt(self.threshold).any_true() {
             return;
         }
-        for lane in 0..lanes {
-            for (swap, sums) in [straight, swapped].iter().enumerate() {
-                let (score, x, y) = (scores[swap][lane], sums[0][lane], sums[1][lane]);
-                if score > self.threshold {
-                    let phase = if self.quadrature {
-                        u8::from(x < 0.0)
-                            | u8::from((x < 0.0) != (y < 0.0)) << 1
-                            | (swap as u8) << 2
-                    } else {
-                        u8::from(x + y < 0.0)
-                    };
-                    found.push(Candidate { position: first + lane, phase, score });
-                }
+        for (lane, position) in positions.enumerate() {
+            let (score, x, y) = (scores[lane], sums[0][lane], sums[1][lane]);
+            if score > self.threshold {
+                let signs = if self.quadrature {
+                    u8::from(x < 0.0) | u8::from((x < 0.0) != (y < 0.0)) << 1
+                } else {
+                    u8::from(x + y < 0.0)
+                };
+                found.push(Candidate { position, phase: order | signs, score });
             }
         }
     }
+}
+
+/// Fills `room` with the values from `start` on, and with zeros where there are none.
+fn read(values: Samples, start: isize, room: &mut [f32]) {
+    let (before, rest) = room.split_at_mut(start.min(0).unsigned_abs());
+    let first = start.max(0).unsigned_abs().min(values.count());
+    let (present, after) = rest.split_at_mut(rest.len().min(values.count() - first));
+    before.fill(0.0);
+    values.narrow(first, 1.0, present);
+    after.fill(0.0);
 }
 
 /// Turns a frame of `count` values, which zeros pad to whole vectors, into LLRs. The amplitude and
@@ -196,7 +220,7 @@ fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
     let first = if phase & 1 == 0 { gain } else { -gain };
     let pair = [first, if phase & 2 == 0 { first } else { -first }];
     let gains = f32x16::from_fn(simd, |lane| pair[lane % 2]);
-    if phase & 4 != 0 {
+    if phase & 12 == 4 {
         for pair in values.as_chunks_mut::<2>().0 {
             pair.swap(0, 1);
         }
