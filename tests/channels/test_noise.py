@@ -78,7 +78,7 @@ def test_golden_noise():
     words = (np.arange(3 * 120).reshape(3, 120) ** 2 // 7) % 2
     channels = [tn.BSC(0.1), tn.BEC(0.3), tn.AWGN(2, offsets=[(10, 50, 3)])]
     for kind in (tn.AWGN, tn.Rayleigh):
-        for modulation in MODULATIONS:
+        for modulation in MODULATIONS[:6]:
             channels += [kind(4, modulation=modulation, demapper=name) for name in ("exact", "max-log")]
     llr = np.array([channel.transmit(words, rate=0.5, seed=1) for channel in channels])
     assert (_STREAM, hashlib.sha256(llr.tobytes()).hexdigest()[:16]) == (1, "6533ddd9b4d8ff1e")

@@ -15,7 +15,8 @@ AR4JA = "ar4ja:k=1024,rate=1/2"
 
 def test_codes_lists_examples_that_work(run):
     families = json.loads(run("codes", "--json").out)
-    assert {"wimax", "wifi", "nr", "dvbs2", "ar4ja", "ccsds_c2", "ccsds_tc"} == {f["name"] for f in families}
+    names = {"wimax", "wifi", "nr", "dvbs2", "dvbs2x", "dvbt2", "ar4ja", "ccsds_c2", "ccsds_tc"}
+    assert names == {family["name"] for family in families}
     table = run("codes").out
     for family in families:
         assert family["example"] in table

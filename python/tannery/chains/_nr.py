@@ -103,7 +103,8 @@ class NrTransportBlock(
         segmentation = _segment(k, _graph(k, rate or k / n), tbs_lbrm, chosen)
         if segmentation is None:
             raise _no_such_size(k, n, rate)
-        settings = dict(k=k, n=n, target_rate=rate, qm=qm, layers=layers, tbs_lbrm=tbs_lbrm, c_init=c_init)
+        settings = {"k": k, "n": n, "target_rate": rate, "qm": qm, "layers": layers}
+        settings["tbs_lbrm"], settings["c_init"] = tbs_lbrm, c_init
         parts = _transmission(segmentation, n, 0, qm, layers, c_init)[0]
         self.__dict__.update(_settings=settings, _options=chosen, _segmentation=segmentation, _parts=parts)
 
