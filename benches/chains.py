@@ -61,8 +61,7 @@ class Decoding:
 class ChangingNr:
     """Transport blocks of one code block, each with another size than the last and a chain made for it.
 
-    There are more shapes than the cache of them holds, so only the graphs have been seen before. The other
-    side's decoders are made beforehand, and leave out the last few LLRs of the same frames.
+    The other side's decoders are made beforehand, and leave out the last few LLRs of the same frames.
     """
 
     def setup(self):

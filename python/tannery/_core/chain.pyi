@@ -12,6 +12,7 @@ __all__ = [
     "Bch",
     "Framing",
     "Payload",
+    "RateMatcher",
     "Synchronizer",
     "confirm_zeros",
     "crc",
@@ -21,6 +22,8 @@ __all__ = [
 
 _Span: TypeAlias = tuple[int, int]
 _Decoded: TypeAlias = tuple[NDArray[np.uint64], NDArray[np.bool_], NDArray[np.int64]]
+_Flags: TypeAlias = NDArray[np.bool_]
+_Verdicts: TypeAlias = tuple[NDArray[np.uint8], _Flags, _Flags, NDArray[np.int64], _Flags, NDArray[np.int64]]
 
 CRC_WIDTHS: dict[str, int]
 REACH: int
@@ -51,9 +54,16 @@ class Framing:
         flips: NDArray[np.uint8] | None,
     ) -> Self: ...
     def send(self, words: NDArray[np.uint8], frames: NDArray[np.uint8]) -> None: ...
+    def takes(self, llr: object) -> bool: ...
     def decode(
-        self, decoder: Decoder, llr: NDArray[Any], scale: float | None, unit: float, threads: int | None
-    ) -> _Decoded: ...
+        self,
+        decoder: Decoder,
+        payload: Payload,
+        llr: Any,
+        scale: float | None,
+        unit: float,
+        threads: int | None,
+    ) -> _Verdicts: ...
     def accumulate(
         self, decoder: Decoder, llr: NDArray[Any], scale: float | None, unit: float, sums: NDArray[np.float32]
     ) -> None: ...
@@ -69,8 +79,15 @@ class Payload:
     @staticmethod
     def with_scrambler(bits: int, shared: int, codewords: int) -> Payload: ...
     def unwrap(
-        self, messages: NDArray[np.uint64], converged: NDArray[np.bool_]
-    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_], NDArray[np.bool_], NDArray[np.int64]]: ...
+        self, messages: NDArray[np.uint64], converged: _Flags, iterations: NDArray[np.int64]
+    ) -> _Verdicts: ...
+
+@final
+class RateMatcher:
+    def __new__(cls, blocks: int, z: int, rounds: Sequence[Sequence[_Span]]) -> Self: ...
+    def transmission(
+        self, n: int, rv: int, qm: int, layers: int, flips: NDArray[np.uint8] | None, first: int
+    ) -> tuple[Framing, int]: ...
 
 @final
 class Synchronizer:
@@ -81,5 +98,10 @@ class Synchronizer:
     def llrs(self, values: NDArray[Any], frame: tuple[int, int]) -> NDArray[np.float32]: ...
     def scores(self, values: NDArray[Any], frames: NDArray[np.int64]) -> NDArray[np.float32]: ...
     def decode(
-        self, decoder: Decoder, values: NDArray[Any], frames: NDArray[np.int64], threads: int | None
-    ) -> _Decoded: ...
+        self,
+        decoder: Decoder,
+        payload: Payload,
+        values: NDArray[Any],
+        frames: NDArray[np.int64],
+        threads: int | None,
+    ) -> _Verdicts: ...

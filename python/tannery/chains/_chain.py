@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, ClassVar, NamedTuple, NoReturn, Self
+from typing import Any, ClassVar, NamedTuple, NoReturn, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -191,10 +191,11 @@ class Transmitter:
 
 def receive(parts: Parts, llr: ArrayLike, scale: float | None, threads: int | None) -> ChainResult:
     n, framing, inner, contents = parts
-    unit = inner.decoder.unit
-    samples, scale = as_scaled(as_samples(llr, n), scale, unit)
-    blocks = framing.decode(inner.native, samples, scale, unit, inner.threads(threads))
-    return ChainResult(contents, blocks, samples.ndim == 1)
+    unit, samples = inner.decoder.unit, cast("NDArray[Any]", llr)
+    if scale is not None or not framing.takes(llr):
+        samples, scale = as_scaled(as_samples(llr, n), scale, unit)
+    fields = framing.decode(inner.native, contents.payload, samples, scale, unit, inner.threads(threads))
+    return ChainResult(contents, fields, samples.ndim == 1)
 
 
 def nearest(value: int, step: int) -> str:

@@ -1,8 +1,8 @@
 """The transport blocks of 5G NR (3GPP TS 38.212 and 38.211), with HARQ.
 
 A cell changes sizes and redundancy versions from slot to slot, and a decoder takes hundreds of times longer
-to prepare than to run. So all that follows from the sizes is cached, and decoders are shared among the
-transmissions that use the same rows of a base graph.
+to prepare than to run. So decoders are cached, and shared among the transmissions that use the same rows of
+a base graph.
 """
 
 import math
@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import checks as checked
-from tannery._core.chain import CRC_WIDTHS, Framing, Payload, decode_rows
-from tannery.chains._chain import NONE_KNOWN, Chain, Messages, Parts, nearest, receive
+from tannery._core.chain import CRC_WIDTHS, Payload, RateMatcher, decode_rows
+from tannery.chains._chain import Chain, Messages, Parts, nearest, receive
 from tannery.chains._crc import crc
 from tannery.chains._inner import Inner, Options, options_of
 from tannery.chains._result import ChainResult, Contents
@@ -46,8 +46,7 @@ class _Segmentation:
     blocks: int
     block_bits: int
     z: int
-    rounds: list[list[tuple[int, int]]]
-    """For each redundancy version, one round of the buffer as ranges of columns."""
+    matcher: RateMatcher
     contents: Contents
     options: Options
 
@@ -169,7 +168,9 @@ class NrTransportBlock(
             scale: The LLR is the input times this, as in `Chain.decode`.
             threads: The most threads to use.
         """
-        parts = self._variant(self._length(llr) if n is None else n, rv, qm, layers, c_init)[0]
+        parts, n = self._parts, self._length(llr) if n is None else n
+        if not (n == parts.n and rv == 0 and qm is layers is c_init is None):
+            parts = self._variant(n, rv, qm, layers, c_init)[0]
         return receive(parts, llr, scale, threads)
 
     def harq(self) -> "HarqBuffer":
@@ -292,14 +293,13 @@ class HarqBuffer:
             for old, new in zip(merged, blocks, strict=True):
                 old[self._pending] = new
             blocks = merged
-        self._messages, self._converged = blocks[0], blocks[1].copy()
-        result = ChainResult(parts.contents, blocks, samples.ndim == 1)
-        _, ok, block_ok, _ = result._verdicts
+        self._messages, self._converged, _ = blocks
+        _, ok, block_ok, *_ = fields = parts.contents.payload.unwrap(*blocks)
         self._pending = [index for index, good in enumerate(block_ok.tolist()) if not good]
         if not (self._pending or ok[0]):
             # A wrong code block has passed its own CRC, and nothing tells which.
             self._pending = list(range(sizes.blocks))
-        return result
+        return ChainResult(parts.contents, fields, samples.ndim == 1)
 
 
 def _whole(name: str, value: int, low: int, high: int) -> int:
@@ -365,36 +365,28 @@ def _segment(k: int, bg: int, tbs_lbrm: int | None, options: Options) -> _Segmen
     if not rounds[0]:
         raise ValueError(f"tbs_lbrm={tbs_lbrm} leaves no bits to send; it is usually at least k={k}")
     contents = Contents(Payload.with_crc(name, k, blocks), k, blocks)
-    return _Segmentation(name, bg, blocks, block_bits, z, rounds, contents, options)
+    return _Segmentation(name, bg, blocks, block_bits, z, RateMatcher(blocks, z, rounds), contents, options)
 
 
-@lru_cache(maxsize=256)
 def _transmission(
     sizes: _Segmentation, n: int, rv: int, qm: int, layers: int, c_init: int | None
 ) -> tuple[Parts, int]:
     """Its parts, and a bit for each row after the core whose parity bits it sends."""
-    blocks, z, spans = sizes.blocks, sizes.z, sizes.rounds[rv]
-    unit = qm * layers
+    blocks, unit = sizes.blocks, qm * layers
     if n % unit or n < unit * blocks:
         raise ValueError(
             f"{n} bits do not give each of {blocks} code blocks whole symbols of qm={qm} bits on "
             f"layers={layers}; use n={nearest(n, unit) if n > unit * blocks else unit * blocks}"
         )
-    symbols, longer = divmod(n // unit, blocks)
-    layouts = [(blocks - longer, unit * symbols, spans, NONE_KNOWN)]
-    if longer:
-        layouts.append((longer, unit * (symbols + 1), spans, NONE_KNOWN))
-    flips = None if c_init is None else sequence("nr5g-gold", n, c_init)
+    flips = None if c_init is None else _scrambler(n, c_init)
+    first = GRAPHS[sizes.bg].message_columns + _CORE_ROWS
+    framing, rows = sizes.matcher.transmission(n, rv, qm, layers, flips, first)
+    return Parts(n, framing, _inner(sizes.bg, sizes.block_bits, rows, sizes.options), sizes.contents), rows
 
-    reached, left = 0, layouts[-1][1]
-    for start, stop in spans:
-        count = min(left, stop - start)
-        reached |= (2 << (start + count - 1) // z) - (1 << start // z)
-        if not (left := left - count):
-            break
-    rows = reached >> GRAPHS[sizes.bg].message_columns + _CORE_ROWS
-    inner = _inner(sizes.bg, sizes.block_bits, rows, sizes.options)
-    return Parts(n, Framing(n, 0, range(qm), layouts, flips), inner, sizes.contents), rows
+
+@lru_cache(maxsize=16)
+def _scrambler(n: int, c_init: int) -> NDArray[np.uint8]:
+    return sequence("nr5g-gold", n, c_init)
 
 
 @lru_cache(maxsize=256)

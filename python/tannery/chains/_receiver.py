@@ -267,11 +267,10 @@ class StreamReceiver:
         if not len(places):
             return []
         _, _, inner, contents = self._parts
-        messages, converged, iterations = self._synchronizer.decode(
-            inner.native, self._values, places, self._threads
-        )
-        data = contents.payload.unwrap(messages, converged)[0].view(f"V{(contents.k + 7) // 8}")
-        fields = data, places[:, 0] + self._first, places[:, 1], iterations, converged
+        found = self._synchronizer.decode(inner.native, contents.payload, self._values, places, self._threads)
+        data, ok, *_, iterations = found
+        payloads = data.view(f"V{(contents.k + 7) // 8}")
+        fields = payloads, places[:, 0] + self._first, places[:, 1], iterations, ok
         return list(map(_as_frame, zip(*(field.tolist() for field in fields), strict=True)))
 
 

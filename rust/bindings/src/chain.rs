@@ -1,5 +1,6 @@
 //! The submodule `tannery._core.chain`.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use numpy::{PyArray1, PyArray2, PyArrayMethods, PyUntypedArrayMethods};
@@ -15,21 +16,20 @@ use crate::call::{detached, raise};
 use crate::decoder::{Decoder, Input};
 
 type Vector<'py, T> = Bound<'py, PyArray1<T>>;
+type Flags<'py> = Vector<'py, bool>;
 /// The packed messages, whether each converged, and their iterations.
-type Decoded<'py> = (Bound<'py, PyArray2<u64>>, Vector<'py, bool>, Vector<'py, i64>);
-/// The fields of [`chain::Verdicts`].
-type Verdicts<'py> = (Vector<'py, u8>, Vector<'py, bool>, Vector<'py, bool>, Vector<'py, i64>);
+type Decoded<'py> = (Bound<'py, PyArray2<u64>>, Flags<'py>, Vector<'py, i64>);
+/// The fields of [`chain::Verdicts`], and then whether each codeword converged, and its iterations.
+type Verdicts<'py> =
+    (Vector<'py, u8>, Flags<'py>, Flags<'py>, Vector<'py, i64>, Flags<'py>, Vector<'py, i64>);
 type Span = (usize, usize);
 
-fn to_arrays(py: Python<'_>, blocks: Blocks) -> PyResult<Decoded<'_>> {
-    let shape = [blocks.converged.len(), blocks.width];
-    let messages = numpy::ndarray::Array2::from_shape_vec(shape, blocks.messages)
-        .map_err(|error| PyValueError::new_err(error.to_string()))?;
-    Ok((
-        PyArray2::from_owned_array(py, messages),
-        PyArray1::from_slice(py, &blocks.converged),
-        PyArray1::from_slice(py, &blocks.iterations),
-    ))
+fn ranges(spans: Vec<Span>) -> Vec<Range<usize>> {
+    spans.into_iter().map(|(start, stop)| start..stop).collect()
+}
+
+fn flips_of(given: Option<PyReadonlyArray1<u8>>) -> PyResult<Vec<u8>> {
+    Ok(given.map(|flips| flips.to_vec()).transpose()?.unwrap_or_default())
 }
 
 fn named_crc(name: &str) -> PyResult<Crc> {
@@ -76,7 +76,12 @@ fn decode_rows<'py>(
         columns.copy_from_slice(&llrs[rows[index] * width..][..columns.len()]);
         Ok(())
     };
-    to_arrays(py, detached(py, || Blocks::decode(&*decoder.0, rows.len(), &source, threads))?)
+    let blocks = detached(py, || Blocks::decode(&*decoder.0, rows.len(), &source, threads))?;
+    Ok((
+        PyArray1::from_slice(py, &blocks.messages).reshape([rows.len(), blocks.width])?,
+        PyArray1::from_slice(py, &blocks.converged),
+        PyArray1::from_slice(py, &blocks.iterations),
+    ))
 }
 
 /// Words are packed rows, which are changed in place.
@@ -122,11 +127,10 @@ impl Framing {
         layouts: Vec<(usize, usize, Vec<Span>, Span)>,
         flips: Option<PyReadonlyArray1<u8>>,
     ) -> PyResult<Self> {
-        let flips = flips.map(|flips| flips.to_vec()).transpose()?.unwrap_or_default();
-        let mut made = Vec::new();
+        let (flips, mut made) = (flips_of(flips)?, Vec::new());
         for (count, bits, spans, known) in layouts {
-            let spans: Vec<_> = spans.into_iter().map(|(start, stop)| start..stop).collect();
-            made.push((count, Layout::new(bits, &spans, &order, known.0..known.1).map_err(raise)?));
+            let layout = Layout::new(bits, &ranges(spans), &order, known.0..known.1);
+            made.push((count, layout.map_err(raise)?));
         }
         Ok(Self(Arc::new(chain::Framing::new(length, start, made, flips).map_err(raise)?)))
     }
@@ -143,17 +147,23 @@ impl Framing {
         Ok(())
     }
 
+    /// Whether `decode` takes these LLRs as they are.
+    fn takes(&self, llr: &Bound<'_, PyAny>) -> bool {
+        Input::can_borrow(llr, self.0.length())
+    }
+
     fn decode<'py>(
         &self,
         decoder: &Decoder,
+        payload: &Payload,
         llr: &Bound<'py, PyAny>,
         scale: Option<f64>,
         unit: f64,
         threads: Option<usize>,
-    ) -> PyResult<Decoded<'py>> {
+    ) -> PyResult<Verdicts<'py>> {
         let (py, input) = (llr.py(), Input::borrow(llr, None)?);
         let (samples, scale) = input.scaled(&*decoder.0, scale, unit)?;
-        to_arrays(py, detached(py, || self.0.decode(&*decoder.0, samples, scale, threads))?)
+        payload.check(py, || self.0.decode(&*decoder.0, samples, scale, threads))
     }
 
     fn accumulate(
@@ -205,15 +215,58 @@ impl Payload {
         py: Python<'py>,
         messages: PyReadonlyArray2<u64>,
         converged: PyReadonlyArray1<bool>,
+        iterations: PyReadonlyArray1<i64>,
     ) -> PyResult<Verdicts<'py>> {
-        let (messages, converged) = (messages.as_slice()?, converged.as_slice()?);
-        let verdicts = detached(py, || self.0.unwrap(messages, converged))?;
+        let (width, messages) = (messages.shape()[1], messages.to_vec()?);
+        let (converged, iterations) = (converged.to_vec()?, iterations.to_vec()?);
+        self.check(py, || Ok(Blocks { messages, width, converged, iterations }))
+    }
+}
+
+impl Payload {
+    fn check<'py>(
+        &self,
+        py: Python<'py>,
+        decode: impl Send + FnOnce() -> tannery_core::Result<Blocks>,
+    ) -> PyResult<Verdicts<'py>> {
+        let (verdicts, blocks) = detached(py, || {
+            let blocks = decode()?;
+            Ok((self.0.unwrap(&blocks.messages, &blocks.converged)?, blocks))
+        })?;
         Ok((
-            PyArray1::from_vec(py, verdicts.data),
+            PyArray1::from_slice(py, &verdicts.data),
             PyArray1::from_slice(py, &verdicts.ok),
             PyArray1::from_slice(py, &verdicts.block_ok),
             PyArray1::from_slice(py, &verdicts.corrected),
+            PyArray1::from_slice(py, &blocks.converged),
+            PyArray1::from_slice(py, &blocks.iterations),
         ))
+    }
+}
+
+#[pyclass(frozen, module = "tannery._core.chain")]
+struct RateMatcher(chain::RateMatcher);
+
+#[pymethods]
+impl RateMatcher {
+    #[new]
+    fn new(blocks: usize, z: usize, rounds: [Vec<Span>; 4]) -> Self {
+        Self(chain::RateMatcher { blocks, z, rounds: rounds.map(ranges) })
+    }
+
+    /// The framing, and a bit for each block column from `first` on that it sends.
+    fn transmission(
+        &self,
+        n: usize,
+        rv: usize,
+        qm: usize,
+        layers: usize,
+        flips: Option<PyReadonlyArray1<u8>>,
+        first: u32,
+    ) -> PyResult<(Framing, u64)> {
+        let made = self.0.transmission(n, rv, [qm, layers], flips_of(flips)?);
+        let (framing, reached) = made.map_err(raise)?;
+        Ok((Framing(Arc::new(framing)), (reached >> first) as u64))
     }
 }
 
@@ -271,13 +324,14 @@ impl Synchronizer {
     fn decode<'py>(
         &self,
         decoder: &Decoder,
+        payload: &Payload,
         values: &Bound<'py, PyAny>,
         frames: PyReadonlyArray2<i64>,
         threads: Option<usize>,
-    ) -> PyResult<Decoded<'py>> {
+    ) -> PyResult<Verdicts<'py>> {
         let (py, input) = (values.py(), Input::borrow(values, None)?);
         let (samples, frames) = (input.samples()?, places(&frames)?);
-        to_arrays(py, detached(py, || self.0.decode(&*decoder.0, samples, &frames, threads))?)
+        payload.check(py, || self.0.decode(&*decoder.0, samples, &frames, threads))
     }
 }
 
@@ -303,5 +357,6 @@ pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<Bch>()?;
     module.add_class::<Framing>()?;
     module.add_class::<Payload>()?;
+    module.add_class::<RateMatcher>()?;
     module.add_class::<Synchronizer>()
 }

@@ -6,7 +6,6 @@ use numpy::{
 };
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use tannery_core::Code;
 use tannery_core::decode::{Decode, Frames, Samples};
 
 use crate::call::raise;
@@ -26,13 +25,13 @@ pub struct Input<'py> {
 }
 
 impl<'py> Input<'py> {
-    /// Whether an object is an array of LLRs that can be borrowed as it is.
-    pub fn can_borrow(samples: &Bound<'py, PyAny>, code: &Code) -> bool {
+    /// Whether an object is an array of `n` LLRs to a row that can be borrowed as it is.
+    pub fn can_borrow(samples: &Bound<'py, PyAny>, n: usize) -> bool {
         let Ok(array) = samples.cast::<PyUntypedArray>() else { return false };
         let dtype = array.dtype();
         matches!((dtype.kind(), dtype.itemsize()), (b'i', 1 | 2) | (b'f', 4 | 8))
             && dtype.is_native_byteorder() != Some(false)
-            && matches!(*array.shape(), [width] | [_, width] if width == code.sent().len())
+            && matches!(*array.shape(), [width] | [_, width] if width == n)
             && array.is_c_contiguous()
             && array.is_aligned()
     }

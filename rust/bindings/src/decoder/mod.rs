@@ -46,7 +46,7 @@ impl Decoder {
 
     /// Whether `decode` takes these LLRs as they are. Asking here spares a short call a microsecond.
     fn takes(&self, llr: &Bound<'_, PyAny>) -> bool {
-        Input::can_borrow(llr, self.0.code())
+        Input::can_borrow(llr, self.0.code().sent().len())
     }
 
     /// Returns the decisions, and posteriors that are `soft_bits` wide unless that is 0.

@@ -1,7 +1,5 @@
 //! Decodes codewords whose LLRs are put together on demand.
 
-use std::cell::RefCell;
-
 use crate::Result;
 use crate::decode::{ColumnSource, Decisions, Decode, Frames, Selection, decode_batch};
 
@@ -32,15 +30,4 @@ impl Blocks {
             iterations: decisions.reports.iter().map(|report| report.iterations).collect(),
         })
     }
-}
-
-/// Lends this thread's room for a codeword's samples. It may hold any values.
-pub(super) fn with_room<T>(length: usize, work: impl FnOnce(&mut [f32]) -> T) -> T {
-    thread_local! {
-        static ROOM: RefCell<Vec<f32>> = RefCell::default();
-    }
-    ROOM.with_borrow_mut(|room| {
-        room.resize(room.len().max(length), 0.0);
-        work(&mut room[..length])
-    })
 }

@@ -2,18 +2,21 @@
 
 use std::ops::Range;
 
-use super::blocks::{Blocks, with_room};
+use super::blocks::Blocks;
 use super::sequence;
 use crate::decode::{Decode, Samples};
 use crate::lanes::{self, dispatch};
 use crate::{Result, require};
 
 /// The most bits of a symbol. Samples are followed by as many spare values.
-pub(super) const MAX_STRIDE: usize = 10;
+const MAX_STRIDE: usize = 10;
+/// The samples that are worked on at a time: whole symbols of any size, within the first cache.
+const TILE: usize = 2520;
 
 /// Consecutive columns, which one bit of each of some consecutive symbols carries.
 struct Run {
-    position: usize,
+    symbol: usize,
+    place: usize,
     columns: Range<usize>,
 }
 
@@ -22,7 +25,10 @@ pub struct Layout {
     /// The positions that it takes up, with any that fill its last symbols.
     length: usize,
     stride: usize,
+    /// In the order of their first columns.
     runs: Vec<Run>,
+    /// Whether some column is sent more than once.
+    repeats: bool,
     /// The columns that are known to be zero, beyond those that the code itself shortens.
     known: Range<usize>,
 }
@@ -49,35 +55,64 @@ impl Layout {
             while !span.is_empty() && done < bits {
                 let (part, symbol) = (done / symbols, done % symbols);
                 let count = span.len().min(symbols - symbol).min(bits - done);
-                let position = symbol * stride + places[part];
-                runs.push(Run { position, columns: span.start..span.start + count });
+                runs.push(Run { symbol, place: places[part], columns: span.start..span.start + count });
                 (span.start, done) = (span.start + count, done + count);
             }
             if done == bits {
                 break;
             }
         }
-        Ok(Self { length: symbols * stride, stride, runs, known })
+        runs.sort_by_key(|run| run.columns.start);
+        let repeats = runs.windows(2).any(|pair| pair[0].columns.end > pair[1].columns.start);
+        Ok(Self { length: symbols * stride, stride, runs, repeats, known })
     }
 
-    /// Adds LLRs to their columns.
+    /// The ranges of columns that are sent.
+    pub(super) fn sent(&self) -> impl Iterator<Item = &Range<usize>> {
+        self.runs.iter().map(|run| &run.columns)
+    }
+
+    /// Sets to zero the columns that a transmission will not overwrite.
+    fn clear(&self, columns: &mut [f32]) {
+        let mut done = 0;
+        for sent in self.sent().filter(|_| !self.repeats) {
+            columns[done..sent.start].fill(0.0);
+            done = sent.end;
+        }
+        columns[done..].fill(0.0);
+    }
+
+    /// Adds the LLRs of some symbols to their columns, or else overwrites those.
     #[inline(always)]
-    fn add(&self, llrs: &[f32], columns: &mut [f32]) {
-        /// With a constant stride the loop becomes a few shuffles.
+    fn place(&self, symbols: Range<usize>, llrs: &[f32], columns: &mut [f32], adds: bool) {
+        /// With a constant stride each loop becomes a few shuffles.
         #[inline(always)]
-        fn add_run<const STRIDE: usize>(llrs: &[f32], columns: &mut [f32]) {
-            for (column, symbol) in columns.iter_mut().zip(llrs.as_chunks::<STRIDE>().0) {
-                let sum = *column + symbol[0];
-                // Opposite certainties cancel.
-                *column = if sum.is_nan() { 0.0 } else { sum };
+        fn place_run<const STRIDE: usize>(llrs: &[f32], columns: &mut [f32], adds: bool) {
+            let pairs = columns.iter_mut().zip(llrs.as_chunks::<STRIDE>().0);
+            if adds {
+                for (column, symbol) in pairs {
+                    let sum = *column + symbol[0];
+                    // Opposite certainties cancel.
+                    *column = if sum.is_nan() { 0.0 } else { sum };
+                }
+            } else {
+                for (column, symbol) in pairs {
+                    *column = symbol[0];
+                }
             }
         }
         for run in &self.runs {
-            let (llrs, columns) = (&llrs[run.position..], &mut columns[run.columns.clone()]);
+            let first = symbols.start.max(run.symbol);
+            let count = symbols.end.min(run.symbol + run.columns.len()).saturating_sub(first);
+            if count == 0 {
+                continue;
+            }
+            let llrs = &llrs[(first - symbols.start) * self.stride + run.place..];
+            let columns = &mut columns[run.columns.start + first - run.symbol..][..count];
             macro_rules! by_stride {
                 ($($stride:literal)+) => {
                     match self.stride {
-                        $($stride => add_run::<$stride>(llrs, columns),)+
+                        $($stride => place_run::<$stride>(llrs, columns, adds),)+
                         _ => unreachable!("`new` checked the stride"),
                     }
                 };
@@ -123,7 +158,7 @@ impl Framing {
         self.length
     }
 
-    pub fn codewords(&self) -> usize {
+    pub(super) fn codewords(&self) -> usize {
         self.codewords.len()
     }
 
@@ -135,8 +170,8 @@ impl Framing {
             for (&(start, layout), word) in self.codewords.iter().zip(words.chunks(columns)) {
                 let Layout { stride, runs, .. } = &self.layouts[layout];
                 for run in runs {
-                    let (sent, bits) =
-                        (&mut frame[start + run.position..], &word[run.columns.clone()]);
+                    let sent = &mut frame[start + run.symbol * stride + run.place..];
+                    let bits = &word[run.columns.clone()];
                     if *stride == 1 {
                         sent[..bits.len()].copy_from_slice(bits);
                     } else {
@@ -158,8 +193,8 @@ impl Framing {
     ) -> Result<Blocks> {
         let source = |row: usize, columns: &mut [f32]| {
             let (frame, codeword) = (row / self.codewords(), row % self.codewords());
-            columns.fill(0.0);
-            self.add(samples, frame * self.length, scale, codeword, columns)
+            let read = |at, llrs: &mut [f32]| samples.narrow(frame * self.length + at, scale, llrs);
+            self.place(codeword, &read, columns, false)
         };
         Blocks::decode(decoder, samples.count() / self.length * self.codewords(), &source, threads)
     }
@@ -169,24 +204,8 @@ impl Framing {
         // An error must leave the sums as they were.
         refuse_nan(samples.has_nan())?;
         let mut rows = sums.chunks_mut(sums.len() / self.codewords()).enumerate();
-        rows.try_for_each(|(codeword, row)| self.add(samples, 0, scale, codeword, row))
-    }
-
-    /// Adds a codeword's LLRs to its columns, from the frame that begins at sample `first`.
-    fn add(
-        &self,
-        samples: Samples,
-        first: usize,
-        scale: f64,
-        codeword: usize,
-        columns: &mut [f32],
-    ) -> Result<()> {
-        let (start, layout) = self.codewords[codeword];
-        let length = self.layouts[layout].length;
-        with_room(length + MAX_STRIDE, |llrs| {
-            samples.narrow(first + start, scale, &mut llrs[..length]);
-            self.place(codeword, llrs, columns)
-        })
+        let read = |at, llrs: &mut [f32]| samples.narrow(at, scale, llrs);
+        rows.try_for_each(|(codeword, row)| self.place(codeword, &read, row, true))
     }
 
     /// The position of a frame's first codeword.
@@ -194,24 +213,34 @@ impl Framing {
         self.codewords[0].0
     }
 
-    /// Takes the flips out of a codeword's LLRs, and adds them to its columns.
+    /// Takes the flips out of a codeword's LLRs, and gives each column their sum, on top of what it
+    /// holds if that is `kept`. `read` gives the frame's LLRs from some position on.
     pub(super) fn place(
         &self,
         codeword: usize,
-        llrs: &mut [f32],
+        read: &dyn Fn(usize, &mut [f32]),
         columns: &mut [f32],
+        kept: bool,
     ) -> Result<()> {
         let (start, layout) = self.codewords[codeword];
-        let (layout, flips) = (&self.layouts[layout], self.flips.get(start..).unwrap_or_default());
-        let mut largest = 0;
-        dispatch!(lanes::level(), _ => {
-            for (llr, &flip) in llrs[..layout.length].iter_mut().zip(flips) {
+        let layout = &self.layouts[layout];
+        if !kept {
+            layout.clear(columns);
+        }
+        let (mut tile, mut largest) = ([0.0; TILE + MAX_STRIDE], 0);
+        dispatch!(lanes::level(), _ => for first in (0..layout.length).step_by(TILE) {
+            let count = TILE.min(layout.length - first);
+            let llrs = &mut tile[..count];
+            read(start + first, llrs);
+            let flips = self.flips.get(start + first..).unwrap_or_default();
+            for (llr, &flip) in llrs.iter_mut().zip(flips) {
                 *llr = f32::from_bits(llr.to_bits() ^ u32::from(flip) << 31);
             }
-            for llr in &llrs[..layout.length] {
+            for llr in llrs {
                 largest = largest.max(llr.abs().to_bits());
             }
-            layout.add(llrs, columns);
+            let symbols = first / layout.stride..(first + count) / layout.stride;
+            layout.place(symbols, &tile, columns, kept || layout.repeats);
         });
         columns[layout.known.clone()].fill(f32::INFINITY);
         refuse_nan(largest > f32::INFINITY.to_bits())

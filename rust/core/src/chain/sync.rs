@@ -4,13 +4,14 @@
 //! negate both, and with bit 1 the second. BPSK has the phases 0 and 1 only. Bit 3 comes with bit 2,
 //! and says that the frame starts with the second value of a pair, as it may in offset QPSK.
 
+use std::cell::RefCell;
 use std::ops::Range;
 use std::sync::Arc;
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::blocks::{Blocks, with_room};
-use super::framing::{Framing, MAX_STRIDE};
+use super::blocks::Blocks;
+use super::framing::Framing;
 use crate::decode::{Decode, Samples};
 use crate::lanes::{self, dispatch};
 use crate::{Result, interrupt, require};
@@ -96,8 +97,8 @@ impl Synchronizer {
     ) -> Result<Blocks> {
         let source = |row: usize, columns: &mut [f32]| {
             self.with_llrs(values, frames[row], |llrs| {
-                columns.fill(0.0);
-                self.framing.place(0, &mut llrs[self.framing.start()..], columns)
+                let read = |at, tile: &mut [f32]| tile.copy_from_slice(&llrs[at..][..tile.len()]);
+                self.framing.place(0, &read, columns, false)
             })
         };
         Blocks::decode(decoder, frames.len(), &source, threads)
@@ -112,10 +113,10 @@ impl Synchronizer {
         &self,
         values: Samples,
         (position, phase): (usize, u8),
-        work: impl FnOnce(&mut [f32]) -> T,
+        work: impl FnOnce(&[f32]) -> T,
     ) -> T {
         let length = self.framing.length();
-        with_room((length + MAX_STRIDE).next_multiple_of(LANES), |room| {
+        with_room((length + 2).next_multiple_of(LANES), |room| {
             if phase & 8 == 0 {
                 read(values, position.cast_signed(), &mut room[..length]);
             } else {
@@ -228,4 +229,15 @@ fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
     for part in values.chunks_exact_mut(LANES) {
         (f32x16::from_slice(simd, part) * unit * gains).store_slice(part);
     }
+}
+
+/// Lends this thread's room for a frame's values. It may hold any values.
+fn with_room<T>(length: usize, work: impl FnOnce(&mut [f32]) -> T) -> T {
+    thread_local! {
+        static ROOM: RefCell<Vec<f32>> = RefCell::default();
+    }
+    ROOM.with_borrow_mut(|room| {
+        room.resize(room.len().max(length), 0.0);
+        work(&mut room[..length])
+    })
 }
