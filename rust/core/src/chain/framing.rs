@@ -12,6 +12,8 @@ use crate::{Result, require};
 const MAX_STRIDE: usize = 10;
 /// The samples that are worked on at a time: whole symbols of any size, within the first cache.
 const TILE: usize = 2520;
+/// Each tile looks at every run, so their number needs a limit.
+const MOST_ROUNDS: usize = 8192;
 
 /// Consecutive columns, which one bit of each of some consecutive symbols carries.
 struct Run {
@@ -49,13 +51,21 @@ impl Layout {
             (1..=MAX_STRIDE).contains(&stride) && places.len() == stride,
             "a symbol has 1 to {MAX_STRIDE} bits, each from a part of its own"
         );
-        require!(spans.iter().any(|span| !span.is_empty()), "there are no columns to send");
+        let round: usize = spans.iter().map(ExactSizeIterator::len).sum();
+        require!(
+            bits <= MOST_ROUNDS * round,
+            "a codeword of {round} bits can be sent up to {MOST_ROUNDS} times, which is not {bits} bits"
+        );
         let (symbols, mut runs, mut done) = (bits.div_ceil(stride), Vec::new(), 0);
         for mut span in spans.iter().cycle().cloned() {
             while !span.is_empty() && done < bits {
                 let (part, symbol) = (done / symbols, done % symbols);
                 let count = span.len().min(symbols - symbol).min(bits - done);
-                runs.push(Run { symbol, place: places[part], columns: span.start..span.start + count });
+                runs.push(Run {
+                    symbol,
+                    place: places[part],
+                    columns: span.start..span.start + count,
+                });
                 (span.start, done) = (span.start + count, done + count);
             }
             if done == bits {

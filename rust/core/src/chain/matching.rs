@@ -22,7 +22,7 @@ impl RateMatcher {
         [qm, layers]: [usize; 2],
         flips: Vec<u8>,
     ) -> Result<(Framing, u128)> {
-        let (unit, order) = (qm * layers, Vec::from_iter(0..qm));
+        let (unit, order) = (qm * layers, (0..qm).collect::<Vec<_>>());
         let (symbols, longer) = (n / unit / self.blocks, n / unit % self.blocks);
         let (mut layouts, mut reached) = (Vec::new(), 0);
         for (count, symbols) in [(self.blocks - longer, symbols), (longer, symbols + 1)] {

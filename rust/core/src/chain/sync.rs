@@ -221,7 +221,7 @@ fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
     let first = if phase & 1 == 0 { gain } else { -gain };
     let pair = [first, if phase & 2 == 0 { first } else { -first }];
     let gains = f32x16::from_fn(simd, |lane| pair[lane % 2]);
-    if phase & 12 == 4 {
+    if phase & 0b1100 == 4 {
         for pair in values.as_chunks_mut::<2>().0 {
             pair.swap(0, 1);
         }
