@@ -192,7 +192,7 @@ class Transmitter:
 def receive(parts: Parts, llr: ArrayLike, scale: float | None, threads: int | None) -> ChainResult:
     n, framing, inner, contents = parts
     unit, samples = inner.decoder.unit, cast("NDArray[Any]", llr)
-    if scale is not None or not framing.takes(llr):
+    if scale is not None or type(llr) is not np.ndarray or not framing.takes(llr):
         samples, scale = as_scaled(as_samples(llr, n), scale, unit)
     fields = framing.decode(inner.native, contents.payload, samples, scale, unit, inner.threads(threads))
     return ChainResult(contents, fields, samples.ndim == 1)

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from tannery._base.arrays import unmasked
 from tannery._core.chain import REACH, Synchronizer
 from tannery.chains._chain import Parts
 
@@ -126,7 +127,7 @@ class StreamReceiver:
         return self._first + len(self._values)
 
     def _checked(self, values: ArrayLike) -> NDArray[Any]:
-        given = np.asarray(values)
+        given = np.asarray(unmasked("values", values, llrs=True))
         if given.dtype.kind not in "ifc":
             raise TypeError(
                 f"values must be floats or signed integers, not {given.dtype}; for hard bits give "
