@@ -10,6 +10,8 @@ from tannery.schedules import RBP, VCRBP
 WIMAX = tn.codes.wimax(576, "1/2")
 ERROR = 0.02
 """Of one message, as an LLR."""
+ROUGH_ERROR = 0.14
+"""Of a residual in RBP, which is the difference of two rough messages."""
 
 families = pytest.mark.parametrize("family", [RBP, VCRBP])
 
@@ -67,6 +69,16 @@ def test_one_queue_takes_the_steps_of_the_reference(family, selection):
     assert all(result.counters[name] == reference.counts[name] for name in ("steps", "writes", "refreshes"))
 
 
+@pytest.mark.parametrize("degree", [5, 20, 33, 100])
+def test_rbp_finds_the_largest_residual_anywhere_in_a_check(degree):
+    # The weakest bit has the most to learn.
+    llr = np.where(np.eye(degree), -0.5, 8.0)
+    decoder = tn.Decoder(tn.Code(np.ones((1, degree), int)), schedule="fast-rbp")
+    result = decoder.decode(llr)
+    assert not result.bits.any()
+    assert (result.counters["steps"] == 1).all()
+
+
 @families
 @pytest.mark.parametrize("name", ["wimax:n=576,rate=1/2", "wimax:n=576,rate=5/6", "nr:k=200,n=800"])
 def test_a_trace_is_consistent(family, name):
@@ -84,7 +96,7 @@ def test_a_trace_is_consistent(family, name):
     for row in range(2):
         candidates = check_messages(code, trace.posteriors[row, bits] - trace.messages[row], syndrome)
         np.testing.assert_allclose(
-            trace.residuals[row + 1], abs(candidates - trace.messages[row]), atol=ERROR
+            trace.residuals[row + 1], abs(candidates - trace.messages[row]), atol=ROUGH_ERROR
         )
 
 

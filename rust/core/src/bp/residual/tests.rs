@@ -59,7 +59,8 @@ fn every_instruction_set_gives_the_same_rounds() {
     let rows = (0..20).map(|check| [0, 1, 7, 18, 23, 35].map(|shift| (2 * check + shift) % 40));
     let narrow = Arc::new(Code::plain(Graph::from_rows(40, rows).unwrap()));
     let forcing = Forcing::new(vec![0.5, 0.0], true, vec![0.3, 1.0]).unwrap();
-    for code in [wide, narrow] {
+    let full = Arc::new(Code::plain(Graph::from_rows(40, [0..40, 3..38]).unwrap()));
+    for code in [wide, narrow, full] {
         for (queues, once) in [(1, true), (4, false), (8, true), (16, true)] {
             for by_bit in [false, true] {
                 let rounds = Rounds { by_bit, queues, once };

@@ -6,7 +6,7 @@
 
 use std::f64::consts::LN_2;
 
-use fearless_simd::{f32x8, f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x8, f32x16, i32x8, i32x16, prelude::*};
 
 use crate::decode::Frames;
 use crate::{Code, Result};
@@ -93,6 +93,18 @@ pub trait Form {
 /// of 16.6, so that is the largest message.
 pub struct Tanh;
 
+impl Tanh {
+    /// It stands for 1, so that no logarithm is infinite.
+    const ABOVE_ONE: f32 = 1.0 + f32::EPSILON;
+
+    /// The message with its parabola left in, which is within 0.06 and good enough to rank by.
+    #[inline(always)]
+    pub fn rough_messages<S: Simd>(products: f32x8<S>) -> i32x8<S> {
+        let (above, below) = (products + Self::ABOVE_ONE, Self::ABOVE_ONE - products);
+        above.bitcast::<i32x8<S>>() - below.bitcast::<i32x8<S>>()
+    }
+}
+
 impl Form for Tanh {
     const CHANNEL_LIMIT: f32 = 14.0;
     const CERTAIN: f32 = 1.0;
@@ -110,13 +122,11 @@ impl Form for Tanh {
 
     #[inline(always)]
     fn message<S: Simd>(product: f32x16<S>) -> f32x16<S> {
-        const ABOVE_ONE: f32 = 1.0 + f32::EPSILON;
-        ln_ratio(product + ABOVE_ONE, ABOVE_ONE - product)
+        quantized(ln_ratio(product + Self::ABOVE_ONE, Self::ABOVE_ONE - product))
     }
 }
 
-/// 1 - tanh(|LLR| / 2), which stays precise for large LLRs. Inputs and messages carry the sign of
-/// the LLR, but only sizes can be combined.
+/// 1 - tanh(|LLR| / 2), which stays precise for large LLRs. It leaves signs to the caller.
 pub struct Doubt;
 
 impl Doubt {
@@ -133,7 +143,7 @@ impl Form for Doubt {
     #[inline(always)]
     fn input<S: Simd>(llrs: f32x16<S>) -> f32x16<S> {
         let odds = odds(llrs);
-        ((odds + odds) / (odds + 1.0)).copysign(llrs)
+        (odds + odds) / (odds + 1.0)
     }
 
     #[inline(always)]
@@ -143,30 +153,34 @@ impl Form for Doubt {
 
     #[inline(always)]
     fn message<S: Simd>(combined: f32x16<S>) -> f32x16<S> {
-        let doubt = combined.abs().max(Self::LEAST);
-        quantized(ln_ratio(2.0 - doubt, doubt)).copysign(combined)
+        let doubt = combined.max(Self::LEAST);
+        quantized(ln_ratio(2.0 - doubt, doubt))
     }
 }
 
 /// Gives each edge of a check the other edges' inputs, combined. Its own has no part in that, even
-/// by rounding, so inputs that have not changed give a residual of exactly 0.
+/// by rounding, so inputs that have not changed give a residual of exactly 0. `parts` gives a
+/// block's inputs, and the place for its results.
 #[inline(always)]
-pub fn combine_others<S: Simd, F: Form>(
+pub fn combine_others<S: Simd, F: Form, T>(
     simd: S,
-    input: impl Fn(usize) -> f32x8<S>,
-    others: &mut [f32x8<S>],
+    blocks: &mut [T],
+    parts: impl Fn(&mut T) -> (f32x8<S>, &mut f32x8<S>),
 ) {
-    if let [others] = others {
-        *others = other_lanes::<S, F>(input(0));
+    if let [block] = blocks {
+        let (inputs, others) = parts(block);
+        *others = other_lanes::<S, F>(inputs);
         return;
     }
     let mut before = f32x8::splat(simd, F::CERTAIN);
-    for (block, others) in others.iter_mut().enumerate() {
-        (*others, before) = (before, F::combine(before, input(block)));
+    for block in blocks.iter_mut() {
+        let (inputs, others) = parts(block);
+        (*others, before) = (before, F::combine(before, inputs));
     }
     let mut after = other_lanes::<S, F>(before);
-    for (block, others) in others.iter_mut().enumerate().rev() {
-        (*others, after) = (F::combine(*others, after), F::combine(after, input(block)));
+    for block in blocks.iter_mut().rev() {
+        let (inputs, others) = parts(block);
+        (*others, after) = (F::combine(*others, after), F::combine(after, inputs));
     }
 }
 
@@ -180,19 +194,13 @@ fn other_lanes<S: Simd, F: Form>(inputs: f32x8<S>) -> f32x8<S> {
     F::combine(F::combine(one, two), high.combine(low))
 }
 
-/// Turns the first `count` blocks of combined inputs into messages, two at a time. There must be
-/// room for a whole pair.
+/// Calls `work` on a check's blocks. The usual numbers of blocks each get a copy without loops.
 #[inline(always)]
-pub fn to_messages<S: Simd, F: Form>(blocks: &mut [f32x8<S>], count: usize) {
-    for pair in &mut blocks.as_chunks_mut::<2>().0[..count.div_ceil(2)] {
-        *pair = F::message(pair[0].combine(pair[1])).split().into();
-    }
-}
-
-/// Likewise turns LLRs into inputs.
-#[inline(always)]
-pub fn to_inputs<S: Simd, F: Form>(blocks: &mut [f32x8<S>], count: usize) {
-    for pair in &mut blocks.as_chunks_mut::<2>().0[..count.div_ceil(2)] {
-        *pair = F::input(pair[0].combine(pair[1])).split().into();
+pub fn unrolled<T, R>(blocks: &mut [T], work: impl FnOnce(&mut [T]) -> R) -> R {
+    match blocks.len() {
+        1 => work(&mut blocks[..1]),
+        2 => work(&mut blocks[..2]),
+        3 => work(&mut blocks[..3]),
+        _ => work(blocks),
     }
 }

@@ -53,7 +53,7 @@ impl Plan {
             let (wiring, queues) = Wiring::new(layout, queues);
             Self { queues, once, wiring: Some(wiring) }
         } else {
-            Self { queues: Queues::new(layout.checks.used.len(), 0, queues), once, wiring: None }
+            Self { queues: Queues::new(layout.checks.nodes(), 0, queues), once, wiring: None }
         })
     }
 

@@ -14,13 +14,15 @@ use super::arithmetic::UNIT;
 pub const MOST: usize = 16;
 /// A key has the high half of a residual's `f32`, which sorts like an integer.
 pub const RESIDUAL: i32 = 0x7fff_0000;
-/// Its low half is the node's place in its section, and then four bits for the caller. Both are
+/// Its low half is the node's place in its section, and then five bits for the caller. Both are
 /// inverted, so that ties go to the lowest.
 pub const TAG: i32 = 0xffff;
+/// What the caller's bits can tell apart.
+pub const DETAILS: usize = 32;
 
 const RUN: usize = 64;
-/// At most 64, for a tag to hold the place.
-const RUNS_IN_A_SECTION: usize = 40;
+/// As many as a tag can tell apart.
+const RUNS_IN_A_SECTION: usize = 32;
 
 #[repr(C, align(64))]
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -28,18 +30,18 @@ struct Run([[i32; MOST]; RUN / MOST]);
 
 /// The head of a queue.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Winner(i32);
+pub struct Winner(u32);
 
 impl Winner {
     #[inline(always)]
     pub fn node(self) -> usize {
-        self.0 as u32 as usize >> 4
+        self.0 as usize / DETAILS
     }
 
-    /// What the caller took from the node's tag, if it was below 8.
+    /// What the caller took from the node's tag.
     #[inline(always)]
-    pub fn lane(self) -> usize {
-        self.0 as usize & 7
+    pub fn detail(self) -> usize {
+        self.0 as usize % DETAILS
     }
 }
 
@@ -72,10 +74,10 @@ impl Queues {
         }
     }
 
-    /// With the caller's four bits set.
+    /// With the caller's five bits set.
     pub fn tag(&self, node: usize) -> i32 {
         let place = node / RUN / self.asleep.len() * RUN + node % RUN;
-        !(place << 4) as i32 & TAG
+        !(place * DETAILS) as i32 & TAG
     }
 
     /// After changing a key, [`wake`](Self::wake) its node or [`reopen`](Self::reopen).
@@ -110,6 +112,7 @@ impl Queues {
     #[inline(always)]
     pub fn select<S: Simd>(&mut self, simd: S, most: usize) -> ([Winner; MOST], usize) {
         const HALVING: i32 = 1 << 23;
+        const RUN_BITS: u32 = (RUN * DETAILS).ilog2();
         while let Some(section) = self.awake.pop_front() {
             let heads = self.heads(simd, section);
             let top = heads.reduce_max();
@@ -123,9 +126,13 @@ impl Queues {
                 chosen &=
                     heads.simd_gt(chosen.select(heads, i32::MAX.simd_into(simd)).reduce_min());
             }
-            let places = !heads.compress(chosen) & TAG;
-            let skipped = (places >> 10) * (self.asleep.len() as i32 - 1) + section as i32;
-            let winners = (places + (skipped << 10)).to_array().map(Winner);
+            let places = !heads & TAG;
+            let skipped = (places >> RUN_BITS) * (self.asleep.len() as i32 - 1) + section as i32;
+            let winners = (places + (skipped << RUN_BITS))
+                .compress(chosen)
+                .cast_unsigned()
+                .to_array()
+                .map(Winner);
             return (winners, chosen.to_bitmask().count_ones() as usize);
         }
         Default::default()

@@ -3,6 +3,8 @@
 //! A message gives all the bit's other edges one residual, and leaves that of its own edge. So the
 //! edges have at most two residuals besides 0: the *last* change, and the one that its sender *kept*.
 
+use std::hint::select_unpredictable;
+
 use bytemuck::{Pod, Zeroable};
 use fearless_simd::{f32x8, i16x16, i32x4, i32x8, prelude::*};
 
@@ -44,8 +46,9 @@ impl Record {
         let (of_last, of_kept) = (eligible >> 16, eligible & 0xffff);
         let last = (self.sizes >> 16) * i32::from(of_last != 0);
         let kept = (self.sizes & 0xffff) * i32::from(of_kept != 0);
-        ((of_last * u32::from(last >= kept)) | (of_kept * u32::from(kept >= last))).trailing_zeros()
-            as usize
+        let best = select_unpredictable(last >= kept, of_last, 0)
+            | select_unpredictable(kept >= last, of_kept, 0);
+        best.trailing_zeros() as usize
     }
 
     pub fn residual(self, edge: usize) -> f32 {
@@ -106,9 +109,10 @@ fn transposed<S: Simd>([a, b, c, d]: [i32x8<S>; 4]) -> [i32x8<S>; 4] {
 /// Interleaves two vectors within each half.
 #[inline(always)]
 fn zipped<S: Simd>(a: i32x8<S>, b: i32x8<S>) -> (i32x8<S>, i32x8<S>) {
+    let ((a_low, a_high), (b_low, b_high)) = (a.split(), b.split());
     (
-        [a[0], b[0], a[1], b[1], a[4], b[4], a[5], b[5]].simd_into(a.simd),
-        [a[2], b[2], a[3], b[3], a[6], b[6], a[7], b[7]].simd_into(a.simd),
+        a_low.zip_low(b_low).combine(a_high.zip_low(b_high)),
+        a_low.zip_high(b_low).combine(a_high.zip_high(b_high)),
     )
 }
 
@@ -183,6 +187,19 @@ impl Wiring {
     #[inline(always)]
     pub fn check(&self, record: usize, edge: usize) -> usize {
         self.checks[self.starts[record] as usize + edge] as usize
+    }
+
+    /// Passes a record's last change to the other records of its bit. Returns their number of edges.
+    #[inline(always)]
+    pub fn share(&self, record: usize, records: &mut [Record], keys: &mut [i32]) -> i64 {
+        let (Record { posterior, sizes, .. }, mut edges) = (records[record], 0);
+        for sibling in self.siblings(record) {
+            let (open, last) = (records[sibling].open, sizes & LAST);
+            records[sibling] = Record { posterior, sizes: last, holders: LAST, open };
+            keys[sibling] = (last * i32::from(open != 0)) | self.tags[sibling];
+            edges += self.edges[sibling].count_ones() / 2;
+        }
+        edges.into()
     }
 
     /// The other records of a record's bit.

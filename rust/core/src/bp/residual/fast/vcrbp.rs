@@ -2,10 +2,8 @@
 
 use fearless_simd::{f32x8, i32x8, prelude::*, u32x8};
 
-use super::arithmetic::{
-    Doubt, Form, combine_others, quantized, receive, to_inputs, to_llr, to_messages,
-};
-use super::queues::{MOST, Queues, RESIDUAL, TAG};
+use super::arithmetic::{Doubt, Form, combine_others, quantized, receive, to_llr, unrolled};
+use super::queues::{MOST, Queues, RESIDUAL, TAG, Winner};
 use super::records::{LAST, Links, Record, Records, Wiring};
 use crate::bp::arithmetic::block::WIDTH;
 use crate::bp::residual::layout::Layout;
@@ -27,8 +25,20 @@ pub struct Vcrbp<'a, S: Simd> {
     /// By block of the checks.
     messages: Vec<f32x8<S>>,
     /// The blocks of the round's checks, one after the other.
-    inputs: Vec<f32x8<S>>,
-    candidates: Vec<f32x8<S>>,
+    pending: Vec<Pending<S>>,
+}
+
+/// One block of a check that a round has selected.
+#[derive(Clone, Copy)]
+struct Pending<S: Simd> {
+    /// The variable-to-check messages, which become the candidates.
+    llrs: f32x8<S>,
+    /// The sizes of those, in the form that is combined.
+    inputs: f32x8<S>,
+    others: f32x8<S>,
+    block: u32,
+    /// The record that prompted the check.
+    source: u32,
 }
 
 impl<'a, S: Simd> Vcrbp<'a, S> {
@@ -42,7 +52,7 @@ impl<'a, S: Simd> Vcrbp<'a, S> {
         once: bool,
     ) -> Self {
         let zeros = f32x8::splat(simd, 0.0);
-        let scratch = vec![zeros; MOST * layout.checks.most_blocks];
+        let pending = Pending { llrs: zeros, inputs: zeros, others: zeros, block: 0, source: 0 };
         Self {
             code,
             layout,
@@ -53,123 +63,139 @@ impl<'a, S: Simd> Vcrbp<'a, S> {
             received: vec![[0.0; 16]; layout.bits.nodes().div_ceil(16)],
             records: vec![Record::changed(f32::INFINITY, 0.0, 0); wiring.bits.len()],
             messages: vec![zeros; wiring.links.len()],
-            inputs: scratch.clone(),
-            candidates: scratch,
+            pending: vec![pending; MOST * layout.checks.most_blocks],
         }
     }
 
-    /// Works out what these checks would send. Each stage covers them all, so that their long chains
-    /// of arithmetic overlap.
+    /// Works out what the winners' checks would send, and returns the number of their blocks. Each
+    /// stage covers them all, so that their long chains of arithmetic overlap.
     #[inline(always)]
-    fn evaluate(&mut self, simd: S, checks: &[usize], narrow: bool) {
-        let (side, mut count) = (&self.layout.checks, 0);
-        for &check in checks {
-            for block in side.blocks_if(narrow, check) {
-                let at = places(&self.wiring.links[block]);
-                let posteriors = Records::load(simd, &self.records, at).posteriors;
-                self.inputs[count] = posteriors - self.messages[block];
+    fn evaluate(&mut self, simd: S, winners: &[Winner], narrow: bool) -> usize {
+        let (side, links, records) =
+            (&self.layout.checks, &self.wiring.links[..], &self.records[..]);
+        let (messages, pending) = (&self.messages[..links.len()], &mut self.pending[..]);
+        let (mut checks, mut count, mut work) = ([0; MOST], 0, 0);
+        for (check, winner) in checks.iter_mut().zip(winners) {
+            *check = self.wiring.check(winner.node(), records[winner.node()].best_edge()) as u32;
+        }
+        for (&check, winner) in checks.iter().zip(winners) {
+            for block in side.blocks_if(narrow, check as usize) {
+                let posteriors = Records::load(simd, records, places(&links[block])).posteriors;
+                let pending = &mut pending[count];
+                pending.llrs = posteriors - messages[block];
+                (pending.block, pending.source) = (block as u32, winner.node() as u32);
                 count += 1;
             }
+            work += side.degree(check as usize) - 1;
         }
-        to_inputs::<S, Doubt>(&mut self.inputs, count);
-        let mut start = 0;
-        for &check in checks {
-            let blocks = start..start + side.blocks_if(narrow, check).len();
-            let (inputs, others) = (&self.inputs[blocks.clone()], &mut self.candidates[blocks]);
-            combine_others::<S, Doubt>(
-                simd,
+        self.tally.report.work += work as i64;
+
+        let pending = &mut pending[..count.next_multiple_of(2)];
+        to_inputs(pending);
+        let mut rest = &mut *pending;
+        for &check in &checks[..winners.len()] {
+            let own;
+            let sign = self.tally.signs[check as usize];
+            (own, rest) = rest.split_at_mut(side.blocks_if(narrow, check as usize).len());
+            unrolled(
+                own,
                 #[inline(always)]
-                |block| inputs[block].abs(),
-                others,
+                |own| combine(simd, own, sign),
             );
-            let mut negatives = 0;
-            for inputs in inputs {
-                negatives ^= inputs.is_sign_negative().to_bitmask();
-            }
-            let sign = self.tally.signs[check].to_bits() ^ negatives.count_ones() << 31;
-            for (others, inputs) in others.iter_mut().zip(inputs) {
-                *others = others.copysign(f32x8::from_bits(inputs.to_bits() ^ sign));
-            }
-            start += inputs.len();
         }
-        to_messages::<S, Doubt>(&mut self.candidates, count);
-    }
-
-    /// Sends a block's candidates to all its bits but that of the record `source`, whose edge is
-    /// cleared. Returns the refreshes of each lane.
-    #[inline(always)]
-    fn spread(&mut self, block: usize, source: usize, candidates: f32x8<S>) -> i32x8<S> {
-        let (simd, links) = (candidates.simd, &self.wiring.links[block]);
-        let (at, labels) = (places(links), i32x8::load_array_ref(simd, &links.labels));
-        let (old, none) = (Records::load(simd, &self.records, at), i32x8::splat(simd, 0));
-        let edges = labels & LAST | (labels.bitcast::<u32x8<S>>() >> 16).bitcast::<i32x8<S>>();
-        let is_source = u32x8::load_array_ref(simd, &links.records).simd_eq(source as u32);
-        let taken = is_source.select(edges, none);
-
-        // A message that is unchanged must not erase the residuals that wait at its bit.
-        let messages = self.messages[block];
-        let changes = edges.simd_eq(taken).select(none.bitcast(), candidates - messages);
-        let same = changes.simd_eq(0.0);
-        let sizes = changes.bitcast::<i32x8<S>>() & RESIDUAL | old.largest(edges) >> 16;
-        let new = Records {
-            posteriors: old.posteriors + changes,
-            sizes: same.select(old.sizes, sizes),
-            holders: same.select(old.holders & !taken, edges ^ LAST),
-            open: old.open & !(taken & -i32::from(self.once)),
-        };
-        self.messages[block] = messages + changes;
-        new.store(&mut self.records, at);
-        let (keys, new_keys) = (self.queues.keys(), new.largest(new.open) | labels & TAG);
-        for (record, key) in at.into_iter().zip(new_keys.to_array()) {
-            keys[record] = key;
-        }
-
-        let sent = (!same).to_bitmask();
-        self.tally.report.writes += i64::from(sent.count_ones());
-        let turned = (old.posteriors * new.posteriors).simd_le(0.0).to_bitmask();
-        for lane in members(turned & sent) {
-            let record = links.records[lane] as usize;
-            let (bit, posterior) = (self.wiring.bits[record], self.records[record].posterior);
-            self.tally.follow(bit as usize, old.posteriors[lane].into(), posterior.into());
-        }
-        for lane in members(u64::from(self.wiring.shared[block]) & sent) {
-            self.update_siblings(links.records[lane] as usize);
-        }
-        self.queues.wake(links.records.iter().map(|&record| record as usize));
-        same.select(none, labels & 15)
-    }
-
-    /// Passes a record's last change to the other records of its bit.
-    #[inline(always)]
-    fn update_siblings(&mut self, record: usize) {
-        let Record { posterior, sizes, .. } = self.records[record];
-        for sibling in self.wiring.siblings(record) {
-            let (open, last) = (self.records[sibling].open, sizes & LAST);
-            self.records[sibling] = Record { posterior, sizes: last, holders: LAST, open };
-            self.queues.keys()[sibling] = (last * i32::from(open != 0)) | self.wiring.tags[sibling];
-            self.queues.wake(std::iter::once(sibling));
-            self.tally.report.refreshes += i64::from(self.wiring.edges[sibling].count_ones() / 2);
-        }
-    }
-
-    #[inline(always)]
-    fn round(&mut self, simd: S, most: usize, narrow: bool) -> usize {
-        let (winners, count) = self.queues.select(simd, most);
-        let (side, winners, mut checks) = (&self.layout.checks, &winners[..count], [0; MOST]);
-        for (check, winner) in checks.iter_mut().zip(winners) {
-            *check = self.wiring.check(winner.node(), self.records[winner.node()].best_edge());
-        }
-        self.evaluate(simd, &checks[..count], narrow);
-        let (mut done, mut refreshes) = (0, i32x8::splat(simd, 0));
-        for (&check, winner) in checks.iter().zip(winners) {
-            for block in side.blocks_if(narrow, check) {
-                refreshes += self.spread(block, winner.node(), self.candidates[done]);
-                done += 1;
-            }
-            self.tally.report.work += side.degree(check) as i64 - 1;
-        }
-        self.tally.report.refreshes += i64::from(refreshes.reduce_sum() as u32);
+        to_candidates(pending);
         count
+    }
+
+    /// Sends each block's candidates to all its bits but the source, whose edge is cleared.
+    #[inline(always)]
+    fn spread(&mut self, simd: S, count: usize) {
+        let (wiring, links, records) = (self.wiring, &self.wiring.links[..], &mut self.records[..]);
+        let (messages, shared) = (&mut self.messages[..links.len()], &wiring.shared[..links.len()]);
+        let (keys, none) = (&mut self.queues.keys()[..records.len()], i32x8::splat(simd, 0));
+        let (barred, mut writes, mut refreshes) = (none - i32::from(self.once), none, none);
+        for &Pending { llrs: candidates, block, source, .. } in &self.pending[..count] {
+            let (links, messages) = (&links[block as usize], &mut messages[block as usize]);
+            let (at, labels) = (places(links), i32x8::load_array_ref(simd, &links.labels));
+            let old = Records::load(simd, records, at);
+            let edges = labels & LAST | (labels.cast_unsigned() >> 16).cast_signed();
+            let taken =
+                u32x8::load_array_ref(simd, &links.records).simd_eq(source).select(edges, none);
+
+            // A message that is unchanged must not erase the residuals that wait at its bit.
+            let changes = edges.simd_eq(taken).select(none.bitcast(), candidates - *messages);
+            let same = changes.simd_eq(0.0);
+            let sizes = changes.bitcast::<i32x8<S>>() & RESIDUAL | old.largest(edges) >> 16;
+            let new = Records {
+                posteriors: old.posteriors + changes,
+                sizes: same.select(old.sizes, sizes),
+                holders: same.select(old.holders & !taken, edges ^ LAST),
+                open: old.open & !(taken & barred),
+            };
+            new.store(records, at);
+            for (record, key) in
+                at.into_iter().zip((new.largest(new.open) | labels & TAG).to_array())
+            {
+                keys[record] = key;
+            }
+            *messages += changes;
+            writes += same.to_vector() + 1;
+            refreshes += same.select(none, labels & 15);
+
+            let (sent, turned) =
+                ((!same).to_bitmask(), (old.posteriors * new.posteriors).simd_le(0.0).to_bitmask());
+            if sent & (turned | u64::from(shared[block as usize])) == 0 {
+                continue;
+            }
+            for lane in members(turned & sent) {
+                let record = links.records[lane] as usize;
+                let (bit, posterior) = (wiring.bits[record] as usize, records[record].posterior);
+                self.tally.follow(bit, old.posteriors.to_array()[lane].into(), posterior.into());
+            }
+            for lane in members(u64::from(shared[block as usize]) & sent) {
+                self.tally.report.refreshes +=
+                    wiring.share(links.records[lane] as usize, records, keys);
+            }
+        }
+        self.tally.report.writes += i64::from(writes.reduce_sum());
+        self.tally.report.refreshes += i64::from(refreshes.reduce_sum() as u32);
+        let reached =
+            self.pending[..count].iter().flat_map(|pending| places(&links[pending.block as usize]));
+        self.queues.wake(reached.flat_map(|record| wiring.siblings(record).chain([record])));
+    }
+}
+
+#[inline(always)]
+fn to_inputs<S: Simd>(blocks: &mut [Pending<S>]) {
+    for [first, second] in blocks.as_chunks_mut().0 {
+        (first.inputs, second.inputs) = Doubt::input(first.llrs.combine(second.llrs)).split();
+    }
+}
+
+/// Combines the inputs of one check's blocks, and gives their `llrs` the candidates' signs.
+#[inline(always)]
+fn combine<S: Simd>(simd: S, blocks: &mut [Pending<S>], sign: f32) {
+    combine_others::<S, Doubt, _>(
+        simd,
+        blocks,
+        #[inline(always)]
+        |block| (block.inputs, &mut block.others),
+    );
+    let mut negatives = 0;
+    for block in blocks.iter() {
+        negatives ^= block.llrs.is_sign_negative().to_bitmask();
+    }
+    let sign = sign.to_bits() ^ negatives.count_ones() << 31;
+    for block in blocks {
+        block.llrs = f32x8::from_bits(block.llrs.to_bits() ^ sign);
+    }
+}
+
+#[inline(always)]
+fn to_candidates<S: Simd>(blocks: &mut [Pending<S>]) {
+    for [first, second] in blocks.as_chunks_mut().0 {
+        let sizes = Doubt::message(first.others.combine(second.others));
+        (first.llrs, second.llrs) = sizes.copysign(first.llrs.combine(second.llrs)).split();
     }
 }
 
@@ -268,8 +294,14 @@ impl<S: Simd> Scheduler<S> for Vcrbp<'_, S> {
 
     #[inline(always)]
     fn advance(&mut self, simd: S, most: usize) -> Result<usize> {
+        let (winners, steps) = self.queues.select(simd, most);
         // The copy for checks of one block has no loops over blocks.
-        let narrow = self.layout.checks.most_blocks == 1;
-        Ok(if narrow { self.round(simd, most, true) } else { self.round(simd, most, false) })
+        let count = if self.layout.checks.most_blocks == 1 {
+            self.evaluate(simd, &winners[..steps], true)
+        } else {
+            self.evaluate(simd, &winners[..steps], false)
+        };
+        self.spread(simd, count);
+        Ok(steps)
     }
 }
