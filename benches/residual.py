@@ -2,13 +2,17 @@
 
 import argparse
 import time
+from functools import partial
 
 import numpy as np
 
 import tannery as tn
 
+from ._timing import best_in_turn
+
 SCHEDULES = [
     "rbp",
+    "fast-rbp",
     "rbp:selection=free",
     "node-rbp",
     "node-rbp:skip_waste=true",
@@ -16,6 +20,7 @@ SCHEDULES = [
     "rbp:fraction=0.5",
     "s-rbp",
     "vcrbp",
+    "fast-vcrbp",
     "vcrbp:selection=free",
     "node-vcrbp",
     "node-vcrbp:flag=true",
@@ -23,6 +28,19 @@ SCHEDULES = [
     "vcrbp:fraction=0.5",
     "s-vcrbp",
 ]
+# For each code, an Eb/N0 in its waterfall. The last three had no part in tuning.
+EBN0 = {
+    "wimax:n=576,rate=1/2": 2.0,
+    "wimax:n=576,rate=3/4A": 3.0,
+    "wimax:n=576,rate=5/6": 3.8,
+    "wimax:n=2304,rate=1/2": 1.4,
+    "wimax:n=2304,rate=5/6": 3.2,
+    "nr:k=1056,n=2112": 1.2,
+    "dvbs2:n=16200,rate=2/3": 1.8,
+    "wifi:n=648,rate=1/2": 1.7,
+    "wifi:n=1944,rate=5/6": 3.2,
+    "ccsds_tc:n=128": 3.0,
+}
 
 
 def _frames(code, ebn0, count):
@@ -53,6 +71,28 @@ class Schedules(_Decoding):
 
     def setup(self, schedule):
         self.prepare("wimax:n=576,rate=1/2", 100, schedule=schedule)
+
+
+class AgainstTheHeap:
+    """The fast schedules beside the exact ones, on the same frames and with at most 8 iterations."""
+
+    params = (["rbp", "vcrbp"], list(EBN0))
+    param_names = ("schedule", "code")
+    unit = "times the heap's"
+
+    def setup(self, schedule, name):
+        code = tn.codes.get(name)
+        self.words, self.llr = _frames(code, EBN0[name], 1_000_000 // code.n)
+        self.pair = [tn.Decoder(code, schedule=prefix + schedule, iterations=8) for prefix in ("fast-", "")]
+
+    def track_time(self, *_):
+        llr = self.llr[: max(2, len(self.llr) // 10)]
+        fast, heap = best_in_turn(*(partial(each.decode, llr, threads=1) for each in self.pair), repeat=3)
+        return fast / heap
+
+    def track_errors(self, *_):
+        fast, heap = ((each.decode(self.llr).bits != self.words).any(axis=1).sum() for each in self.pair)
+        return float(fast / heap)
 
 
 class RulesAndCodes(_Decoding):
