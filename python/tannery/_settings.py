@@ -91,6 +91,7 @@ class Settings:
     """Whether there is a stopping criterion."""
     weights: NDArray[np.float64] | None
     """One for each check node, or None without reweighting."""
+    damping: float = 0.0
 
     def native(self) -> _core_decoder.Settings:
         return _core_decoder.Settings(
@@ -100,4 +101,5 @@ class Settings:
             self.iterations,
             self.early_stop,
             None if self.weights is None else self.weights.tolist(),
+            self.damping,
         )

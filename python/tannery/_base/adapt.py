@@ -69,6 +69,11 @@ def readable(item: object) -> str:
     return type(item).__name__ if type(item).__repr__ is object.__repr__ else repr(item)
 
 
+def name(function: object) -> str:
+    """What a function or another callable is called."""
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
 def code_of(decoder: object) -> tuple[object, str | None]:
     """A decoder's code and that code's name, as far as it has them."""
     code = getattr(decoder, "code", None)

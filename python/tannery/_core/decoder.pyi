@@ -27,6 +27,10 @@ COUNTERS: dict[str, str]
 @final
 class Rule:
     def __new__(cls, name: str, parameters: list[float]) -> Self: ...
+    @staticmethod
+    def weighted(scales: NDArray[np.float64], offsets: NDArray[np.float64], self_corrected: bool) -> Rule: ...
+    @staticmethod
+    def custom(update: Callable[[NDArray[np.float64], int], NDArray[np.float64]]) -> Rule: ...
 
 @final
 class Settings:
@@ -38,6 +42,7 @@ class Settings:
         iterations: int,
         early_stop: bool,
         weights: list[float] | None,
+        damping: float,
     ) -> Self: ...
 
 @final

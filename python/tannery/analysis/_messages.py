@@ -186,6 +186,8 @@ def checked_rule(rule: object) -> rules.Rule:
             f"density evolution does not cover the rule {rule!r}; "
             "use sum-product, min-sum, normalized-min-sum or offset-min-sum"
         )
+    if isinstance(built, rules.MinSum) and built._has_arrays:
+        raise ValueError("density evolution takes one scale and one offset, not arrays of them")
     return built
 
 

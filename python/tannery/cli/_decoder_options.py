@@ -24,10 +24,11 @@ _HELP = {
     "precision": "Number type: f64, f32, i16 or i8.",
     "iterations": "Most iterations for a frame (default 50).",
     "stop": "Criterion that gives up on a frame early, such as cmm, or none.",
+    "damping": "Share of its old message in what a check sends, from 0 to below 1.",
     "reweight": "Weights of the checks: urw, vfap or a number.",
     "fallback": "What to try on a failed frame, such as two-stage:trials=10 or osd.",
 }
-_METAVARS = {"iterations": "N", "stop": "CRITERION"}
+_METAVARS = {"iterations": "N", "stop": "CRITERION", "damping": "D"}
 
 
 def decoder_options(function: Callable[..., Any]) -> Callable[..., Any]:

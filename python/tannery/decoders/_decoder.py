@@ -41,6 +41,8 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         iterations: The iteration limit of a frame.
         early_stop: Whether a frame ends once its syndrome is zero. A criterion from `tn.stopping` also
             gives up on frames that are unlikely to converge.
+        damping: A check node sends ``(1 - damping) * new + damping * old``, where ``old`` is what it sent
+            last, at first 0. It is from 0 to below 1, and needs floats and a static schedule.
         reweight: Weights above 0 and at most 1, by which the messages of each check node count in the
             posteriors. Give one number for all, an array with one for each row of H, ``"urw"`` for 2 /
             (mean variable-node degree), ``"vfap"`` or a `VFAP`.
@@ -65,6 +67,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
     precision: str | Fixed
     iterations: int
     early_stop: bool | stopping.Criterion
+    damping: float = 0.0
     reweight: reweights.Reweighting | None
     fallback: Any
 
@@ -77,6 +80,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         precision: str | Fixed = "f32",
         iterations: int = 50,
         early_stop: bool | str | stopping.Criterion = True,
+        damping: float = 0.0,
         reweight: str | reweights.Reweighting | ArrayLike | None = None,
         fallback: Any = None,
     ) -> None:
@@ -88,7 +92,10 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         rule = _resolve_rule(_default_rule(code, precision) if rule is None else rule, precision)
         schedule = _resolve_schedule(schedule, rule, code)
         iterations = checked.integer("iterations", iterations, 0, MAX_ITERATIONS)
+        rule._admit(len(code._row_columns), iterations)
         early_stop = _resolve_stop(early_stop)
+        if (damping := checked.real("damping", damping, 0, 1)) == 1:
+            raise ValueError("damping must be below 1, or no message would ever change")
         reweight = reweights.resolve(reweight)
         fallback = _resolve_fallback(fallback, code, iterations)
 
@@ -98,7 +105,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             if isinstance(reweight, reweights.URW) and reweight.rho != 1:
                 doubts.no_effect("on this code, where every weight is 1", "reweight")
         gives_up = not isinstance(early_stop, bool)
-        settings = Settings(code, rule, precision, iterations, early_stop is not False, gives_up, weights)
+        settings = Settings(code, rule, precision, iterations, early_stop is not False, gives_up, weights, damping)
         native = schedule._build(settings)
         unit = precision.unit if isinstance(precision, Fixed) else UNITS[precision]
         revision = 1 + native.revisions()
@@ -113,6 +120,9 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             "reweight": reweight,
             "fallback": fallback,
         }
+        if damping:
+            # A subclass hashes and pickles every option, and one from before this option must not see it.
+            options["damping"] = damping
         staged, reads_signs = _attach(fallback, native, settings), isinstance(rule, rules.Gallager)
         if reads_signs or fallback is not None:
             staged = keep_certain(staged, native, reads_signs)
@@ -161,13 +171,15 @@ def _default_rule(code: Code, precision: str | Fixed) -> rules.Rule:
 def _resolve_rule(given: object, precision: str | Fixed) -> rules.Rule:
     rule: rules.Rule = registry.resolve("rule", given)
     if isinstance(precision, Fixed) and isinstance(rule, rules.MinSum):
-        if not (rule.offset / precision.unit).is_integer():
-            raise ValueError(
-                f"the offset {rule.offset:g} is not a whole number of units of {precision.unit:g}; "
-                "choose one that is, with rule=tn.rules.MinSum(offset=...)"
-            )
-        if not (rule.scale * 32).is_integer():
-            raise ValueError(f"under tn.Fixed the scale must be a multiple of 1/32, not {rule.scale:g}")
+        for offset in np.unique(rule.offset).tolist():
+            if not (offset / precision.unit).is_integer():
+                raise ValueError(
+                    f"the offset {offset:g} is not a whole number of units of {precision.unit:g}; "
+                    "choose one that is, with rule=tn.rules.MinSum(offset=...)"
+                )
+        for scale in np.unique(rule.scale).tolist():
+            if not (scale * 32).is_integer():
+                raise ValueError(f"under tn.Fixed the scale must be a multiple of 1/32, not {scale:g}")
     return rule
 
 

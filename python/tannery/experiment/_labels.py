@@ -44,6 +44,8 @@ def _summary(decoder: Any) -> str:
     words += [str(decoder.precision), f"iterations={decoder.iterations}"]
     if decoder.early_stop is not True:
         words.append(f"early_stop={decoder.early_stop}")
+    if decoder.damping:
+        words.append(f"damping={decoder.damping}")
     if decoder.reweight is not None:
         words.append("reweighted")
     if (fallback := decoder.fallback) is not None:

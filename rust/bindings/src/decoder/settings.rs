@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 use tannery_core::bp::Limits;
 use tannery_core::bp::arithmetic::Widths;
 use tannery_core::bp::batched::{self, Grouping, Split};
 use tannery_core::bp::factory::{self, Precision, Schedule};
-use tannery_core::bp::rule::Kind;
+use tannery_core::bp::rule::{Kind, Table, Weights};
 
 use super::Decoder;
-use crate::call::{detached, raise};
+use crate::call::{carry, detached, raise};
 use crate::code::Code;
 
 #[pyclass(frozen, module = "tannery._core.decoder")]
@@ -21,6 +22,34 @@ impl Rule {
     #[new]
     fn new(name: &str, parameters: Vec<f64>) -> PyResult<Self> {
         Kind::named(name, &parameters).map(Self).map_err(raise)
+    }
+
+    /// Both arrays have a row for each iteration, and are not empty.
+    #[staticmethod]
+    fn weighted(
+        scales: PyReadonlyArray2<f64>,
+        offsets: PyReadonlyArray2<f64>,
+        self_corrected: bool,
+    ) -> PyResult<Self> {
+        let table = |array: PyReadonlyArray2<f64>| {
+            array.to_vec().map(|values| Table { values, width: array.shape()[1] })
+        };
+        let weights = Weights { scales: table(scales)?, offsets: table(offsets)?, self_corrected };
+        Ok(Self(Kind::WeightedMinSum(Arc::new(weights))))
+    }
+
+    /// `update(q, iteration)` returns an array in C order with the shape of `q`.
+    #[staticmethod]
+    fn custom(update: Py<PyAny>) -> Self {
+        Self(Kind::Custom(Arc::new(move |values, shape, iteration| {
+            Python::attach(|py| {
+                let inputs = PyArray1::from_slice(py, values).reshape(shape)?;
+                let answer = update.bind(py).call1((inputs, iteration))?;
+                values.copy_from_slice(answer.extract::<PyReadonlyArray3<f64>>()?.as_slice()?);
+                Ok(())
+            })
+            .map_err(carry)
+        })))
     }
 }
 
@@ -86,6 +115,7 @@ impl Settings {
         iterations: u32,
         early_stop: bool,
         weights: Option<Vec<f64>>,
+        damping: f64,
     ) -> Self {
         let precision = match precision {
             Number::Named(name) => match &name[..] {
@@ -99,7 +129,10 @@ impl Settings {
             }
         };
         let limits = Limits { iterations, early_stop };
-        Self(code.0.clone(), factory::Settings { rule: rule.0, precision, limits, weights })
+        Self(
+            code.0.clone(),
+            factory::Settings { rule: rule.0.clone(), precision, limits, weights, damping },
+        )
     }
 }
 

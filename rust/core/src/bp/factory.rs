@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::arithmetic::{Additive, Clamped, Freezing, Logarithmic, Ratio, Widths};
-use super::batched::{BatchedDecoder, Cluster, KernelFactory, Kernels, Order};
+use super::batched::{BatchedDecoder, Cluster, KernelFactory, Kernels, Mixing, Order, Trained};
+use super::callback::CallbackDecoder;
 use super::residual::{self, Forcing, ResidualDecoder, Rounds};
 use super::rule::{
-    self, Correction, Gallager, Kind, MinStar, MinSum, Parity, SelfCorrected, SumProduct,
+    self, Correction, Gallager, Kind, MinStar, MinSum, Parity, SelfCorrected, SumProduct, Weights,
 };
 use super::{Iterative, Limits};
 use crate::lanes::Float;
@@ -27,13 +28,25 @@ pub enum Precision {
     BitTrue(Widths),
 }
 
-#[derive(Debug, Clone)]
+#[derive(Clone)]
 pub struct Settings {
     pub rule: Kind,
     pub precision: Precision,
     pub limits: Limits,
     /// For reweighted BP, the share of each check node's messages that counts in the posteriors.
     pub weights: Option<Vec<f64>>,
+    /// The share of its old message in what a check node sends.
+    pub damping: f64,
+}
+
+impl Settings {
+    fn mixing<T: Float>(&self) -> Mixing<T> {
+        Mixing {
+            weights: self.weights.iter().flatten().map(|&weight| T::narrow(weight)).collect(),
+            damping: (self.damping > 0.0)
+                .then(|| [1.0 - self.damping, self.damping].map(T::narrow)),
+        }
+    }
 }
 
 pub fn decoder(
@@ -45,6 +58,13 @@ pub fn decoder(
     Ok(match schedule {
         Schedule::Static(order) => {
             BatchedDecoder::admit(&code)?;
+            admit_mixing(&code, settings)?;
+            if let (Kind::Custom(update), Precision::F32 | Precision::F64) =
+                (&settings.rule, settings.precision)
+            {
+                let (update, mixing) = (update.clone(), settings.mixing());
+                return Ok(Arc::new(CallbackDecoder::new(code, order, update, mixing, limits)?));
+            }
             let kernels = static_kernels(&code, &order, settings)?;
             Arc::new(BatchedDecoder::new(code, order, kernels, limits)?)
         }
@@ -78,67 +98,52 @@ pub fn clustered(
     BatchedDecoder::new(code, Order::Clustered, kernels, limits)
 }
 
-fn static_kernels(
-    code: &Code,
-    order: &Order,
-    settings: &Settings,
-) -> Result<Box<dyn KernelFactory>> {
-    use Precision::{BitTrue, F32, F64, I8, I16};
-    let (kernels, weights) = (Kernels::for_order(order), settings.weights.as_deref());
-    if let Some(weights) = weights {
+fn admit_mixing(code: &Code, settings: &Settings) -> Result<()> {
+    let soft = matches!(settings.precision, Precision::F32 | Precision::F64)
+        && !matches!(settings.rule, Kind::Gallager(_));
+    let needs = "needs soft messages in floats; use precision f32 or f64, and no Gallager rule";
+    if let Some(weights) = &settings.weights {
         let checks = code.graph().checks();
         require!(
             weights.len() == checks,
             "there are {} weights for {checks} checks",
             weights.len()
         );
-        require!(
-            matches!(settings.precision, F32 | F64) && !matches!(settings.rule, Kind::Gallager(_)),
-            "reweighting needs soft messages in floats; use precision f32 or f64, and no Gallager rule"
-        );
+        require!(soft, "reweighting {needs}");
     }
-    Ok(match (settings.rule, settings.precision) {
-        (Kind::SumProduct, F64) => sum_product::<f64>(kernels, weights),
-        (Kind::SumProduct, F32) => sum_product::<f32>(kernels, weights),
+    require!(soft || settings.damping == 0.0, "damping {needs}");
+    Ok(())
+}
+
+fn static_kernels(
+    code: &Arc<Code>,
+    order: &Order,
+    settings: &Settings,
+) -> Result<Box<dyn KernelFactory>> {
+    use Precision::{BitTrue, F32, F64, I8, I16};
+    let kernels = Kernels::for_order(order);
+    Ok(match (&settings.rule, settings.precision) {
+        (Kind::SumProduct, F64) => sum_product::<f64>(kernels, settings.mixing()),
+        (Kind::SumProduct, F32) => sum_product::<f32>(kernels, settings.mixing()),
         (Kind::MinStar, F64) => {
-            kernels.additive(Logarithmic::<f64>::limited(), MinStar, narrowed(weights))
+            kernels.additive(Logarithmic::<f64>::limited(), vec![MinStar], settings.mixing())
         }
         (Kind::MinStar, F32) => {
-            kernels.additive(Logarithmic::<f32>::limited(), MinStar, narrowed(weights))
+            kernels.additive(Logarithmic::<f32>::limited(), vec![MinStar], settings.mixing())
         }
-        (Kind::MinSum(by), F64) => {
-            min_sum(kernels, Logarithmic::<f64>::scale_free(), by, narrowed(weights))
-        }
-        (Kind::MinSum(by), F32) => {
-            min_sum(kernels, Logarithmic::<f32>::scale_free(), by, narrowed(weights))
-        }
-        (Kind::MinSum(by), I16) => min_sum(kernels, Freezing::<i16>::new(code)?, by, Vec::new()),
-        (Kind::MinSum(Correction { scale: 1.0, offset, self_corrected: false }), I8) => {
-            let plain = Freezing::<i8>::new(code)?;
-            let arithmetic = if order.is_layered() { plain.for_layers(offset) } else { plain };
-            kernels.additive(
-                arithmetic,
-                MinSum::<_, false>::new(arithmetic, 1.0, offset),
-                Vec::new(),
-            )
-        }
-        (Kind::MinSum(by), I8) => min_sum(kernels, Freezing::<i8>::new(code)?, by, Vec::new()),
-        (Kind::MinSum(by), BitTrue(widths)) if widths.fit_in_bytes(code) => {
-            min_sum(kernels, Clamped::<i8>::bit_true(widths), by, Vec::new())
-        }
-        (Kind::MinSum(by), BitTrue(widths)) => {
-            min_sum(kernels, Clamped::<i16>::bit_true(widths), by, Vec::new())
-        }
-        (Kind::Gallager(variant), F64 | F32 | I16 | I8) => {
+        (Kind::MinSum(by), _) => min_sum_kernels(code, kernels, &[*by], settings)?,
+        (Kind::WeightedMinSum(weights), _) => weighted_kernels(code, kernels, weights, settings)?,
+        (&Kind::Gallager(variant), F64 | F32 | I16 | I8) => {
             let votes = Clamped::<i8>::voting(variant);
             kernels.doubling_input(variant == Gallager::E).additive(
                 votes,
-                Parity(votes),
-                Vec::new(),
+                vec![Parity(votes)],
+                Mixing::default(),
             )
         }
         (Kind::SumProduct | Kind::MinStar, I16 | I8 | BitTrue(_))
-        | (Kind::Gallager(_), BitTrue(_)) => {
+        | (Kind::Gallager(_), BitTrue(_))
+        | (Kind::Custom(_), _) => {
             return Err(Error::Invalid(
                 "this precision has only the min-sum rules; use min-sum, normalized-min-sum, \
                  offset-min-sum or self-corrected-min-sum, or precision f32"
@@ -148,28 +153,86 @@ fn static_kernels(
     })
 }
 
-fn narrowed<T: Float>(weights: Option<&[f64]>) -> Vec<T> {
-    weights.unwrap_or_default().iter().map(|&weight| T::narrow(weight)).collect()
+fn sum_product<T: Float>(kernels: Kernels, mixing: Mixing<T>) -> Box<dyn KernelFactory> {
+    if kernels.are_layered() && mixing.weights.is_empty() && mixing.damping.is_none() {
+        return Kernels::layered(Ratio::<T>::default(), vec![SumProduct], mixing);
+    }
+    kernels.additive(Logarithmic::<T>::limited(), vec![SumProduct], mixing)
 }
 
-fn sum_product<T: Float>(kernels: Kernels, weights: Option<&[f64]>) -> Box<dyn KernelFactory> {
-    if kernels.are_layered() && weights.is_none() {
-        return Kernels::layered(Ratio::<T>::default(), SumProduct, Vec::new());
-    }
-    kernels.additive(Logarithmic::<T>::limited(), SumProduct, narrowed(weights))
+/// `by` has the correction of each iteration, of which the last repeats.
+fn min_sum_kernels(
+    code: &Code,
+    kernels: Kernels,
+    by: &[Correction],
+    settings: &Settings,
+) -> Result<Box<dyn KernelFactory>> {
+    use Precision::{BitTrue, F32, F64, I8, I16};
+    Ok(match settings.precision {
+        F64 => min_sum(kernels, Logarithmic::<f64>::scale_free(), by, settings.mixing()),
+        F32 => min_sum(kernels, Logarithmic::<f32>::scale_free(), by, settings.mixing()),
+        I16 => min_sum(kernels, Freezing::<i16>::new(code)?, by, Mixing::default()),
+        I8 if by.iter().all(|by| by.scale == 1.0 && !by.self_corrected) => {
+            let (plain, offsets) = (Freezing::<i8>::new(code)?, by.iter().map(|by| by.offset));
+            let arithmetic =
+                if kernels.are_layered() { plain.for_layers(offsets.clone()) } else { plain };
+            let rules = offsets.map(|offset| MinSum::<_, false>::new(arithmetic, 1.0, offset));
+            kernels.additive(arithmetic, rules.collect::<Vec<_>>(), Mixing::default())
+        }
+        I8 => min_sum(kernels, Freezing::<i8>::new(code)?, by, Mixing::default()),
+        BitTrue(widths) if widths.fit_in_bytes(code) => {
+            min_sum(kernels, Clamped::<i8>::bit_true(widths), by, Mixing::default())
+        }
+        BitTrue(widths) => {
+            min_sum(kernels, Clamped::<i16>::bit_true(widths), by, Mixing::default())
+        }
+    })
 }
 
 fn min_sum<A: Additive>(
     kernels: Kernels,
     arithmetic: A,
-    by: Correction,
-    weights: Vec<A::Element>,
+    by: &[Correction],
+    mixing: Mixing<A::Element>,
 ) -> Box<dyn KernelFactory> {
-    let rule = MinSum::<A, true>::new(arithmetic, by.scale, by.offset);
-    if by.self_corrected {
-        kernels.additive(arithmetic, SelfCorrected(rule), weights)
+    let rules = by.iter().map(|by| MinSum::<A, true>::new(arithmetic, by.scale, by.offset));
+    if by[0].self_corrected {
+        kernels.additive(arithmetic, rules.map(SelfCorrected).collect::<Vec<_>>(), mixing)
     } else {
-        kernels.additive(arithmetic, rule, weights)
+        kernels.additive(arithmetic, rules.collect::<Vec<_>>(), mixing)
+    }
+}
+
+/// Weights that the plain rule can take run in its kernels, which exist for every number type.
+fn weighted_kernels(
+    code: &Arc<Code>,
+    kernels: Kernels,
+    weights: &Arc<Weights>,
+    settings: &Settings,
+) -> Result<Box<dyn KernelFactory>> {
+    if let Some(by) = weights.by_iteration() {
+        return min_sum_kernels(code, kernels, &by, settings);
+    }
+    let edges = code.graph().edges();
+    for (name, table) in [("scale", &weights.scales), ("offset", &weights.offsets)] {
+        require!(
+            table.width == 1 || table.width == edges,
+            "{name} has shape ({}, {}), but H has {edges} edges; give (iterations,) or (iterations, \
+             {edges}), in the order of code.H.data",
+            table.rows(),
+            table.width
+        );
+    }
+    let (code, shared) = (code.clone(), weights.clone());
+    match (settings.precision, weights.self_corrected) {
+        (Precision::F64, false) => Ok(kernels.additive(Logarithmic::<f64>::scale_free(), Trained::new(code, shared), settings.mixing())),
+        (Precision::F32, false) => Ok(kernels.additive(Logarithmic::<f32>::scale_free(), Trained::new(code, shared), settings.mixing())),
+        _ => Err(Error::Invalid(
+            "integers and self-corrected-min-sum take one weight for each iteration, with a scale \
+             above 0 and at most 1 and an offset from 0 to 1e6; for other weights use tn.rules.MinSum \
+             with precision f32 or f64"
+                .into(),
+        )),
     }
 }
 
@@ -185,7 +248,15 @@ fn residual_rule(settings: &Settings) -> Result<residual::Rule> {
         "residual and custom schedules cannot be reweighted; leave reweight out, or use schedule \
          layered or flooding"
     );
+    require!(
+        settings.damping == 0.0,
+        "residual and custom schedules cannot be damped; leave damping out, or use schedule layered \
+         or flooding"
+    );
     match settings.rule {
+        Kind::WeightedMinSum(_) | Kind::Custom(_) => Err(Error::Invalid(
+            "arrays of weights and custom rules need a static schedule, such as layered or flooding".into(),
+        )),
         Kind::SumProduct => Ok(residual::Rule::Ratios(rule::Ratios::EXACT)),
         Kind::MinStar => Ok(residual::Rule::Ratios(MinStar::NODEWISE)),
         Kind::MinSum(by) if !by.self_corrected => Ok(residual::Rule::MinSum(by)),
@@ -201,7 +272,7 @@ fn residual_rule(settings: &Settings) -> Result<residual::Rule> {
 fn admit_fast_residual(settings: &Settings) -> Result<()> {
     residual_rule(settings)?;
     require!(
-        settings.rule == Kind::SumProduct && settings.precision != Precision::F64,
+        matches!(settings.rule, Kind::SumProduct) && settings.precision != Precision::F64,
         "a residual schedule with queues has only sum-product in f32; use that rule and precision, \
          or use schedule rbp or vcrbp without queues"
     );

@@ -4,11 +4,13 @@
 //! - Two engines run the schedules: [`batched`] the static ones, with frames in SIMD lanes, and
 //!   [`residual`] those that choose each update from the state of the frame.
 //! - [`memory`] is min-sum in which the priors move, for Relay-BP and for perturbed copies.
-//! - [`factory`] knows which mixes exist. [`stopping`], [`Trace`] and the second stages see either
+//! - [`callback`] runs the static ones around a rule of the caller's.
+//! - [`factory`] knows which mixes exist. [`stopping`], [`Trace`] and the second stages see each
 //!   engine only through [`Iterative`].
 
 pub mod arithmetic;
 pub mod batched;
+pub mod callback;
 pub mod clustered;
 pub mod factory;
 pub mod memory;

@@ -113,14 +113,13 @@ impl<T: Integer> Freezing<T> {
 }
 
 impl Freezing<i8> {
-    /// The form for layered decoding with this offset. High rates work with large LLRs, of which
+    /// The form for layered decoding with these offsets. High rates work with large LLRs, of which
     /// two wrong ones can freeze a bit for good; that would raise the error floor up to tenfold. So
-    /// they get twice the range, if the offset is a whole number of the doubled steps.
+    /// they get twice the range, if each offset is a whole number of the doubled steps.
     #[must_use]
-    pub fn for_layers(self, offset: f64) -> Self {
-        let steps = (offset / Self::UNIT).round_ties_even();
-        let suits = self.high_rate && steps > 0.0 && steps % 2.0 == 0.0;
-        if suits {
+    pub fn for_layers(self, offsets: impl Iterator<Item = f64>) -> Self {
+        let mut steps = offsets.map(|offset| (offset / Self::UNIT).round_ties_even());
+        if self.high_rate && steps.all(|steps| steps > 0.0 && steps % 2.0 == 0.0) {
             Self { coarse: true, message_limit: COARSE_MESSAGE_LIMIT, ..self }
         } else {
             self

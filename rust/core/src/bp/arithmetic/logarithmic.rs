@@ -30,6 +30,7 @@ impl<T: Float> Arithmetic for Logarithmic<T> {
     type Element = T;
     type Vector<S: Simd> = T::Native<S>;
     const UNROLLS: bool = false;
+    const DAMPS: bool = true;
 
     #[inline(always)]
     fn signed<S: Simd>(posterior: T::Native<S>) -> T::Native<S> {

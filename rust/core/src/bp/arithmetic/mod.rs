@@ -72,6 +72,9 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     /// Whether this type is fast enough to gain from a copy of the loop for each small degree.
     const UNROLLS: bool = true;
 
+    /// Whether a message can be damped, as the weighted mean of two values.
+    const DAMPS: bool = false;
+
     /// Whether values count steps of some LLR.
     const STEPPED: bool = false;
 

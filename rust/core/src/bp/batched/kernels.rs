@@ -4,24 +4,26 @@ use std::sync::Arc;
 
 use super::Order;
 use super::frames::{FrameBatch, Interleaved};
-use super::kernel::{Checks, Cluster, Clustered, Kernel, Layered, Parallel};
+use super::kernel::{Checks, Cluster, Clustered, Kernel, Layered, Mixing, Parallel, Rules};
 use super::plan::Plan;
 use crate::Result;
 use crate::bp::arithmetic::{Additive, Arithmetic, Logarithmic};
-use crate::bp::rule::{Rule, SumProduct};
+use crate::bp::rule::SumProduct;
 use crate::lanes::Float;
 
 pub trait KernelFactory: Send + Sync {
     fn element_bytes(&self) -> usize;
     /// Whether check nodes have weights of their own, and so cannot share a vector.
     fn is_weighted(&self) -> bool;
+    /// See [`Rules::vary`].
+    fn varies(&self) -> bool;
     /// What an iteration costs beyond its edges and columns, in vectors of edges.
     fn extra_cost(&self) -> usize;
     fn revisions(&self) -> u32;
     fn batch(&self, plan: Arc<Plan>) -> Result<Box<dyn FrameBatch>>;
 }
 
-/// Makes the kernel that an order of updates needs. `weights` has one for each check node, or none.
+/// Makes the kernel that an order of updates needs.
 #[derive(Clone, Copy)]
 pub struct Kernels {
     layered: bool,
@@ -45,49 +47,51 @@ impl Kernels {
 
     pub fn layered<A: Arithmetic>(
         arithmetic: A,
-        rule: impl Rule<A>,
-        weights: Vec<A::Element>,
+        rules: impl Rules<A>,
+        mixing: Mixing<A::Element>,
     ) -> Box<dyn KernelFactory> {
-        Parts::boxed(arithmetic, !weights.is_empty(), Layered(Checks { arithmetic, rule, weights }))
+        Parts::boxed(Checks { arithmetic, rules, mixing }, Layered)
     }
 
     pub fn additive<A: Additive>(
         self,
         arithmetic: A,
-        rule: impl Rule<A>,
-        weights: Vec<A::Element>,
+        rules: impl Rules<A>,
+        mixing: Mixing<A::Element>,
     ) -> Box<dyn KernelFactory> {
         if self.layered {
-            return Self::layered(arithmetic, rule, weights);
+            return Self::layered(arithmetic, rules, mixing);
         }
-        let (weighted, checks) = (!weights.is_empty(), Checks { arithmetic, rule, weights });
-        Parts::boxed(arithmetic, weighted, Parallel { checks, doubles_input: self.doubles_input })
+        let parallel = |checks| Parallel { checks, doubles_input: self.doubles_input };
+        Parts::boxed(Checks { arithmetic, rules, mixing }, parallel)
     }
 
     pub fn clustered<T: Float>(clusters: Vec<Cluster>) -> Box<dyn KernelFactory> {
-        let arithmetic = Logarithmic::<T>::limited();
-        let checks = Checks { arithmetic, rule: SumProduct, weights: Vec::new() };
-        Parts::boxed(
-            arithmetic,
-            false,
-            Clustered::new(Parallel { checks, doubles_input: false }, clusters),
-        )
+        let (arithmetic, mixing) = (Logarithmic::<T>::limited(), Mixing::default());
+        let clustered =
+            |checks| Clustered::new(Parallel { checks, doubles_input: false }, clusters);
+        Parts::boxed(Checks { arithmetic, rules: vec![SumProduct], mixing }, clustered)
     }
 }
 
 struct Parts<A: Arithmetic> {
     arithmetic: A,
     weighted: bool,
+    varies: bool,
     kernel: Arc<dyn Kernel<A::Element>>,
 }
 
 impl<A: Arithmetic> Parts<A> {
-    fn boxed(
-        arithmetic: A,
-        weighted: bool,
-        kernel: impl Kernel<A::Element> + 'static,
+    fn boxed<R: Rules<A>, K: Kernel<A::Element> + 'static>(
+        checks: Checks<A, R>,
+        kernel: impl FnOnce(Checks<A, R>) -> K,
     ) -> Box<dyn KernelFactory> {
-        Box::new(Self { arithmetic, weighted, kernel: Arc::new(kernel) })
+        Box::new(Self {
+            arithmetic: checks.arithmetic,
+            weighted: !checks.mixing.weights.is_empty(),
+            varies: checks.rules.vary(),
+            kernel: Arc::new(kernel(checks)),
+        })
     }
 }
 
@@ -98,6 +102,10 @@ impl<A: Arithmetic> KernelFactory for Parts<A> {
 
     fn is_weighted(&self) -> bool {
         self.weighted
+    }
+
+    fn varies(&self) -> bool {
+        self.varies
     }
 
     fn extra_cost(&self) -> usize {

@@ -17,12 +17,12 @@ mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock};
 
-pub use self::kernel::{Cluster, PARITY_SIZE};
+pub use self::kernel::{Cluster, Mixing, PARITY_SIZE, Trained};
 pub use self::kernels::{KernelFactory, Kernels};
-pub use self::plan::{Grouping, Split};
+pub use self::plan::{Grouping, Program, Split, layered_rows};
 
 use self::frames::FrameBatch;
-use self::plan::{Layout, Plan, Program};
+use self::plan::{Layout, Plan};
 use super::{Iterative, Limits, Observer};
 use crate::decode::{Decode, Frames, Output};
 use crate::interrupt::get_or_make;

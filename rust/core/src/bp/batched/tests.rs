@@ -24,6 +24,7 @@ fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
             limits: Limits { iterations: 2, early_stop: false },
             // With weights, each row takes a vector of its own, whatever circulants H has.
             weights: Some(vec![1.0; BITS as usize]),
+            damping: 0.0,
         };
         let decoder = factory::decoder(code.clone(), Schedule::Static(order), &settings).unwrap();
         let decode = || {

@@ -24,7 +24,7 @@ pub struct MinSum<A: Additive, const SCALED: bool> {
 
 /// All that a check's messages need beside each edge's own value.
 #[derive(Clone, Copy)]
-struct Summary<V> {
+pub(super) struct Summary<V> {
     least: V,
     /// The messages to the edge with the least magnitude, and to the others. Both have the sign of
     /// the whole check, so that an edge only removes its own.
@@ -92,13 +92,13 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
         check.write(edge, A::times_sign::<S>(size, A::join_signs::<S>(sign, check.reread(edge))));
     }
 
-    /// Reads every edge, and on the way writes the messages that are `owed` to the vector before.
+    /// The sign of the whole check, and its two least magnitudes. It reads every edge, and on the way
+    /// writes the messages that are `owed` to the vector before.
     #[inline(always)]
-    fn summarise<S: Simd>(
-        self,
+    pub(super) fn minima<S: Simd>(
         check: &mut impl Check<A::Vector<S>>,
         owed: Option<Summary<A::Vector<S>>>,
-    ) -> Summary<A::Vector<S>> {
+    ) -> [A::Vector<S>; 3] {
         let (first, second) = (Self::relay::<S>(check, 0, owed), Self::relay::<S>(check, 1, owed));
         let mut sign = A::join_signs::<S>(check.syndrome_sign(), A::join_signs::<S>(first, second));
         let [mut least, mut next] = A::order::<S>(first.abs(), second.abs());
@@ -108,6 +108,16 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
             let [smaller, larger] = A::order::<S>(least, value.abs());
             (least, next) = (smaller, Self::lesser::<S>(next, larger));
         }
+        [sign, least, next]
+    }
+
+    #[inline(always)]
+    fn summarise<S: Simd>(
+        self,
+        check: &mut impl Check<A::Vector<S>>,
+        owed: Option<Summary<A::Vector<S>>>,
+    ) -> Summary<A::Vector<S>> {
+        let [sign, least, next] = Self::minima::<S>(check, owed);
         let to_others = self.limited::<S>(self.corrected::<S>(least));
         let to_least = self.limited::<S>(self.corrected::<S>(next));
         Summary {

@@ -9,6 +9,9 @@ mod nodewise;
 mod parity;
 mod self_corrected;
 mod sum_product;
+mod weighted;
+
+use std::sync::Arc;
 
 use fearless_simd::prelude::*;
 
@@ -18,8 +21,10 @@ pub use nodewise::Nodewise;
 pub use parity::Parity;
 pub use self_corrected::SelfCorrected;
 pub use sum_product::{Ratios, SumProduct};
+pub use weighted::{EdgeWeights, Table, WeightedMinSum, Weights};
 
 use crate::bp::arithmetic::Arithmetic;
+use crate::bp::callback::Update;
 use crate::lanes::Line;
 use crate::{Error, Result};
 
@@ -31,6 +36,8 @@ pub trait Check<V> {
     fn cheap_scratch(&self) -> bool {
         false
     }
+    /// The number of edge 0 among all the vectors of edges of an iteration.
+    fn first_edge(&self) -> usize;
     /// Negative where the parity must be odd.
     fn syndrome_sign(&self) -> V;
     /// The message from a variable node. A rule reads every edge once, before it writes any.
@@ -53,7 +60,7 @@ pub trait Check<V> {
 /// Room for what a rule works out for one edge, between reading it and writing it.
 pub type Scratch = [Line; 4];
 
-pub trait Rule<A: Arithmetic>: Copy + Send + Sync + 'static {
+pub trait Rule<A: Arithmetic>: Copy + Send + Sync {
     /// Whether the rule keeps a value for each edge from one iteration to the next.
     const REMEMBERS: bool = false;
     /// Whether the rule is light enough to gain from copies of its loop for the common cases.
@@ -69,12 +76,14 @@ pub trait Rule<A: Arithmetic>: Copy + Send + Sync + 'static {
 }
 
 /// A rule with its settings, before a number type is chosen.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Clone)]
 pub enum Kind {
     SumProduct,
     MinSum(Correction),
+    WeightedMinSum(Arc<Weights>),
     MinStar,
     Gallager(Gallager),
+    Custom(Update),
 }
 
 impl Kind {

@@ -34,6 +34,11 @@ impl<S: Simd, V: SimdBase<S>, C: Check<V>> Check<V> for Corrected<'_, C, S> {
     }
 
     #[inline(always)]
+    fn first_edge(&self) -> usize {
+        self.0.first_edge()
+    }
+
+    #[inline(always)]
     fn syndrome_sign(&self) -> V {
         self.0.syndrome_sign()
     }

@@ -34,7 +34,7 @@ pub fn run(
         tables.edges.len() + tables.decisions.len() + decoder.engine.kernels.extra_cost();
     let frame_cost = tables.decisions.len().div_ceil(side_by_side);
     let patience = (REFILL_COST * side_by_side as f64).ceil() as u32;
-    let program = &decoder.engine.program;
+    let (program, together) = (&decoder.engine.program, decoder.engine.kernels.varies());
     let occupants = [0; 64];
     let observer = observer.map(|observer| observer as &mut dyn Observer);
     let mut run = Run {
@@ -59,7 +59,7 @@ pub fn run(
     loop {
         wasted = wasted.saturating_add((slots & !run.live).count_ones());
         let more = run.next < frames.count();
-        if run.live == 0 || more && wasted >= patience && program.starts_again(round) {
+        if run.live == 0 || more && wasted >= patience && !together && program.starts_again(round) {
             run.write_done()?;
             if !more {
                 return Ok(());

@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::buffers::View;
 use super::row::{Extras, Row, Tuning, has_many_registers};
+use super::rules::Rules;
 use super::workspace::Workspace;
 use crate::bp::arithmetic::{Arithmetic, Vector};
 use crate::bp::batched::plan::{Layer, Plan, coming, patch};
@@ -14,9 +15,17 @@ use crate::lanes::{Cache, Line, prefetch};
 
 pub struct Checks<A: Arithmetic, R> {
     pub arithmetic: A,
-    pub rule: R,
+    pub rules: R,
+    pub mixing: Mixing<A::Element>,
+}
+
+/// What becomes of a rule's messages. By default they are sent as they are, and count in full.
+#[derive(Default)]
+pub struct Mixing<T> {
     /// One for each check, or none. Blocks then have size 1.
-    pub weights: Vec<A::Element>,
+    pub weights: Vec<T>,
+    /// The shares of the new message and of the old one in what is sent.
+    pub damping: Option<[T; 2]>,
 }
 
 /// The parts of the workspace that a layer works on, borrowed once so that they stay in registers.
@@ -30,11 +39,14 @@ struct Parts<'a, S: Simd, A: Arithmetic, R> {
     receivers: Option<&'a [bool]>,
 }
 
-impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
+impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
+    const LIGHT: bool = <R::Rule<'static>>::LIGHT;
+
     /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
     /// not on the instruction sets that x86 keeps for old machines.
     const fn unrolls(vector_bytes: usize) -> bool {
-        R::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
+        const { assert!(!(A::UNROLLS && A::DAMPS), "the unrolled loops do not damp") };
+        Self::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
     }
 
     /// Looking ahead doubles the code of a loop, which is worth its build time only in 8 bits.
@@ -53,6 +65,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     pub fn update<S: Simd, const LAYERED: bool>(
         &self,
         simd: S,
+        rule: R::Rule<'_>,
         space: &mut Workspace<A::Element>,
         chosen: Option<&[u32]>,
         span: Range<usize>,
@@ -60,16 +73,17 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     ) {
         let plan = &*space.plan;
         let blank = space.reads_blanks();
-        let mut parts = Parts::<S, A, R> {
+        let mut parts = Parts::<S, A, _> {
             simd,
-            rule: self.rule,
+            rule,
             plan,
             view: space.buffers.view(simd, blank),
             memory: &mut space.memory,
             syndrome_signs: &space.syndrome_signs,
             receivers: partly.then_some(&space.receivers[..]),
         };
-        let (layers, simple) = (&plan.tables.layers[..], self.weights.is_empty() && !partly);
+        let (layers, simple) = (&plan.tables.layers[..], self.mixing.weights.is_empty() && !partly);
+        let damping = self.mixing.damping.filter(|_| A::DAMPS);
         let scattered = plan.scattered();
         for index in span {
             let index = chosen.map_or(index, |chosen| chosen[index] as usize);
@@ -87,26 +101,26 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             if !unrolled && degree > 0 {
                 let (held, scratch) = (&mut space.held[..degree], &mut space.scratch[..degree]);
                 let mut tuning = Tuning::default();
-                if const { R::LIGHT } && ordinary {
+                let layer = (index, layer);
+                if !(const { Self::LIGHT } && ordinary) {
+                    self.rows::<S, LAYERED, true>(
+                        &mut parts, layer, held, scratch, tuning, damping,
+                    );
+                } else if let Some(shares) = damping {
+                    self.rows::<S, LAYERED, false>(
+                        &mut parts,
+                        layer,
+                        held,
+                        scratch,
+                        tuning,
+                        Some(shares),
+                    );
+                } else {
                     let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
                     tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
                     tuning.recomputes = tuning.looks_ahead;
                     tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
-                    self.rows::<S, LAYERED, false>(
-                        &mut parts,
-                        (index, layer),
-                        held,
-                        scratch,
-                        tuning,
-                    );
-                } else {
-                    self.rows::<S, LAYERED, true>(
-                        &mut parts,
-                        (index, layer),
-                        held,
-                        scratch,
-                        tuning,
-                    );
+                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, scratch, tuning, None);
                 }
             }
             if LAYERED && !layer.patches.is_empty() {
@@ -121,7 +135,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     #[inline(always)]
     fn unrolled<S: Simd, const LAYERED: bool>(
         &self,
-        parts: &mut Parts<S, A, R>,
+        parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
     ) -> bool {
         let looks_ahead = Self::looks_ahead(S::u8s::LEN);
@@ -134,7 +148,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                         let mut held = [[Line::EMPTY; 2]; $degree];
                         let mut scratch = [[Line::EMPTY; 4]; $degree];
                         let tuning = Tuning { cheap_scratch: recomputes || $degree <= 7, ..tuning };
-                        self.rows::<S, LAYERED, false>(parts, (index, layer), &mut held, &mut scratch, tuning);
+                        self.rows::<S, LAYERED, false>(parts, (index, layer), &mut held, &mut scratch, tuning, None);
                     })+
                     _ => return false,
                 }
@@ -147,11 +161,12 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
     #[inline(always)]
     fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
         &self,
-        parts: &mut Parts<S, A, R>,
+        parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
         held: &mut [[Line; 2]],
         scratch: &mut [Scratch],
         tuning: Tuning,
+        damping: Option<[A::Element; 2]>,
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
         let mut row = Row::<S, A, LAYERED> {
@@ -164,7 +179,7 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
             syndrome_sign: Vector::<A, S>::splat(simd, A::Element::default()),
             memory: parts.memory,
             held,
-            extras: Extras::NONE,
+            extras: Extras { damping, ..Extras::NONE },
         };
         row.load_sign();
         loop {
@@ -175,7 +190,9 @@ impl<A: Arithmetic, R: Rule<A>> Checks<A, R> {
                     |first| &tables.absent_edges[first as usize + skipped..][..degree];
                 row.extras = Extras {
                     absent_edges: layer.first_absent.map(absent_edges),
+                    damping,
                     weight: self
+                        .mixing
                         .weights
                         .get(tables.row_vectors[number].block_row as usize)
                         .copied(),

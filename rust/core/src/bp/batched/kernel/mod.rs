@@ -4,6 +4,7 @@ mod buffers;
 mod checks;
 mod cluster;
 mod row;
+mod rules;
 pub mod syndrome;
 mod workspace;
 
@@ -11,8 +12,9 @@ use std::ops::Range;
 
 use fearless_simd::{Level, prelude::*};
 
-pub use self::checks::Checks;
+pub use self::checks::{Checks, Mixing};
 pub use self::cluster::{Cluster, Clustered, PARITY_SIZE};
+pub use self::rules::{Rules, Trained};
 pub use self::workspace::Workspace;
 use super::plan::{Step, coming};
 use crate::bp::arithmetic::{Additive, Arithmetic, Mask, Vector};
@@ -41,21 +43,21 @@ pub trait Kernel<T>: Send + Sync {
 /// Each row sees the messages of the rows before it.
 pub struct Layered<A: Arithmetic, R>(pub Checks<A, R>);
 
-impl<A: Arithmetic, R: Rule<A>> Kernel<A::Element> for Layered<A, R> {
+impl<A: Arithmetic, R: Rules<A>> Kernel<A::Element> for Layered<A, R> {
     fn remembers(&self) -> bool {
-        R::REMEMBERS
+        R::Rule::REMEMBERS
     }
 
     fn run(
         &self,
         level: Level,
         space: &mut Workspace<A::Element>,
-        _iteration: usize,
+        iteration: usize,
         _step: Option<Step>,
     ) -> Result<()> {
-        let tables = &space.plan.tables;
+        let (tables, rule) = (&space.plan.tables, self.0.rules.at(&space.plan, iteration)?);
         interrupt::in_stretches(tables.layers.len(), tables.edges.len(), |span| {
-            dispatch!(level, simd => self.0.update::<_, true>(simd, space, None, span, false));
+            dispatch!(level, simd => self.0.update::<_, true>(simd, rule, space, None, span, false));
         })
     }
 }
@@ -67,18 +69,19 @@ pub struct Parallel<A: Arithmetic, R> {
     pub doubles_input: bool,
 }
 
-impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
+impl<A: Additive, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
     fn remembers(&self) -> bool {
-        R::REMEMBERS
+        R::Rule::REMEMBERS
     }
 
     fn run(
         &self,
         level: Level,
         space: &mut Workspace<A::Element>,
-        _iteration: usize,
+        iteration: usize,
         step: Option<Step>,
     ) -> Result<()> {
+        let rule = self.checks.rules.at(&space.plan, iteration)?;
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
         for &bit in receivers {
             space.receivers[bit as usize] = true;
@@ -90,13 +93,13 @@ impl<A: Additive, R: Rule<A>> Kernel<A::Element> for Parallel<A, R> {
             None => (tables.layers.len(), tables.sums.len(), tables.edges.len()),
         };
         interrupt::in_stretches(layers, steps, |span| {
-            dispatch!(level, simd => self.checks.update::<_, false>(simd, space, chosen, span, partly));
+            dispatch!(level, simd => self.checks.update::<_, false>(simd, rule, space, chosen, span, partly));
         })?;
         for &bit in receivers {
             space.receivers[bit as usize] = false;
         }
         let doubled = if self.doubles_input { space.fresh } else { 0 };
-        let Checks { arithmetic, weights, .. } = &self.checks;
+        let Checks { arithmetic, mixing: Mixing { weights, .. }, .. } = &self.checks;
         interrupt::in_stretches(columns, steps, |span| {
             sum(level, *arithmetic, weights, space, step.map(|step| step.bits), span, doubled);
         })

@@ -12,12 +12,14 @@ pub struct Extras<'a, T> {
     /// For each edge, the lanes in which it does not exist.
     pub absent_edges: Option<&'a [u64]>,
     pub weight: Option<T>,
+    pub damping: Option<[T; 2]>,
     /// For each column, whether the messages to it are to be written.
     pub receivers: Option<&'a [bool]>,
 }
 
 impl<T> Extras<'_, T> {
-    pub const NONE: Self = Self { absent_edges: None, weight: None, receivers: None };
+    pub const NONE: Self =
+        Self { absent_edges: None, weight: None, damping: None, receivers: None };
 }
 
 /// How one copy of the loop differs from the others. Which options are set is known at compile time.
@@ -141,6 +143,11 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     }
 
     #[inline(always)]
+    fn first_edge(&self) -> usize {
+        self.rows.first_edge()
+    }
+
+    #[inline(always)]
     fn syndrome_sign(&self) -> Vector<A, S> {
         self.syndrome_sign
     }
@@ -178,6 +185,9 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
         let offsets = self.rows.offsets(Turn::Writing, edge);
         let neutral = self.splat(self.arithmetic.neutral());
+        if let Some([new, old]) = self.extras.damping {
+            message = message * new + self.rows.old_message(Turn::Writing, edge) * old;
+        }
         if LAYERED {
             let old = self.old_posterior(edge);
             let mut posterior;

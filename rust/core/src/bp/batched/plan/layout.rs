@@ -133,6 +133,17 @@ impl Layout {
     }
 }
 
+/// The order in which a layered schedule takes the rows of H.
+pub fn layered_rows(code: &Code, order: &Order, weighted: bool) -> Result<Vec<u32>> {
+    let (blocks, mut rows) = (choose_blocks(code, order, weighted)?, Vec::new());
+    for (block_row, checks) in blocks.checks.chunks(blocks.size).enumerate() {
+        let distances = blocks.overlaps(block_row);
+        let strips = strips::cover(blocks.size, &distances, 1, *order == Order::BlockLayered);
+        rows.extend(strips.iter().map(|strip| checks[strip.first]));
+    }
+    Ok(rows)
+}
+
 fn choose_blocks(code: &Code, order: &Order, weighted: bool) -> Result<Circulants> {
     let graph = code.reduced().graph();
     // An absent edge reads as a certain bit, which is as good as none unless nothing else is left.

@@ -17,7 +17,7 @@ use std::sync::{Arc, OnceLock};
 
 use self::column::{Column, Place};
 pub use self::groups::{Grouping, Pass, Program, Split, Step};
-pub use self::layout::Layout;
+pub use self::layout::{Layout, layered_rows};
 use self::linking::Linker;
 use self::moves::Move;
 pub use self::moves::{patch, transfer};
@@ -171,6 +171,23 @@ impl Plan {
             }
             self.posterior_offsets.get_or_init(|| offsets)
         })
+    }
+
+    /// How many rows a vector of edges needs numbers for, which is all its lanes or one; and the edge
+    /// of H in each of them. An absent edge has the number 0.
+    pub fn edge_numbers(&self, code: &Code) -> (usize, Vec<u32>) {
+        let (blocks, lanes) = (&self.layout.blocks, if self.wraps { self.layout.lanes } else { 1 });
+        let mut numbers = Vec::with_capacity(self.tables.edges.len() * lanes);
+        for vector in &self.tables.row_vectors {
+            let block_row = vector.block_row as usize;
+            for &diagonal in &blocks.rows[block_row] {
+                numbers.extend((0..lanes).map(|lane| {
+                    let index = (vector.position as usize + lane) % self.ring / self.frames;
+                    blocks.edge(code.graph(), block_row, diagonal, index).unwrap_or(0) as u32
+                }));
+            }
+        }
+        (lanes, numbers)
     }
 
     /// Where the first frame's message on each edge of the reduced graph is.
