@@ -38,6 +38,7 @@ bench: .venv/installed .venv/extra-bench
 
 peers: .venv/installed .venv/extra-bench
 	$(BIN)/python -m benches.peers.belief_propagation
+	$(BIN)/python -m benches.peers.quantum
 
 clean:
 	rm -rf .venv .asv target build docs/api fer.png

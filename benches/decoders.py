@@ -114,6 +114,25 @@ class CostOfFeatures:
         return ratio((partial(call, syndrome=np.zeros((512, 1152), np.uint8)), work), (call, work))
 
 
+class CostOfWeights:
+    params = (
+        ("by iteration", "by edge", "damping", "damped sum-product", "NumPy rule"),
+        ("layered", "flooding"),
+    )
+    param_names = ("feature", "schedule")
+    unit = "times the plain decoder"
+
+    def track_each_message(self, feature, schedule):
+        code, random = "wimax:n=576,rate=1/2", np.random.default_rng(1)
+        plain = {"schedule": schedule, "rule": None if "sum-product" in feature else "min-sum", **FIXED}
+        added = {
+            "by iteration": {"rule": tn.rules.MinSum(1 - 0.5 ** np.arange(1, 11))},
+            "by edge": {"rule": tn.rules.MinSum(*random.uniform(0.5, 1, (2, 10, 1824)))},
+            "NumPy rule": {"rule": tn.rules.Custom(lambda q, iteration: q)},
+        }.get(feature, {"damping": 0.25})
+        return ratio(batch(code, **plain | added), batch(code, **plain))
+
+
 class CostOfBitTrue:
     params = (("i8", "i16"), ("layered", "flooding"))
     param_names = ("storage", "schedule")

@@ -38,7 +38,7 @@ _HOMES = {
     "fallbacks": ["Backtracking", "MultiStageErasure", "OSD", "Perturbed", "TwoStage"],
 }
 _MODULES = ["analysis", "chains", "channels", "codes", "construct", "decoders", "erasure"]
-_MODULES += ["experiment", "fallbacks", "links", "rules", "schedules", "stopping", "turbo"]
+_MODULES += ["experiment", "fallbacks", "links", "quantum", "rules", "schedules", "stopping", "turbo"]
 
 __all__ = ["__version__", "simd_level", "simd_levels"]
 __all__ += _MODULES + [name for names in _HOMES.values() for name in names]

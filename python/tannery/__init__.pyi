@@ -8,6 +8,7 @@ from tannery import erasure as erasure
 from tannery import experiment as experiment
 from tannery import fallbacks as fallbacks
 from tannery import links as links
+from tannery import quantum as quantum
 from tannery import rules as rules
 from tannery import schedules as schedules
 from tannery import stopping as stopping

@@ -31,21 +31,36 @@ WIMAX = tn.codes.wimax(576, "1/2")
             lambda: tn.construct.lift(np.ones((2, 4)), 31, girth=12),
         ),
         (
+            "--method lift --base 1,2,1;2,1,1 --z 2,7 --candidates 2",
+            lambda: tn.construct.lift([[1, 2, 1], [2, 1, 1]], (2, 7), candidates=2),
+        ),
+        (
             "--method puncture --like wimax:n=576,rate=1/2 --n 500",
             lambda: tn.construct.random_puncture(WIMAX, 76),
         ),
     ],
 )
 def test_the_file_holds_the_code_that_python_builds(run, tmp_path, arguments, expected):
-    result = run("construct", tmp_path / "code.npz", "--json", *arguments.split())
+    result = run("construct", tmp_path / "code.npz", "--json", "--trials", 0, *arguments.split())
     assert (result.status, result.err) == (0, "")
     code = tn.Code.load(tmp_path / "code.npz")
     assert code == expected()
     assert json.loads(result.out)["girth"] == tn.analysis.girth(code)
 
 
+def test_the_lightest_word_is_that_of_a_search_through_all(run, tmp_path):
+    arguments = ["construct", tmp_path / "h.alist", "-n", 24, "-m", 14, "--degrees", 3]
+    found = json.loads(run(*arguments, "--json").out)["lightest"]
+    code = tn.Code.load(tmp_path / "h.alist")
+    assert found == code.encode(np.arange(1, 2**code.k)[:, None] >> np.arange(code.k) & 1).sum(axis=1).min()
+    assert f"lightest {found} " in run(*arguments).out
+    assert "lightest not searched" in run(*arguments, "--trials", 0).out
+
+
 def test_progress_and_results_go_to_different_outputs(run, tmp_path):
-    result = run("construct", tmp_path / "h.alist", "-n", 1008, "-m", 504, "--degrees", 3, "--progress")
+    result = run(
+        "construct", tmp_path / "h.alist", "-n", 1008, "-m", 504, "--degrees", 3, "--progress", "--trials", 0
+    )
     assert "girth    8" in result.out
     assert "(100%)" in result.err
 

@@ -16,12 +16,14 @@ from tannery.cli._messages import warn
 from tannery.codes import Code
 from tannery.codes import _files as files
 
+# The time of a trial grows about as the square of the columns.
+_TRIAL_WORK, _MOST_SEARCHED = 10**9, 12_000
 _GROWTH = {"n", "m", "degrees", "check_degrees", "lam", "rho", "like", "criteria", "girth"}
 # The options that each method takes, and those among them that it needs.
 _METHODS: dict[str, tuple[set[str], set[str]]] = {
     **dict.fromkeys(construct.METHODS, (_GROWTH, {"n", "m", "degrees"})),
     "random": ({"n", "m", "degrees", "girth"}, {"n", "m", "degrees"}),
-    "lift": ({"base", "z", "punctured", "girth"}, {"base", "z"}),
+    "lift": ({"base", "z", "punctured", "girth", "candidates"}, {"base", "z"}),
     "puncture": ({"like", "n"}, {"like", "n"}),
 }
 
@@ -40,9 +42,17 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 )
 @click.option("--criteria", help=f"Your own order of: {', '.join(construct.CRITERIA)}.")
 @click.option("--base", help='The protograph to lift, as edge counts: "1,2,0;0,3,1".')
-@click.option("--z", "-z", type=int, help="Size of the circulants.")
+@click.option("--z", "-z", help="Size of the circulants, or two sizes to lift in two steps: 4,32.")
+@click.option(
+    "--candidates", type=int, help="Lift this many, and keep the one whose lightest word is heaviest."
+)
 @click.option("--punctured", help="Columns of the protograph that are not sent.")
 @click.option("--girth", type=int, help="The girth to reach (lift, random), or that is good enough (peg).")
+@click.option(
+    "--trials",
+    type=click.IntRange(0),
+    help="Of the search for light codewords (default: 2000, and fewer for long codes).",
+)
 @click.option("--seed", type=int, default=0, show_default=True)
 @click.option("--format", type=click.Choice(files.FORMATS), help="Format of FILE (default: its extension).")
 @click.option("--progress/--no-progress", default=None, help="Show progress (default: in a terminal).")
@@ -50,13 +60,14 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 def command(
     target: str,
     method: str,
+    trials: int | None,
     seed: int,
     format: str | None,
     progress: bool | None,
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Build a code, write it to FILE, and print its size and girth.
+    """Build a code, write it to FILE, and print its size, its girth and the lightest word found.
 
     \b
     tannery construct peg.alist --n 1008 --m 504 --degrees 3
@@ -85,16 +96,28 @@ def command(
         warn("the code is in a file named -, since standard output takes the summary; read it as ./-")
 
     facts: dict[str, Any] = {"n": code.n, "checks": code.checks, "columns": code.columns}
-    facts |= {"edges": len(code._row_columns), "girth": analysis.girth(code), "seed": seed}
+    facts |= {"edges": len(code._row_columns), "girth": analysis.girth(code)}
+    facts |= {"lightest": _lightest(code, trials), "seed": seed}
     if isinstance(code, construct.GrownCode):
         facts["settled"] = code.settled
     if as_json:
         click.echo(json.dumps(facts, indent=2))
         return
     facts["girth"] = facts["girth"] or "no cycle"
+    if facts["lightest"] is None:
+        facts["lightest"] = "not searched"
+    else:
+        facts["lightest"] = f"{facts['lightest']} (the minimum distance is at most this)"
     for key, value in facts.items():
         text = ", ".join(f"{name} {count}" for name, count in value.items()) if key == "settled" else value
         click.echo(f"{key:9}{text}")
+
+
+def _lightest(code: Code, trials: int | None) -> int | None:
+    """The weight of the lightest codeword that the trials find. By default they take a few seconds."""
+    if trials is None:
+        trials = min(2000, _TRIAL_WORK // code.columns**2) if code.columns <= _MOST_SEARCHED else 0
+    return analysis.minimum_distance(code, seconds=0, trials=trials).upper if trials and code.k else None
 
 
 def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any]) -> Code:
@@ -103,7 +126,9 @@ def _build(method: str, seed: int, progress: bool | None, given: dict[str, Any])
         if len(set(map(len, base))) != 1:
             raise ValueError("the rows of --base, which stand between semicolons, must be equally long")
         graph = analysis.Protograph(base, punctured=_numbers("--punctured", given.get("punctured", "")))
-        return construct.lift(graph, given["z"], girth=given.get("girth", 6), seed=seed)
+        sizes: Any = [notation.parse_value(size) for size in given["z"].split(",")]
+        chosen = {name: given[name] for name in given.keys() & {"girth", "candidates"}}
+        return construct.lift(graph, sizes[0] if len(sizes) == 1 else tuple(sizes), seed=seed, **chosen)
     if method == "puncture":
         mother = codes.get(given["like"])
         count = mother.n - checked.integer("--n", given["n"], 1, mother.n)

@@ -105,7 +105,9 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             if isinstance(reweight, reweights.URW) and reweight.rho != 1:
                 doubts.no_effect("on this code, where every weight is 1", "reweight")
         gives_up = not isinstance(early_stop, bool)
-        settings = Settings(code, rule, precision, iterations, early_stop is not False, gives_up, weights, damping)
+        settings = Settings(
+            code, rule, precision, iterations, early_stop is not False, gives_up, weights, damping
+        )
         native = schedule._build(settings)
         unit = precision.unit if isinstance(precision, Fixed) else UNITS[precision]
         revision = 1 + native.revisions()

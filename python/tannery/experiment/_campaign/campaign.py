@@ -30,7 +30,17 @@ Table = Mapping[str, Any]
 
 _LIMITS = tuple(field.name for field in dataclasses.fields(Limits))
 _EXPERIMENT = ("code", "decoder", "link", "channel", "seed", *_LIMITS)
-_DECODER = ("name", "schedule", "rule", "precision", "iterations", "early_stop", "damping", "reweight", "fallback")
+_DECODER = (
+    "name",
+    "schedule",
+    "rule",
+    "precision",
+    "iterations",
+    "early_stop",
+    "damping",
+    "reweight",
+    "fallback",
+)
 _RELAY = ("user", "relay", "users")
 _OUTPUT = {
     "plot": Path,
