@@ -64,6 +64,20 @@ pub fn store<S: Simd, V: SimdBase<S>>(vector: V, values: &mut [V::Element], at: 
     vector.store_slice(&mut values[at..at + V::LEN]);
 }
 
+/// Stores the chosen lanes, and leaves the others as they are.
+#[inline(always)]
+pub fn store_lanes<S: Simd, V: SimdBase<S>>(
+    chosen: V::Mask,
+    vector: V,
+    values: &mut [V::Element],
+    at: usize,
+) {
+    let merged = chosen.select(vector, load::<S, V>(vector.token(), values, at));
+    // The compiler would use AVX2's masked store of floats, which is several times slower on AMD.
+    let hides = const { S::u8s::LEN == 32 && size_of::<V::Element>() >= 4 };
+    store(if hides { std::hint::black_box(merged) } else { merged }, values, at);
+}
+
 #[derive(Clone, Copy)]
 pub enum Cache {
     First,

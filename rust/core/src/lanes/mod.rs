@@ -11,6 +11,6 @@ pub use elementary::{Float, constant, exp, ln, ln_ratio, rough_reciprocal};
 pub use integer::Integer;
 pub(crate) use level::dispatch;
 pub use level::{level, level_name, levels, try_level, vector_bytes};
-pub use memory::{Aligned, Cache, Line, load, prefetch, store};
+pub use memory::{Aligned, Cache, Line, load, prefetch, store, store_lanes};
 pub use real::{LARGEST_FINITE, Real};
 pub use staging::{MARGIN, Staging};

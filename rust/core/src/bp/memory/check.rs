@@ -24,6 +24,10 @@ impl<A: Additive, S: Simd, const LAYERED: bool> Check<Vector<A, S>> for Node<'_,
         self.bits.len()
     }
 
+    fn first_edge(&self) -> usize {
+        unreachable!("min-sum with a memory term has no weights")
+    }
+
     #[inline(always)]
     fn syndrome_sign(&self) -> Vector<A, S> {
         self.sign

@@ -21,7 +21,7 @@ pub use nodewise::Nodewise;
 pub use parity::Parity;
 pub use self_corrected::SelfCorrected;
 pub use sum_product::{Ratios, SumProduct};
-pub use weighted::{EdgeWeights, Table, WeightedMinSum, Weights};
+pub use weighted::{Sharing, Table, WeightedMinSum, Weights};
 
 use crate::bp::arithmetic::Arithmetic;
 use crate::bp::callback::Update;

@@ -33,6 +33,10 @@ impl Weights {
         self.scales.rows().max(self.offsets.rows())
     }
 
+    pub fn differ_by_edge(&self) -> bool {
+        self.scales.width > 1 || self.offsets.width > 1
+    }
+
     /// The plain rule of each iteration, if [`MinSum`] can stand for every one.
     pub fn by_iteration(&self) -> Option<Vec<Correction>> {
         let plain = |iteration| match (self.scales.row(iteration), self.offsets.row(iteration)) {
@@ -47,28 +51,49 @@ impl Weights {
     }
 }
 
-/// The weights of one iteration, for each vector of edges.
-#[derive(Clone, Copy)]
-pub struct EdgeWeights<'a, T> {
-    pub values: &'a [T],
-    /// The values for each vector: one for each lane, one for all its lanes, or 0 if all edges share one.
-    pub stride: usize,
-}
-
-impl<T: Float> EdgeWeights<'_, T> {
-    #[inline(always)]
-    fn get<S: Simd>(self, simd: S, edge: usize) -> T::Native<S> {
-        if self.stride > 1 {
-            return load(simd, self.values, edge * T::Native::<S>::LEN);
-        }
-        T::Native::<S>::splat(simd, self.values[edge * self.stride])
-    }
-}
-
+/// The rule of one iteration.
 #[derive(Clone, Copy)]
 pub struct WeightedMinSum<'a, T> {
-    pub scales: EdgeWeights<'a, T>,
-    pub offsets: EdgeWeights<'a, T>,
+    /// For each vector of edges, its scales and then its offsets.
+    pub weights: &'a [T],
+    pub sharing: Sharing,
+}
+
+/// How many edges have one weight.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Sharing {
+    /// Each lane has its own.
+    None,
+    Vector,
+    /// Every check reads the same weights, of which there are enough for the largest.
+    All,
+}
+
+/// What a check's messages need beside each edge's own value and weights. The pairs are for the edge
+/// with the least magnitude, and for the others.
+#[derive(Clone, Copy)]
+struct Summary<V> {
+    sign: V,
+    least: V,
+    sizes: [V; 2],
+    limits: [V; 2],
+}
+
+impl<T: Float> WeightedMinSum<'_, T> {
+    #[inline(always)]
+    fn answer<S: Simd>(
+        check: &mut impl Check<T::Native<S>>,
+        edge: usize,
+        Summary { sign, least, sizes, limits }: Summary<T::Native<S>>,
+        [scale, offset]: [T::Native<S>; 2],
+    ) {
+        let value = check.reread(edge);
+        let is_other = Logarithmic::<T>::exceeds::<S>(value, least);
+        let weighted = is_other.select(sizes[1], sizes[0]) * scale - offset;
+        let size = weighted.max(T::default()).min(is_other.select(limits[1], limits[0]));
+        let sign = Logarithmic::<T>::join_signs::<S>(sign, value);
+        check.write(edge, Logarithmic::<T>::times_sign::<S>(size, sign));
+    }
 }
 
 impl<T: Float> Rule<Logarithmic<T>> for WeightedMinSum<'_, T> {
@@ -79,16 +104,28 @@ impl<T: Float> Rule<Logarithmic<T>> for WeightedMinSum<'_, T> {
         let [sign, least, next] = MinSum::<Logarithmic<T>, true>::minima::<S>(check, None);
         // A scale of 0 would turn an infinite magnitude into NaN.
         let (zero, finite) = (constant(sign, 0.0), constant(sign, f32::MAX.into()));
-        let (to_others, to_least) = (least.min(finite), next.min(finite));
+        let sizes = [next.min(finite), least.min(finite)];
+        // An erasure has no sign, so a negative offset must not make a message of it.
         let limit = T::Native::<S>::splat(simd, Logarithmic::<T>::scale_free().strongest()[0]);
-        for edge in 0..check.degree() {
-            let (value, number) = (check.reread(edge), check.first_edge() + edge);
-            let size = Logarithmic::<T>::exceeds::<S>(value, least).select(to_others, to_least);
-            let weighted = size * self.scales.get(simd, number) - self.offsets.get(simd, number);
-            // An erasure has no sign, so a negative offset must not make a message of it.
-            let held = size.simd_gt(zero).select(weighted.max(zero).min(limit), zero);
-            let sign = Logarithmic::<T>::join_signs::<S>(sign, value);
-            check.write(edge, Logarithmic::<T>::times_sign::<S>(held, sign));
+        let limits =
+            [next.simd_gt(zero).select(limit, zero), least.simd_gt(zero).select(limit, zero)];
+        let (summary, degree) = (Summary { sign, least, sizes, limits }, check.degree());
+        if self.sharing == Sharing::Vector {
+            let pairs = &self.weights.as_chunks().0[check.first_edge()..][..degree];
+            for (edge, &[scale, offset]) in pairs.iter().enumerate() {
+                let weights =
+                    [T::Native::<S>::splat(simd, scale), T::Native::<S>::splat(simd, offset)];
+                Self::answer::<S>(check, edge, summary, weights);
+            }
+            return;
+        }
+        let (lanes, first) = (
+            T::Native::<S>::LEN,
+            if self.sharing == Sharing::All { 0 } else { check.first_edge() },
+        );
+        let pairs = self.weights[2 * lanes * first..][..2 * lanes * degree].chunks_exact(2 * lanes);
+        for (edge, pair) in (0..degree).zip(pairs) {
+            Self::answer::<S>(check, edge, summary, [load(simd, pair, 0), load(simd, pair, lanes)]);
         }
     }
 }

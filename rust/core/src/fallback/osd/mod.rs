@@ -97,10 +97,13 @@ impl Decode for Osd {
     }
 
     fn decode(&self, frames: Frames, output: &mut Output) -> Result<()> {
-        let (code, size) = (&**self.code(), group_size(self.code()).max(self.batch()));
-        let mut solver = None;
-        for start in (0..frames.count()).step_by(size) {
+        let (code, mut solver, mut start) = (&**self.code(), None, 0);
+        while start < frames.count() {
+            // The posteriors of a whole group would leave the caches before they are used.
+            let parts = if self.often_needed.load(Relaxed) { 4 } else { 1 };
+            let size = (group_size(code) / parts).max(self.batch());
             let group = start..frames.count().min(start + size);
+            start = group.end;
             let Failures { frames: failed, places, soft } =
                 self.first_stage(frames, group, output)?;
             for (frame, place) in failed.into_iter().zip(places) {

@@ -6,12 +6,13 @@
 
 use super::basis::Basis;
 use super::search::{Search, Solutions};
-use crate::gf2::{add, ones};
-use crate::gf2::{bit, pack};
+use crate::gf2::{add, bit, ones};
 use crate::{Code, Result, interrupt};
 
 /// The cost of flipping a bit that the channel is certain of.
 const LARGEST_COST: f64 = 1e36;
+/// A search of low order often meets the syndrome within this many columns, and needs no others sorted.
+const FIRST_SORTED: usize = 128;
 
 pub struct Solver<'a> {
     code: &'a Code,
@@ -20,8 +21,13 @@ pub struct Solver<'a> {
     pub llrs: Vec<f64>,
     /// The output.
     pub word: Vec<u64>,
-    /// Each column below its sorting key, least reliable first.
+    /// Each column that is in a check, below its sorting key. They are sorted as they are needed,
+    /// least reliable first.
     ranking: Vec<u64>,
+    /// Whether each column takes the decision of its posterior, if its LLR is finite.
+    movable: Vec<bool>,
+    /// The columns that are in no check, ascending.
+    loose: Vec<usize>,
     basis: Basis,
     /// The column whose pivot is in each row.
     pivots: Vec<usize>,
@@ -33,7 +39,7 @@ pub struct Solver<'a> {
 impl<'a> Solver<'a> {
     pub fn new(code: &'a Code, search: &'a Search) -> Self {
         let (checks, columns) = (code.graph().checks(), code.graph().bits());
-        let basis = Basis::new(checks);
+        let (basis, reduced) = (Basis::new(checks), code.reduced());
         let (pattern, pivot_costs) = (vec![0; basis.words()], vec![0.0; checks]);
         Self {
             code,
@@ -41,6 +47,12 @@ impl<'a> Solver<'a> {
             llrs: vec![0.0; columns],
             word: vec![0; columns.div_ceil(64)],
             ranking: Vec::with_capacity(columns),
+            movable: (0..columns)
+                .map(|column| search.trusts_posteriors && !reduced.is_unchecked(column))
+                .collect(),
+            loose: (0..columns)
+                .filter(|&column| reduced.graph().bit_checks(column).is_empty())
+                .collect(),
             pivots: vec![0; checks],
             free: Vec::new(),
             reduced: vec![0; basis.words()],
@@ -70,37 +82,42 @@ impl<'a> Solver<'a> {
         Ok(true)
     }
 
-    /// Starts the word and sorts the columns. Counts those about which nothing is
+    /// Starts the word and gives the columns their keys. Counts those about which nothing is
     /// known, which come first; gives nothing if one of them is in no check either.
     #[inline(always)]
     fn rank(&mut self, posteriors: &[f64]) -> Option<usize> {
-        let reduced = self.code.reduced();
-        let start = |(column, (&llr, &posterior)): (usize, (&f64, &f64))| {
-            let may_move = llr.is_finite() && !reduced.is_unchecked(column);
-            let moves = llr == 0.0 || self.search.trusts_posteriors && may_move;
-            (if moves { posterior } else { llr }) < 0.0
-        };
-        pack(&mut self.word, self.llrs.iter().zip(posteriors).enumerate().map(start));
-        self.ranking.clear();
-        let mut unknown = 0;
-        for (column, (&llr, &posterior)) in self.llrs.iter().zip(posteriors).enumerate() {
-            let is_unknown = llr == 0.0 && posterior == 0.0;
-            if reduced.graph().bit_checks(column).is_empty() {
-                if is_unknown && !reduced.is_filled(column) {
+        let (columns, mut unknown) = (self.llrs.len(), 0);
+        self.ranking.resize(columns, 0);
+        for (first, part) in (0..columns).step_by(64).zip(&mut self.word) {
+            let span = first..columns.min(first + 64);
+            let (llrs, posteriors) = (&self.llrs[span.clone()], &posteriors[span.clone()]);
+            let (movable, keys) = (&self.movable[span.clone()], &mut self.ranking[span]);
+            let mut ones = 0;
+            // Without branches, this runs on vectors.
+            for (place, key) in keys.iter_mut().enumerate() {
+                let (llr, posterior, may_move) = (llrs[place], posteriors[place], movable[place]);
+                let (is_erased, is_certain) = (llr == 0.0, llr.abs() == f64::INFINITY);
+                let moves = is_erased || may_move && !is_certain;
+                let is_one = (if moves { posterior } else { llr }) < 0.0;
+                let is_unknown = is_erased && posterior == 0.0;
+                let trust = if is_one { -posterior } else { posterior };
+                let trust = if is_certain { f64::INFINITY } else { trust };
+                let trust = if is_unknown { f64::NEG_INFINITY } else { trust };
+                *key = u64::from(ascending(trust as f32)) << 32 | (first + place) as u64;
+                ones |= u64::from(is_one) << place;
+                unknown += usize::from(is_unknown);
+            }
+            *part = ones;
+        }
+        for &column in self.loose.iter().rev() {
+            self.ranking.swap_remove(column);
+            if self.llrs[column] == 0.0 && posteriors[column] == 0.0 {
+                if !self.code.reduced().is_filled(column) {
                     return None;
                 }
-                continue;
+                unknown -= 1;
             }
-            unknown += usize::from(is_unknown);
-            let trust = match () {
-                () if is_unknown => f64::NEG_INFINITY,
-                () if llr.is_infinite() => f64::INFINITY,
-                () if bit(&self.word, column) => -posterior,
-                () => posterior,
-            };
-            self.ranking.push(u64::from(ascending(trust as f32)) << 32 | column as u64);
         }
-        self.ranking.sort_unstable();
         Some(unknown)
     }
 
@@ -114,7 +131,8 @@ impl<'a> Solver<'a> {
         solutions.free_costs.clear();
         solutions.rows.clear();
         solutions.most_saved = 0.0;
-        for (place, &key) in self.ranking.iter().enumerate() {
+        let mut sorted = 0;
+        for place in 0..self.ranking.len() {
             // Later pivots cannot change a column that the earlier ones already add up to.
             let met = self.basis.open_row(&solutions.pattern).is_none();
             if met && place >= unknown && self.free.len() >= self.search.reach {
@@ -123,7 +141,11 @@ impl<'a> Solver<'a> {
             if place % 512 == 511 || graph.checks() > 4096 {
                 interrupt::check()?;
             }
-            let column = key as u32 as usize;
+            if place == sorted {
+                let wanted = (3 * sorted).max(FIRST_SORTED).max(self.search.reach);
+                sorted += sort_least(&mut self.ranking[sorted..], wanted);
+            }
+            let column = self.ranking[place] as u32 as usize;
             let llr = self.llrs[column].clamp(-LARGEST_COST, LARGEST_COST);
             let cost = if bit(&self.word, column) { -llr } else { llr };
             self.basis.reduce(graph.bit_checks(column), &mut self.reduced);
@@ -142,6 +164,13 @@ impl<'a> Solver<'a> {
         }
         Ok(self.basis.open_row(&solutions.pattern).is_none())
     }
+}
+
+/// Puts this many of the least keys first and in order, or all if few more are left. Returns how many.
+fn sort_least(keys: &mut [u64], wanted: usize) -> usize {
+    let least = if wanted < keys.len() / 2 { keys.select_nth_unstable(wanted).0 } else { keys };
+    least.sort_unstable();
+    least.len()
 }
 
 /// A whole number that sorts as the float does. Both zeros give the same.

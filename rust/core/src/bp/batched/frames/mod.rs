@@ -13,7 +13,7 @@ use super::plan::{Pass, Plan, transfer};
 use crate::bp::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
 use crate::interrupt::Meter;
-use crate::lanes::{self, Aligned, Staging, dispatch, load, store};
+use crate::lanes::{self, Aligned, Staging, dispatch, load, store, store_lanes};
 use crate::{Code, Result};
 
 /// A batch has one *slot* for each of the plan's frames, and sets of slots are the bits of a number.
@@ -85,7 +85,7 @@ impl<A: Arithmetic> Interleaved<A> {
         let messages = if blank { &mut [][..] } else { messages };
         for stale in [messages, &mut *space.memory] {
             for part in stale.chunks_exact_mut(Vector::<A, S>::LEN) {
-                admitted.select(neutral, Vector::<A, S>::from_slice(simd, part)).store_slice(part);
+                store_lanes(admitted, neutral, part, 0);
             }
         }
     }

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use crate::bp::arithmetic::{Arithmetic, Logarithmic};
 use crate::bp::batched::plan::Plan;
-use crate::bp::rule::{EdgeWeights, Rule, Table, WeightedMinSum, Weights};
+use crate::bp::rule::{Rule, Sharing, WeightedMinSum, Weights};
 use crate::interrupt::{self, get_or_make};
 use crate::lanes::{Aligned, Float, LARGEST_FINITE};
 use crate::{Code, Result, ensure_memory};
@@ -34,8 +34,8 @@ impl<A: Arithmetic, R: Rule<A> + 'static> Rules<A> for Vec<R> {
 pub struct Trained<T> {
     code: Arc<Code>,
     weights: Arc<Weights>,
-    /// The scales and the offsets, for 1, 2, 4 and up to 64 frames side by side.
-    placed: [OnceLock<[Placed<T>; 2]>; 7],
+    /// For 1, 2, 4 and up to 64 frames side by side.
+    placed: [OnceLock<Placed<T>>; 7],
 }
 
 impl<T> Trained<T> {
@@ -52,35 +52,40 @@ impl<T: Float> Rules<Logarithmic<T>> for Trained<T> {
     }
 
     fn at(&self, plan: &Plan, iteration: usize) -> Result<Self::Rule<'_>> {
-        let place = |table| Placed::new(table, &self.code, plan);
-        let both = || Ok([place(&self.weights.scales)?, place(&self.weights.offsets)?]);
-        let [scales, offsets] = get_or_make(&self.placed[plan.frames.ilog2() as usize], both)?;
-        Ok(WeightedMinSum { scales: scales.row(iteration), offsets: offsets.row(iteration) })
+        let place = || Placed::new(&self.weights, &self.code, plan);
+        let Placed { rows, sharing } =
+            get_or_make(&self.placed[plan.frames.ilog2() as usize], place)?;
+        Ok(WeightedMinSum { weights: &rows[iteration.min(rows.len() - 1)], sharing: *sharing })
     }
 }
 
-/// A table in the order of a plan's edges.
+/// The weights of each iteration, in the order of a plan's edges.
 struct Placed<T> {
     rows: Vec<Aligned<T>>,
-    stride: usize,
+    sharing: Sharing,
 }
 
 impl<T: Float> Placed<T> {
-    fn new(table: &Table, code: &Code, plan: &Plan) -> Result<Self> {
-        let (stride, edges) = if table.width == 1 { (0, vec![0]) } else { plan.edge_numbers(code) };
-        ensure_memory(table.rows() * edges.len() * size_of::<T>(), "this decoder's weights")?;
+    fn new(weights: &Weights, code: &Code, plan: &Plan) -> Result<Self> {
+        let lanes = plan.layout.lanes;
+        let (sharing, lanes, edges) = match (weights.differ_by_edge(), plan.frames == lanes) {
+            (false, _) => (Sharing::All, lanes, vec![0; plan.tables.largest_degree() * lanes]),
+            (true, true) => (Sharing::Vector, 1, plan.edge_numbers(code, 1)),
+            (true, false) => (Sharing::None, lanes, plan.edge_numbers(code, lanes)),
+        };
+        ensure_memory(2 * weights.rows() * edges.len() * size_of::<T>(), "this decoder's weights")?;
         let place = |iteration| {
-            let (row, mut placed) =
-                (table.row(iteration), Aligned::filled(T::default(), edges.len()));
-            for (weight, &edge) in placed.iter_mut().zip(&edges) {
-                *weight = T::narrow(row[edge as usize].clamp(-LARGEST_FINITE, LARGEST_FINITE));
+            let tables = [weights.scales.row(iteration), weights.offsets.row(iteration)];
+            let mut placed = Aligned::filled(T::default(), 2 * edges.len());
+            for (number, vector) in placed[..2 * edges.len()].chunks_mut(lanes).enumerate() {
+                let row = tables[number % 2];
+                for (weight, &edge) in vector.iter_mut().zip(&edges[number / 2 * lanes..]) {
+                    let given = row[if row.len() == 1 { 0 } else { edge as usize }];
+                    *weight = T::narrow(given.clamp(-LARGEST_FINITE, LARGEST_FINITE));
+                }
             }
             interrupt::check().map(|()| placed)
         };
-        Ok(Self { rows: (0..table.rows()).map(place).collect::<Result<_>>()?, stride })
-    }
-
-    fn row(&self, iteration: usize) -> EdgeWeights<'_, T> {
-        EdgeWeights { values: &self.rows[iteration.min(self.rows.len() - 1)], stride: self.stride }
+        Ok(Self { rows: (0..weights.rows()).map(place).collect::<Result<_>>()?, sharing })
     }
 }

@@ -173,10 +173,9 @@ impl Plan {
         })
     }
 
-    /// How many rows a vector of edges needs numbers for, which is all its lanes or one; and the edge
-    /// of H in each of them. An absent edge has the number 0.
-    pub fn edge_numbers(&self, code: &Code) -> (usize, Vec<u32>) {
-        let (blocks, lanes) = (&self.layout.blocks, if self.wraps { self.layout.lanes } else { 1 });
+    /// For each vector of edges, the edge of H in each of its first lanes. An absent edge has the number 0.
+    pub fn edge_numbers(&self, code: &Code, lanes: usize) -> Vec<u32> {
+        let blocks = &self.layout.blocks;
         let mut numbers = Vec::with_capacity(self.tables.edges.len() * lanes);
         for vector in &self.tables.row_vectors {
             let block_row = vector.block_row as usize;
@@ -187,7 +186,7 @@ impl Plan {
                 }));
             }
         }
-        (lanes, numbers)
+        numbers
     }
 
     /// Where the first frame's message on each edge of the reduced graph is.

@@ -2,7 +2,7 @@
 
 use fearless_simd::prelude::*;
 
-use crate::lanes::{MARGIN, load, store};
+use crate::lanes::{MARGIN, load, store, store_lanes};
 
 /// One vector to move. Its `mixed` lanes come from `other`, as where it passes the end of a ring.
 #[derive(Clone, Copy)]
@@ -59,11 +59,12 @@ pub fn transfer<S: Simd, V: SimdBase<S>>(
 ) {
     let chosen = V::Mask::from_bitmask(simd, lanes);
     for step in moves {
-        let mut vector: V = step.read(simd, source);
-        if lanes != u64::MAX {
-            vector = chosen.select(vector, load::<S, V>(simd, target, step.to as usize));
+        let vector: V = step.read(simd, source);
+        if lanes == u64::MAX {
+            store(vector, target, step.to as usize);
+        } else {
+            store_lanes(chosen, vector, target, step.to as usize);
         }
-        store(vector, target, step.to as usize);
     }
 }
 
