@@ -277,7 +277,7 @@ class Custom(Rule, tag="Custom"):
                 f"the rule's function returned a NaN in iteration {iteration}, for check nodes of degree "
                 f"{shape[1]}; a q may be 0 or as large as 1e30, so look for 0 / 0 and overflows"
             )
-        return np.require(messages, np.float64, "CA")
+        return np.require(messages, np.float64, ["C", "A"])
 
     def __repr__(self) -> str:
         # A function's own repr holds its address, which would give each run another label.
