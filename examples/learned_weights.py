@@ -67,7 +67,7 @@ def gradient(code: tn.Code, weights: np.ndarray, llr: np.ndarray) -> np.ndarray:
 
 
 def fit(code: tn.Code, steps: int) -> tn.rules.MinSum:
-    """RMSProp with a falling step, from the best single scale."""
+    """RMSProp with a falling step, from a scale of 0.5 and no offset."""
     weights = np.zeros((ITERATIONS, 2, code.checks, code.H.nnz // code.checks, 1))
     weights[:, 0] = 0.5
     squares, zeros = np.zeros_like(weights), np.zeros((FRAMES, code.n), np.uint8)

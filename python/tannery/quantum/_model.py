@@ -129,5 +129,5 @@ def _merged(found: Errors) -> Errors:
         detectors, observables = (csr_array((part.shape[0], 1), dtype=np.uint8) for part in found[:2])
         return Errors(detectors, observables, np.zeros(1))
     kept, chances = map(np.array, zip(*columns.values(), strict=True))
-    merged, height = csr_array(both[:, kept]), found.detectors.shape[0]
-    return Errors(merged[:height, :], merged[height:, :], chances)
+    # SciPy's stubs take the result of this indexing for a vector.
+    return Errors(found.detectors[:, kept], found.observables[:, kept], chances)  # type: ignore[arg-type]
