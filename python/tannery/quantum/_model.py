@@ -126,8 +126,7 @@ def _merged(found: Errors) -> Errors:
             first, q = columns.get(flipped.tobytes(), (column, 0.0))
             columns[flipped.tobytes()] = first, p + q - 2 * p * q
     if not columns:
-        detectors, observables = (csr_array((part.shape[0], 1), dtype=np.uint8) for part in found[:2])
+        detectors, observables = (csr_array(np.zeros((part.shape[0], 1), np.uint8)) for part in found[:2])
         return Errors(detectors, observables, np.zeros(1))
     kept, chances = map(np.array, zip(*columns.values(), strict=True))
-    # SciPy's stubs take the result of this indexing for a vector.
-    return Errors(found.detectors[:, kept], found.observables[:, kept], chances)  # type: ignore[arg-type]
+    return Errors(found.detectors[:, kept], found.observables[:, kept], chances)
