@@ -1,0 +1,58 @@
+"""Finds failing sets by decoding frames that have an impulse of noise on a few bits."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tannery.floor._library import Library
+from tannery.floor._sampler import Sampler, recipes
+
+FRAMES, ROUNDS = 4096, 6
+_ROUNDS_ON_CYCLES = 2
+_MOST_GROWTH = 8
+_FRAMES_FOR_A_NEW_SET = 16
+
+
+def explore(sampler: Sampler, library: Library, frames: int, rounds: int, deadline: float) -> None:
+    """Add to a library: first from short cycles, and then from parts of its most harmful sets."""
+    random, clock = sampler.random, sampler.clock
+    starts = _starts(sampler, frames)
+    for number in range(rounds):
+        clock.status = f"searching, round {number + 1} of {rounds}, {len(library):,} sets"
+        if number < _ROUNDS_ON_CYCLES or not len(library):
+            seeds = [starts[index] for index in random.integers(len(starts), size=frames)]
+        else:
+            seeds = _parts(library, random, frames)
+        more = random.integers(-2, _MOST_GROWTH + 1, frames).clip(min=0)
+        grown = sampler.orbits.grow(seeds, more.tolist(), int(random.integers(2**63)))
+        directions, numbers = sampler.directions(grown), sampler.numbers(frames)
+        rows = recipes(np.arange(frames), 0, random.uniform(6, 12, frames))
+        snapshots: list[list[int] | None] = []
+        for part in sampler.batches(frames, deadline):
+            snapshots += sampler.snapshots(sampler.draw(numbers[part], directions, rows[part]))
+        most = -(-len(snapshots) * library.breadth // _FRAMES_FOR_A_NEW_SET)
+        # A decoder of few iterations fails without settling anywhere. Then the impulse names the set.
+        found = [bits for bits in snapshots if bits]
+        if len(found) < most:
+            found += [seed for seed, bits in zip(grown, snapshots, strict=False) if bits == []]
+        library.enter(found, most, deadline, early=3 * number < 2 * rounds)
+        if clock.passed(deadline):
+            return
+
+
+def _starts(sampler: Sampler, count: int) -> list[list[int]]:
+    """Short cycles, and some single bits: one of low degree can fail without any cycle."""
+    cycles = sampler.orbits.short_cycles(count)
+    singles = [
+        bits for bits, *_ in sampler.orbits.classify([[root] for root in sampler.orbits.roots]) if bits
+    ]
+    return cycles + [singles[index] for index in sampler.random.integers(len(singles), size=count // 2 + 1)]
+
+
+def _parts(library: Library, random: np.random.Generator, count: int) -> list[Sequence[int]]:
+    """Three or more bits each of known sets, whose ranks by mass are log-uniform."""
+    ranked = library.ranked()
+    ranks = ((len(ranked) + 1) ** random.random(count)).astype(int).clip(max=len(ranked)) - 1
+    parents = [ranked[rank].bits for rank in ranks]
+    sizes = 3 + random.integers([len(bits) for bits in parents])
+    return [random.permutation(bits)[:size].tolist() for bits, size in zip(parents, sizes, strict=True)]

@@ -1,0 +1,120 @@
+"""The sets on which a decoder is known to fail, one for each orbit."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tannery._core.floor import FAILED
+from tannery.analysis import TrappingSet
+from tannery.analysis._enumeration import LazySets
+from tannery.analysis._trapping import decoded_subgraph
+from tannery.codes import Code
+from tannery.floor._sampler import Floats, Sampler, recipes
+
+# Bisection starts here, and covers 1.6 to 14.4 standard deviations.
+_MIDDLE, _STEPS = 8.0, (3.2, 1.6, 0.8, 0.4, 0.2)
+_WEIGHED_AT_ONCE = 256
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FailingSet(TrappingSet):
+    """A `tn.analysis.TrappingSet` on which a decoder fails, as `search` returns it.
+
+    Attributes:
+        count: The number of sets in its orbit: those that the code's symmetries make of it.
+        shift: The noise on its bits at which decoding fails, in standard deviations of their sum.
+
+    Example:
+        >>> decoder = tn.Decoder(tn.codes.wimax(576, "1/2"), precision="i8")
+        >>> worst = tn.floor.search(decoder, tn.AWGN(ebn0=4), frames=256, rounds=3)[0]
+        >>> worst.count
+        24
+    """
+
+    count: int
+    shift: float
+
+    def __repr__(self) -> str:
+        return f"<FailingSet ({self.a}, {self.b}): count {self.count}, shift {self.shift:.1f}>"
+
+
+@dataclass(eq=False)
+class Orbit:
+    bits: list[int]
+    b: int
+    count: int
+    early: bool
+    """Whether it was known before the last third of the search."""
+    shift: float = 0.0
+    mass: float = 0.0
+    """Roughly, the part of the FER that it causes."""
+
+
+class Library:
+    def __init__(self, sampler: Sampler) -> None:
+        self._sampler = sampler
+        self._orbits: dict[tuple[int, ...], Orbit] = {}
+        self._sent = set(sampler.code.sent.tolist())
+        self.breadth = math.ceil(4 / math.sqrt(sampler.orbits.order))
+        """From 1 to 4. Where orbits are small, it takes more of them to cover the failures."""
+
+    def __len__(self) -> int:
+        return len(self._orbits)
+
+    def ranked(self) -> list[Orbit]:
+        return sorted(self._orbits.values(), key=lambda orbit: -orbit.mass)
+
+    def enter(
+        self, sets: Sequence[Sequence[int]], most: int, deadline: float, *, early: bool = False
+    ) -> list[Orbit]:
+        """The orbit of each set. Of the new ones, the ``most`` of least a + 3 b are weighed and kept."""
+        new: dict[tuple[int, ...], Orbit] = {}
+        orbits = []
+        for bits, canonical, count, b in self._sampler.orbits.classify(sets):
+            key = tuple(canonical)
+            orbits.append(self._orbits.get(key) or new.setdefault(key, Orbit(bits, b, count, early)))
+        # Noise cannot reach a set of which no bit is sent.
+        keys = [key for key, orbit in new.items() if not self._sent.isdisjoint(orbit.bits)]
+        keys = sorted(keys, key=lambda key: len(key) + 3 * new[key].b)[:most]
+        for first in range(0, len(keys), _WEIGHED_AT_ONCE):
+            chosen = {key: new[key] for key in keys[first : first + _WEIGHED_AT_ONCE]}
+            self._weigh(list(chosen.values()))
+            self._orbits |= chosen
+            if self._sampler.clock.passed(deadline):
+                break
+        return orbits
+
+    def _weigh(self, orbits: Sequence[Orbit]) -> None:
+        """Give orbits a first shift and mass. The quarter that fails soonest is measured more closely."""
+        first = self._thresholds(orbits, 2)
+        shifts = first.mean(axis=1)
+        best = np.argsort(shifts, kind="stable")[: max(len(orbits) // 4, min(len(orbits), 20))]
+        closer = np.hstack([first[best], self._thresholds([orbits[index] for index in best], 8)])
+        # The noise on the other bits matters too, and most failures come where it helps them.
+        shifts[best] = np.sort(closer)[:, :5].mean(axis=1)
+        for orbit, shift in zip(orbits, shifts.tolist(), strict=True):
+            orbit.shift, orbit.mass = shift, orbit.count * math.erfc(shift / math.sqrt(2)) / 2
+
+    def _thresholds(self, orbits: Sequence[Orbit], noises: int) -> Floats:
+        """Under several noises for each orbit, the value along its direction at which decoding fails."""
+        sampler, which = self._sampler, np.repeat(np.arange(len(orbits)), noises)
+        directions = sampler.directions([orbit.bits for orbit in orbits])
+        numbers, along = sampler.numbers(len(which)), np.full(len(which), _MIDDLE)
+        for step in _STEPS:
+            rows = recipes(which, 0, along)
+            for part in sampler.batches(len(which)):
+                failed = sampler.scores(sampler.draw(numbers[part], directions, rows[part])) == FAILED
+                along[part] += np.where(failed, -step, step)
+        return along.reshape(-1, noises)
+
+
+def failing_sets(code: Code, orbits: Iterable[Orbit]) -> Sequence[FailingSet]:
+    return LazySets(partial(_made, code), [(orbit.bits, orbit.count, orbit.shift) for orbit in orbits])
+
+
+def _made(code: Code, record: tuple[list[int], int, float]) -> FailingSet:
+    bits, count, shift = record
+    return FailingSet(*decoded_subgraph(code, bits), count, shift)
