@@ -37,8 +37,8 @@ _HOMES = {
     "experiment": ["Point", "Results", "simulate"],
     "fallbacks": ["Backtracking", "MultiStageErasure", "OSD", "Perturbed", "TwoStage"],
 }
-_MODULES = ["analysis", "chains", "channels", "codes", "construct", "decoders", "erasure"]
-_MODULES += ["experiment", "fallbacks", "links", "quantum", "rules", "schedules", "stopping", "turbo"]
+_MODULES = ["analysis", "chains", "channels", "codes", "construct", "decoders", "erasure", "experiment"]
+_MODULES += ["fallbacks", "floor", "links", "quantum", "rules", "schedules", "stopping", "turbo"]
 
 __all__ = ["__version__", "simd_level", "simd_levels"]
 __all__ += _MODULES + [name for names in _HOMES.values() for name in names]

@@ -7,6 +7,7 @@ from tannery import decoders as decoders
 from tannery import erasure as erasure
 from tannery import experiment as experiment
 from tannery import fallbacks as fallbacks
+from tannery import floor as floor
 from tannery import links as links
 from tannery import quantum as quantum
 from tannery import rules as rules

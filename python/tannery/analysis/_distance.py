@@ -83,7 +83,7 @@ def minimum_distance(code: Code, *, seconds: float = 60, trials: int = 2000, see
 
     upper, lightest = code.n, dict[tuple[int, ...], int]()
     deadline = time.monotonic() + max(seconds, _LEAST_TRIAL_SECONDS)
-    for words in _light_words(code, orbits, trials, random):
+    for words in light_words(code, orbits, trials, random):
         weights = words[:, code.sent].sum(axis=1)
         if weights.min(initial=upper) < upper:
             upper, lightest = int(weights.min()), {}
@@ -116,7 +116,7 @@ def _with_constraints(code: Code) -> Code:
     return Code(vstack([code.H, csr_array(rows)]), sent=code.sent, shortened=code.shortened)
 
 
-def _light_words(code: Code, orbits: Orbits, trials: int, random: np.random.Generator) -> Iterator[_Words]:
+def light_words(code: Code, orbits: Orbits, trials: int, random: np.random.Generator) -> Iterator[_Words]:
     """Batches of codewords other than zero. The first needs no trial, so there is always one."""
     batch = max(1, _BITS_IN_A_BATCH // code.columns)
     yield code.encode(np.eye(min(code.k, batch), code.k, dtype=np.uint8), full=True)

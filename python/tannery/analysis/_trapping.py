@@ -89,15 +89,17 @@ class TrappingSet:
         places = layout(len(numbers), ends)
         is_bit = np.arange(len(numbers)) < self.a
         odd = ~is_bit & np.isin(numbers, self.unsatisfied)
-        # The drawing is about 440 points across.
-        width = min(22, 440 * node_width(places) / (1 + places.max(initial=0)))
-        area, labelled = width**2, width >= 12
-        kinds = [
-            (is_bit, "o", "#a6cee3", "wrong bit", area),
-            (~is_bit & ~odd, "s", "white", "satisfied check", 0.75 * area),
-            (odd, "s", "#fb8072", "unsatisfied check", 0.75 * area),
-        ]
         with drawing(path, ax, (7, 7)) as axes:
+            assert axes.figure is not None
+            # The layout will widen the axes a little.
+            points_across = 1.14 * min(axes.bbox.size) * 72 / axes.figure.dpi
+            width = min(22, points_across * node_width(places) / (1 + places.max(initial=0)))
+            area, labelled = width**2, width >= 12
+            kinds = [
+                (is_bit, "o", "#a6cee3", "wrong bit", area),
+                (~is_bit & ~odd, "s", "white", "satisfied check", 0.75 * area),
+                (odd, "s", "#fb8072", "unsatisfied check", 0.75 * area),
+            ]
             axes.add_collection(LineCollection(list(places[ends]), colors="0.5", linewidths=0.9, zorder=1))
             for chosen, marker, colour, label, size in kinds:
                 x, y = places[chosen].T

@@ -17,6 +17,7 @@ from tannery.cli._messages import complain, plain_warnings
 # The summaries stand here so that `tannery --help` need not import the commands.
 _COMMANDS = {
     "simulate": "Measure the error rates of decoders.",
+    "floor": "Estimate error floors, and find what causes them.",
     "run": "Run a campaign described in a TOML file.",
     "plot": "Plot or export stored results.",
     "merge": "Join stores of results.",

@@ -63,7 +63,7 @@ def run_jobs(
     # The table needs this, and loading it only then would delay the answer to Ctrl-C.
     import_module("scipy.special")
     try:
-        with _cluster(scheduler) as client:
+        with cluster(scheduler) as client:
             results = execute(jobs, store=store, threads=threads, executor=client, progress=progress)
     except KeyboardInterrupt as interrupt:
         if partial := getattr(interrupt, "results", None):
@@ -77,7 +77,7 @@ def run_jobs(
 
 
 @contextlib.contextmanager
-def _cluster(address: str | None) -> Iterator[Any]:
+def cluster(address: str | None) -> Iterator[Any]:
     if address is None:
         yield None
         return

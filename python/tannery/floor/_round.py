@@ -5,65 +5,24 @@ leaves out is the *rest*: failures that the mixture seldom draws, which splittin
 """
 
 import math
-from collections import Counter
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tannery.floor._library import Library
+from tannery.floor._library import Library, Orbit
 from tannery.floor._mixture import Mixture, Tilts
-from tannery.floor._sampler import Floats, Frames, Numbers, Sampler, pick
+from tannery.floor._sample import Sample
+from tannery.floor._sampler import Floats, Frames, Sampler, pick
 from tannery.floor._splitting import split
 
-DRAWS = 32_768
+LEAST_ROUNDS = 6
+_DRAWS = 32_768
 _SAMPLE = 384
 _NEW_SETS = 96
 _REACH = 0.1
 """The most that one draw adds to a round, as a share of the FER."""
 _NEGLIGIBLE = 0.01
 """Splitting ends once all that it could find is this share of the FER."""
-
-Class = tuple[int, int] | Literal["large"]
-
-
-class Sample(NamedTuple):
-    """Failed frames, each with the part of the FER that it stands for."""
-
-    numbers: Numbers
-    llr: NDArray[np.float32]
-    classes: NDArray[np.int64]
-    """(a, b) of each snapshot, or zeros where it is large."""
-    rounds: NDArray[np.int64]
-    weights: Floats
-
-    @staticmethod
-    def empty(n: int) -> "Sample":
-        none = np.zeros(0, np.int64)
-        return Sample(
-            none.astype(np.uint64), np.zeros((0, n), np.float32), none.reshape(0, 2), none, np.zeros(0)
-        )
-
-    def take(self, rows: NDArray[np.intp]) -> "Sample":
-        return Sample(*(field[rows] for field in self))  # type: ignore[arg-type]
-
-    def join(self, other: "Sample") -> "Sample":
-        return Sample(*map(np.concatenate, zip(self, other, strict=True)))
-
-    def evened(self, random: np.random.Generator, most: int) -> "Sample":
-        """At most this many of the frames, with equal weights, in a random order."""
-        if not (count := min(most, len(self.weights))):
-            return self
-        chosen = self.take(random.permutation(pick(random, self.weights, count)))
-        return chosen._replace(weights=np.full(count, self.weights.sum() / count))
-
-    def by_class(self) -> Counter[Class]:
-        totals: dict[Class, float] = {}
-        for (a, b), weight in zip(self.classes.tolist(), self.weights.tolist(), strict=True):
-            name: Class = (a, b) if a else "large"
-            totals[name] = totals.get(name, 0) + weight
-        return Counter(totals)
 
 
 @dataclass(frozen=True)
@@ -78,23 +37,81 @@ class Round:
     whole: bool
     """Whether it ended before the point's time did."""
 
+    @property
+    def fer(self) -> float:
+        return self.reached + self.rest
+
+
+class Rounds(list[Round]):
+    """What the rounds say together."""
+
+    @property
+    def fer(self) -> float:
+        return min(float(self._totals().mean()), 1.0) if self else 0.0
+
+    @property
+    def error(self) -> float:
+        """The larger of what the rounds' scatter and their terms give."""
+        if not self.fer:
+            return math.inf
+        variance = np.mean([one.variance for one in self])
+        if len(self) > 1:
+            variance = max(variance + self._rests().var(ddof=1), self._totals().var(ddof=1))
+        else:
+            variance += self._rests()[0] ** 2
+        return math.sqrt(variance / len(self)) / self.fer
+
+    @property
+    def rest(self) -> float:
+        return float(self._rests().sum() / self._totals().sum()) if self.fer else 0.0
+
+    @property
+    def late(self) -> float:
+        total = sum(one.fer for one in self)
+        return sum(one.late * one.fer for one in self) / total if total else 0.0
+
+    @property
+    def rising(self) -> bool:
+        if len(self) < LEAST_ROUNDS:
+            return False
+        earlier, later = np.array_split(self._totals(), 2)
+        return bool(later.mean() > 2 * earlier.mean())
+
+    def _rests(self) -> Floats:
+        """Both measures of the rest are unbiased, and both usually fall short, so the larger is taken."""
+        return np.array(max([one.rest for one in self], [one.beyond for one in self], key=sum))
+
+    def _totals(self) -> Floats:
+        return self._rests() + np.array([one.reached for one in self])
+
 
 def run_round(
-    sampler: Sampler, library: Library, tilts: Tilts, fer: float, draws: int, deadline: float, *, splits: bool
-) -> tuple[Round, Sample]:
-    """Measure the FER, of which ``fer`` is the best guess so far, and adapt the mixture to its failures."""
+    sampler: Sampler,
+    library: Library,
+    tilts: Tilts,
+    fer: float,
+    effort: float,
+    deadline: float,
+    *,
+    splits: bool,
+) -> tuple[Round, Sample, list[Orbit]]:
+    """Measure the FER, of which ``fer`` is the best guess so far, and adapt the mixture to its failures.
+
+    Gives a sample of those too, and their sets.
+    """
     mixture, clock = Mixture(sampler, library, tilts), sampler.clock
-    failed = mixture.draw(draws, fer, deadline)
+    failed = mixture.draw(round(effort * _DRAWS), fer, deadline)
     cap = _REACH * failed.draws * fer if fer or splits else math.inf
     terms = failed.shares * np.minimum(failed.weights, cap)
     beyond = failed.shares @ failed.weights - terms.sum()
-    probability, others = split(sampler, _NEGLIGIBLE * fer) if splits else (0.0, None)
+    probability, others = split(sampler, _NEGLIGIBLE * fer, effort) if splits else (0.0, None)
     whole = not clock.passed(clock.end)
     rest = np.zeros(0)
     if others is not None:
         rest = probability / len(others.numbers) * (1 - np.minimum(cap / mixture.weights(others), 1))
 
     total, late, sample = float(terms.sum() + rest.sum()), 0.0, Sample.empty(sampler.code.n)
+    orbits: list[Orbit] = []
     if total:
         places = pick(sampler.random, np.concatenate([terms, rest]), _SAMPLE)
         parts = [mixture.frames(failed, places[places < len(terms)])]
@@ -105,7 +122,7 @@ def run_round(
         ]
         late = float(reach[0] - reach[1])
         mixture.adapt(frames, total)
-        sample = _study(sampler, library, mixture, frames, total)
+        sample, orbits = _study(sampler, library, mixture, frames, total)
     return Round(
         float(terms.sum()), float(terms @ terms), float(rest.sum()), max(beyond, 0), late, whole
     ), sample

@@ -2,15 +2,15 @@
 
 import dataclasses
 import os
-from collections.abc import Callable, Iterable, Sequence
-from typing import TYPE_CHECKING, overload
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
-from tannery._base import atomic
 from tannery._base import checks as checked
 from tannery.experiment import _axes as axes
 from tannery.experiment._labels import distinct
 from tannery.experiment._point import LinkInfo, Point
 from tannery.experiment._report import compare, export
+from tannery.experiment._report.curves import Curves, written
 from tannery.experiment._store.store import Store, StorePath
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-class Results(Sequence[Point]):
+class Results(Curves[Point]):
     """A sequence of `tn.Point` objects, decoder by decoder and then channel by channel.
 
     `simulate` and `load` return one. ``results["layered"]`` gives the points with that label,
@@ -38,10 +38,10 @@ class Results(Sequence[Point]):
         >>> axes = results.plot("fer.png")
     """
 
-    __slots__ = ("_points",)
+    __slots__ = ()
 
     def __init__(self, points: Iterable[Point] = ()) -> None:
-        self._points = tuple(points)
+        super().__init__(points)
         if not all(isinstance(point, Point) for point in self._points):
             raise TypeError("Results holds points; get them from simulate or Results.load")
 
@@ -74,19 +74,6 @@ class Results(Sequence[Point]):
             Point(dataclasses.replace(point._info, label=labels[point._info]), point.channel, point._runs)
             for point in points
         )
-
-    @property
-    def labels(self) -> list[str]:
-        """The labels of the decoders, each once and in order."""
-        return list(dict.fromkeys(point.label for point in self._points))
-
-    def select(self, wanted: Callable[[Point], bool]) -> "Results":
-        """The results with only some of the points.
-
-        Args:
-            wanted: A function that takes a `Point` and returns whether to keep it.
-        """
-        return Results(filter(wanted, self._points))
 
     def plot(
         self,
@@ -137,7 +124,7 @@ class Results(Sequence[Point]):
         Args:
             path: A file to write the text to as well, in UTF-8.
         """
-        return _write(export.as_csv(self._points), path)
+        return written(export.as_csv(self._points), path)
 
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
         """The points as JSON text: a list with one object for each.
@@ -145,7 +132,7 @@ class Results(Sequence[Point]):
         Args:
             path: A file to write the text to as well.
         """
-        return _write(export.as_json(self._points) + "\n", path)
+        return written(export.as_json(self._points) + "\n", path)
 
     def to_pandas(self) -> "DataFrame":
         """The points as a pandas ``DataFrame`` with the columns of `to_csv`. It needs the package pandas."""
@@ -188,27 +175,6 @@ class Results(Sequence[Point]):
             )
         return gain
 
-    def _labelled(self, label: str) -> "Results":
-        checked.choice("label", label, self.labels)
-        return self.select(lambda point: point.label == label)
-
-    @overload
-    def __getitem__(self, index: int) -> Point: ...
-
-    @overload
-    def __getitem__(self, index: slice | str) -> "Results": ...
-
-    def __getitem__(self, index: int | slice | str) -> "Point | Results":
-        if isinstance(index, str):
-            return self._labelled(index)
-        return Results(self._points[index]) if isinstance(index, slice) else self._points[index]
-
-    def __len__(self) -> int:
-        return len(self._points)
-
-    def __add__(self, other: Iterable[Point]) -> "Results":
-        return Results((*self._points, *other))
-
     def __eq__(self, other: object) -> bool:
         """Results are equal when their labels, channels and counts are, whatever time they took."""
         return isinstance(other, Results) and self._points == other._points
@@ -216,18 +182,8 @@ class Results(Sequence[Point]):
     def __hash__(self) -> int:
         return hash(self._points)
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return Results, (self._points,)
-
-    def __repr__(self) -> str:
-        return f"<Results: {len(self)} point{'' if len(self) == 1 else 's'} of {self.labels}>"
-
     def __str__(self) -> str:
         return export.as_table(self._points)
-
-    def _repr_pretty_(self, printer: object, cycle: bool) -> None:
-        """IPython shows the table."""
-        printer.text(str(self))  # type: ignore[attr-defined]
 
     def _repr_html_(self) -> str:
         return export.as_html(self._points)
@@ -245,9 +201,3 @@ def _stored_labels(infos: Sequence[LinkInfo]) -> list[str]:
 
 def _size(info: LinkInfo) -> str:
     return f"n={info.k / info.rate:.0f}, k={info.k}" if info.rate else f"k={info.k}"
-
-
-def _write(text: str, path: str | os.PathLike[str] | None) -> str:
-    if path is not None:
-        atomic.replace(path, text.encode(errors="backslashreplace"))
-    return text

@@ -77,7 +77,7 @@ def simulate(
         [(20, 34), (20, 128)]
     """
     limits = Limits(errors, frames, seconds, target_fer)
-    jobs = plan(_labelled(decoders), _several("channels", channels), seed, limits)
+    jobs = plan(labelled(decoders), several("channels", channels), seed, limits)
     return execute(jobs, store=store, threads=threads, executor=executor, progress=progress)
 
 
@@ -175,13 +175,13 @@ def _check_identities(jobs: Sequence[Job]) -> None:
             raise axes.shared_identity(channel.identity, position)
 
 
-def _labelled(decoders: Any) -> dict[str, Any]:
-    given = _several("decoders", decoders)
+def labelled(decoders: Any) -> dict[str, Any]:
+    given = several("decoders", decoders)
     labels = map(str, decoders) if isinstance(decoders, Mapping) else default_labels(given)
     return dict(zip(distinct(list(labels)), given, strict=True))
 
 
-def _several(name: str, given: Any) -> list[Any]:
+def several(name: str, given: Any) -> list[Any]:
     if isinstance(given, Mapping):
         given = given.values()
     one = isinstance(given, str) or not isinstance(given, Iterable) or adapt.has(given, method="decode")

@@ -99,7 +99,7 @@ class Remote(Workers):
     """The user's executor. A link travels only to a worker that turns out not to have it."""
 
     def __init__(self, executor: Executor, workers: int | None) -> None:
-        self._executor = executor
+        self.executor = executor
         self._workers = workers or getattr(executor, "_max_workers", None) or available_threads()
         self._tokens: dict[int, str] = {}
 
@@ -120,7 +120,7 @@ class Remote(Workers):
 
     def submit(self, link: Any, task: Task, *, again: bool = False) -> "Future[Batch | None]":
         parcel = self._pack(link) if again else None
-        return self._executor.submit(_run_named, self._token(link), self._pack(task), parcel, __version__)
+        return self.executor.submit(_run_named, self._token(link), self._pack(task), parcel, __version__)
 
     def close(self, *, wait: bool) -> None:
         for token in self._tokens.values():
