@@ -33,9 +33,10 @@ class Clock:
     def left(self) -> float:
         return self.end - time.monotonic()
 
-    def after(self, share: float) -> float:
-        """The deadline at which this share of the time that is left will have passed."""
-        return time.monotonic() + share * self.left
+    def after(self, share: float, deadline: float = math.inf) -> float:
+        """The moment at which this share of the time until a deadline, or the end, will have passed."""
+        now = time.monotonic()
+        return now + share * (min(deadline, self.end) - now)
 
     def passed(self, deadline: float) -> bool:
         over = time.monotonic() >= deadline
@@ -54,7 +55,8 @@ class Clock:
             if self._progress.due:
                 self._progress.show([self._row(None)])
 
-    def finish(self) -> None:
+    def finish(self, status: str) -> None:
+        self.status = status
         self._progress.finish(self._row(1))
 
     def _row(self, share: float | None) -> Row:

@@ -12,6 +12,7 @@ import numpy as np
 
 from tannery._base import adapt
 from tannery._base import checks as checked
+from tannery._base.doubts import silenced
 from tannery._core.experiment import draw_messages
 from tannery.channels import AWGN
 from tannery.codes import Code
@@ -42,7 +43,9 @@ class Stage(NamedTuple):
 def first_stage(decoder: Any) -> Stage:
     if not isinstance(decoder, Decoder) or adapt.overrides(decoder, "decode"):
         return Stage(None, 0, False)
-    bare = Decoder(decoder.code, **decoder._options | {"iterations": 1, "fallback": None})
+    options: dict[str, Any] = {**decoder._options, "iterations": 1, "fallback": None}
+    with silenced():
+        bare = Decoder(decoder.code, **options)
     return Stage(bare.identity, decoder.iterations, decoder.fallback is not None)
 
 

@@ -12,6 +12,7 @@ from tannery.experiment import _axes as axes
 from tannery.experiment._report import export
 from tannery.experiment._report.curves import Curves, written
 from tannery.floor._estimate import Estimate
+from tannery.floor._library import FailingSet
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -84,7 +85,7 @@ class Estimates(Curves[Estimate]):
         """
         rows = []
         for point in self._points:
-            row = _record(point) | {"classes": _largest_classes(point)}
+            row: dict[str, Any] = _record(point) | {"classes": _largest_classes(point)}
             row["fer_low"], row["fer_high"] = row.pop("interval")
             row["warnings"] = " ".join(row.pop("warnings"))
             rows.append(row)
@@ -101,11 +102,7 @@ class Estimates(Curves[Estimate]):
         records = [
             _record(point)
             | {"classes": {str(name): share for name, share in point.classes.items()}}
-            | {
-                "sets": [
-                    {"a": s.a, "b": s.b, "count": s.count, "bits": s.bits.tolist()} for s in point._leading
-                ]
-            }
+            | {"sets": [_set_record(one) for one in point._leading]}
             for point in self._points
         ]
         return written(json.dumps(records, indent=2, allow_nan=False) + "\n", path)
@@ -133,6 +130,10 @@ def _record(point: Estimate) -> dict[str, Any]:
     if math.isinf(point.error):
         fields["error"] = None
     return {"label": point.label, "channel": place.text, place.axis: place.value, **fields}
+
+
+def _set_record(one: FailingSet) -> dict[str, Any]:
+    return {"a": one.a, "b": one.b, "count": one.count, "bits": one.bits.tolist()}
 
 
 def _largest_classes(point: Estimate) -> str:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tannery._core.sets import Orbits
+from tannery.analysis._distance import light_words
+from tannery.codes import Code
 from tannery.floor._library import Library
 from tannery.floor._sampler import Sampler, recipes
 
@@ -11,6 +14,21 @@ FRAMES, ROUNDS = 4096, 6
 _ROUNDS_ON_CYCLES = 2
 _MOST_GROWTH = 8
 _FRAMES_FOR_A_NEW_SET = 16
+_CODEWORDS, _TRIALS = 64, 512
+_TRIAL_WORK = 2**30
+"""A trial takes time in proportion to the size of H, with its zeros."""
+
+
+def light_codewords(code: Code, orbits: Orbits, seed: int) -> list[list[int]]:
+    """Every decoder fails on these, and those with many unsent bits are far from any short cycle."""
+    trials = min(_TRIALS, _TRIAL_WORK // max(code.columns * code.checks, 1))
+    weights = {}
+    for words in light_words(code, orbits, trials, np.random.default_rng(seed)):
+        found = orbits.classify([np.flatnonzero(word).tolist() for word in words])
+        for (bits, canonical, *_), weight in zip(found, words[:, code.sent].sum(axis=1), strict=True):
+            weights[tuple(canonical)] = int(weight), bits
+    lightest = sorted(weights.values())[:_CODEWORDS]
+    return [bits for weight, bits in lightest if weight <= 2 * lightest[0][0]]
 
 
 def explore(sampler: Sampler, library: Library, frames: int, rounds: int, deadline: float) -> None:
@@ -23,19 +41,21 @@ def explore(sampler: Sampler, library: Library, frames: int, rounds: int, deadli
             seeds = [starts[index] for index in random.integers(len(starts), size=frames)]
         else:
             seeds = _parts(library, random, frames)
+        # Where time is short, every round gets smaller, since the last ones find the most.
+        halfway, end = (clock.after(share / (rounds - number), deadline) for share in (0.5, 1))
         more = random.integers(-2, _MOST_GROWTH + 1, frames).clip(min=0)
         grown = sampler.orbits.grow(seeds, more.tolist(), int(random.integers(2**63)))
         directions, numbers = sampler.directions(grown), sampler.numbers(frames)
         rows = recipes(np.arange(frames), 0, random.uniform(6, 12, frames))
         snapshots: list[list[int] | None] = []
-        for part in sampler.batches(frames, deadline):
+        for part in sampler.batches(frames, halfway):
             snapshots += sampler.snapshots(sampler.draw(numbers[part], directions, rows[part]))
         most = -(-len(snapshots) * library.breadth // _FRAMES_FOR_A_NEW_SET)
         # A decoder of few iterations fails without settling anywhere. Then the impulse names the set.
         found = [bits for bits in snapshots if bits]
         if len(found) < most:
             found += [seed for seed, bits in zip(grown, snapshots, strict=False) if bits == []]
-        library.enter(found, most, deadline, early=3 * number < 2 * rounds)
+        library.enter(found, most, end, early=3 * number < 2 * rounds)
         if clock.passed(deadline):
             return
 

@@ -16,7 +16,7 @@ from tannery.floor._sampler import Floats, Sampler, recipes
 
 # Bisection starts here, and covers 1.6 to 14.4 standard deviations.
 _MIDDLE, _STEPS = 8.0, (3.2, 1.6, 0.8, 0.4, 0.2)
-_WEIGHED_AT_ONCE = 256
+_WEIGHED_AT_ONCE = 80
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,6 +67,14 @@ class Library:
     def ranked(self) -> list[Orbit]:
         return sorted(self._orbits.values(), key=lambda orbit: -orbit.mass)
 
+    def start(self, sets: Sequence[Sequence[int]], deadline: float) -> None:
+        """Enter sets that are known before the search."""
+        self.enter(sets, len(sets), deadline, early=True)
+
+    def count_as_early(self) -> None:
+        for orbit in self._orbits.values():
+            orbit.early = True
+
     def enter(
         self, sets: Sequence[Sequence[int]], most: int, deadline: float, *, early: bool = False
     ) -> list[Orbit]:
@@ -80,11 +88,11 @@ class Library:
         keys = [key for key, orbit in new.items() if not self._sent.isdisjoint(orbit.bits)]
         keys = sorted(keys, key=lambda key: len(key) + 3 * new[key].b)[:most]
         for first in range(0, len(keys), _WEIGHED_AT_ONCE):
+            if first and self._sampler.clock.passed(deadline):
+                break
             chosen = {key: new[key] for key in keys[first : first + _WEIGHED_AT_ONCE]}
             self._weigh(list(chosen.values()))
             self._orbits |= chosen
-            if self._sampler.clock.passed(deadline):
-                break
         return orbits
 
     def _weigh(self, orbits: Sequence[Orbit]) -> None:

@@ -12,6 +12,9 @@ from tannery.floor._sampler import Floats, Frames, Numbers, Recipes, Sampler, pi
 _MOST_IMAGES, _MOST_ORBITS = 120_000, 20_000
 _TILTS = 8
 _LEAST_CHANCE = 0.02
+_LEADING_IMAGES = 9000
+_SURE_TO_BE_WEIGHED = 0.001
+"""A failure that may add this share of the FER is always weighed in full."""
 
 
 class Tilts:
@@ -67,6 +70,8 @@ class Mixture:
         together = tilts.together if self.orbits else 1.0
         self._shares = np.concatenate([(1 - together) * by_orbit, together * tilts.shares])
         self._density = self._with_shares(self._shares)
+        leading = np.cumsum([orbit.count for orbit in self.orbits]) <= _LEADING_IMAGES
+        self._leading = self._with_shares(self._shares * np.append(leading, [True] * _TILTS))
 
     def weights(self, frames: Frames) -> Floats:
         """p / q, with every component counted in q."""
@@ -95,18 +100,26 @@ class Mixture:
         )
         kept = np.flatnonzero(random.random(count) < chances)
 
-        numbers, rows = sampler.numbers(len(kept)), rows[kept]
-        places: list[NDArray[np.intp]] = []
-        weights = []
+        numbers, rows, chances = sampler.numbers(len(kept)), rows[kept], chances[kept]
+        bounds, lots = np.where(on_set, bounds, np.inf)[kept], random.random(len(kept))
+        places, weights, draws = [np.zeros(0, np.intp)], [np.zeros(0)], count
         for part in sampler.batches(len(kept), deadline):
             frames = sampler.draw(numbers[part], self._directions, rows[part])
-            failed = np.flatnonzero(sampler.scores(frames) == _native.FAILED)
-            places.append(part.start + failed)
-            weights.append(self.weights(frames.take(failed)))
+            failed = part.start + np.flatnonzero(sampler.scores(frames) == _native.FAILED)
+            if fer:
+                # A full weight costs more than a decoding, so a few components bound it first.
+                bound = 1 / self._leading.ratios(frames.noise[failed - part.start], sampler.threads)
+                most = np.minimum(bound, bounds[failed]) / (chances[failed] * count * fer)
+                odds = np.clip(most / _SURE_TO_BE_WEIGHED, _LEAST_CHANCE, 1)
+                chances[failed] *= odds
+                failed = failed[lots[failed] < odds]
+            places.append(failed)
+            weights.append(self.weights(frames.take(failed - part.start)))
             draws = count if part.stop == len(kept) else int(kept[part.stop])
         failed = np.concatenate(places)
-        shares = 1 / (chances[kept[failed]] * draws)
-        return Failed(draws, numbers[failed], rows[failed], np.concatenate(weights), shares)
+        return Failed(
+            draws, numbers[failed], rows[failed], np.concatenate(weights), 1 / (chances[failed] * draws)
+        )
 
     def frames(self, failed: Failed, places: NDArray[np.intp]) -> Frames:
         """Make some of the failures again."""

@@ -37,7 +37,7 @@ class _EstimatedPanel(plot.Panel):
             curve, name = cast(list[Estimate], points), self._named(label, family)
             seen = [point for point in curve if point.fer]
             xs, ys = self._xs(seen), [point.fer for point in seen]
-            style = plot.curve_style(index) | _DASHED
+            style: dict[str, Any] = plot.curve_style(index) | _DASHED
             if (above := simulated.get(name)) is None:
                 self._handles += ax.plot(xs, ys, label=name, gid=plot.CURVE, **style)
                 index += 1
@@ -54,7 +54,7 @@ class _EstimatedPanel(plot.Panel):
                 ax.plot(self._xs(warned), [point.fer for point in warned], color=style["color"], **_CROSS)
                 doubted = True
         if simulated:
-            key = plot.curve_style(0) | {"color": plot.GREY}
+            key: dict[str, Any] = plot.curve_style(0) | {"color": plot.GREY}
             self._handles += [Line2D([], [], label="simulated", **key)]
             self._handles += [Line2D([], [], label="estimated", **key | _DASHED)]
         if doubted:

@@ -82,7 +82,7 @@ class Rounds(list[Round]):
         return np.array(max([one.rest for one in self], [one.beyond for one in self], key=sum))
 
     def _totals(self) -> Floats:
-        return self._rests() + np.array([one.reached for one in self])
+        return np.add(self._rests(), [one.reached for one in self], dtype=np.float64)
 
 
 def run_round(
@@ -106,9 +106,10 @@ def run_round(
     beyond = failed.shares @ failed.weights - terms.sum()
     probability, others = split(sampler, _NEGLIGIBLE * fer, effort) if splits else (0.0, None)
     whole = not clock.passed(clock.end)
-    rest = np.zeros(0)
+    rest, weights = np.zeros(0), failed.weights
     if others is not None:
-        rest = probability / len(others.numbers) * (1 - np.minimum(cap / mixture.weights(others), 1))
+        weights = np.append(weights, mixture.weights(others))
+        rest = probability / len(others.numbers) * (1 - np.minimum(cap / weights[len(terms) :], 1))
 
     total, late, sample = float(terms.sum() + rest.sum()), 0.0, Sample.empty(sampler.code.n)
     orbits: list[Orbit] = []
@@ -117,18 +118,22 @@ def run_round(
         parts = [mixture.frames(failed, places[places < len(terms)])]
         parts += [] if others is None else [others.take(places[places >= len(terms)] - len(terms))]
         frames = Frames.join(parts).take(sampler.random.permutation(_SAMPLE))
-        reach = [
-            np.minimum(cap / weigh(frames), 1).mean() for weigh in (mixture.weights, mixture.early_weights)
-        ]
-        late = float(reach[0] - reach[1])
+        late = float(np.minimum(cap / weights[places], 1).mean())
+        late -= float(np.minimum(cap / mixture.early_weights(frames), 1).mean())
         mixture.adapt(frames, total)
         sample, orbits = _study(sampler, library, mixture, frames, total)
-    return Round(
-        float(terms.sum()), float(terms @ terms), float(rest.sum()), max(beyond, 0), late, whole
-    ), sample
+    return (
+        Round(
+            float(terms.sum()), float(terms @ terms), float(rest.sum()), max(beyond, 0), max(late, 0), whole
+        ),
+        sample,
+        orbits,
+    )
 
 
-def _study(sampler: Sampler, library: Library, mixture: Mixture, frames: Frames, fer: float) -> Sample:
+def _study(
+    sampler: Sampler, library: Library, mixture: Mixture, frames: Frames, fer: float
+) -> tuple[Sample, list[Orbit]]:
     """Take the snapshots of a fair sample of failures, and enter them in the library."""
     clock = sampler.clock
     parts = sampler.batches(len(frames.numbers), clock.end)
@@ -140,6 +145,5 @@ def _study(sampler: Sampler, library: Library, mixture: Mixture, frames: Frames,
             orbit.mass += fer / count / 2
     frames = frames.take(slice(count))
     classes = np.array([(len(orbit.bits), orbit.b) for orbit in orbits])
-    return Sample(
-        frames.numbers, sampler.llrs(frames), classes, np.zeros(count, np.int64), np.full(count, fer / count)
-    )
+    rounds, weights = np.zeros(count, np.int64), np.full(count, fer / count)
+    return Sample(frames.numbers, sampler.llrs(frames), classes, rounds, weights), orbits

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import adapt
+from tannery._base.doubts import silenced
 from tannery._core import available_threads
 from tannery._core import floor as _native
 from tannery._core.sets import Orbits
@@ -100,8 +101,8 @@ class Sampler:
         self, decoder: Any, orbits: Orbits, channel: AWGN, seed: int, threads: int | None, clock: Clock
     ) -> None:
         self.code: Code = decoder.code
-        self.orbits, self.clock, self.key = orbits, clock, channel._key(seed)
-        self.random = np.random.default_rng(self.key)
+        self.orbits, self.clock, self.seed, key = orbits, clock, seed, channel._key(seed)
+        self.random = np.random.default_rng(key)
         self.sigma = (2 * channel._esn0(self.code.rate)) ** -0.5
         self.threads = threads or (available_threads() if adapt.traits(decoder).thread_safe else 1)
         self.counts_iterations = True
@@ -117,7 +118,7 @@ class Sampler:
         self.guide = _guide(decoder)
         guide = None if self.guide is None else self.guide._native
         scores = isinstance(decoder, Decoder) and not decoder.early_stop
-        self._native = _native.Sampler(native, guide, scores, self.key, self.sigma, self.threads)
+        self._native = _native.Sampler(native, guide, scores, key, self.sigma, self.threads)
 
     def numbers(self, count: int) -> Numbers:
         """Numbers that no frame has had."""
@@ -165,4 +166,6 @@ def _guide(decoder: Any) -> Decoder | None:
         return Decoder(decoder.code)
     if decoder.early_stop:
         return None
-    return Decoder(decoder.code, **decoder._options | {"early_stop": True, "fallback": None})
+    options: dict[str, Any] = {**decoder._options, "early_stop": True, "fallback": None}
+    with silenced():
+        return Decoder(decoder.code, **options)

@@ -5,6 +5,8 @@ chains spread those out again among the frames that are at least as slow. See Au
 small failure probabilities in high dimensions by subset simulation", 2001.
 """
 
+import math
+
 import numpy as np
 
 from tannery._core.floor import FAILED
@@ -17,9 +19,14 @@ _MOST_VALUES = 2**21
 _PATIENCE, _ENOUGH = 4, 16
 
 
-def split(sampler: Sampler, negligible: float) -> tuple[float, Frames | None]:
+def frames_to_reach(fer: float) -> float:
+    """About how many frames a full run decodes."""
+    return CHAINS * STEPS * (1 + math.log(max(fer, 1e-12), _KEPT))
+
+
+def split(sampler: Sampler, negligible: float, effort: float) -> tuple[float, Frames | None]:
     """An estimate of the FER and a fair sample of failures, or 0 and None if it is below ``negligible``."""
-    random, chains = sampler.random, min(CHAINS, max(128, _MOST_VALUES // sampler.code.n))
+    random, chains = sampler.random, min(round(effort * CHAINS), max(128, _MOST_VALUES // sampler.code.n))
     visited, probability, size = 2 * chains, 1.0, 0.5
     frames = sampler.draw(sampler.numbers(visited), sampler.directions([]), recipes(np.zeros(visited)))
     parts = sampler.batches(visited, sampler.clock.end)
