@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
+from statistics import NormalDist
 
 import numpy as np
 
@@ -51,6 +52,11 @@ class Orbit:
     shift: float = 0.0
     mass: float = 0.0
     """Roughly, the part of the FER that it causes."""
+
+    def credit(self, mass: float) -> None:
+        """Add to its mass. A set that fails this often cannot need a much rarer noise."""
+        self.mass += mass
+        self.shift = min(self.shift, 1 - NormalDist().inv_cdf(min(self.mass / self.count, 0.5)))
 
 
 class Library:

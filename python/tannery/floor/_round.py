@@ -142,7 +142,7 @@ def _study(
     orbits, drawn, count = library.enter(sets, most, clock.end), set(mixture.orbits), len(sets)
     for orbit in orbits:
         if orbit not in drawn:
-            orbit.mass += fer / count / 2
+            orbit.credit(fer / count / 2)
     frames = frames.take(slice(count))
     classes = np.array([(len(orbit.bits), orbit.b) for orbit in orbits])
     rounds, weights = np.zeros(count, np.int64), np.full(count, fer / count)

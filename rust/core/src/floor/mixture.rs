@@ -11,7 +11,8 @@ use crate::{Result, interrupt, parallel, require};
 
 /// The standard deviation of a set's component along its direction.
 pub const WIDTH: f32 = 1.25;
-/// Within this, `exp` gives a normal number, and so does the sum over an orbit.
+/// Within this, `exp` gives a normal number, and so does the sum over an orbit. Clipping to it changes
+/// only weights below 1e-28, and terms of q / p that are lost beside that of plain noise.
 const LARGEST_EXPONENT: f32 = 75.0;
 /// Partial sums cover this many frames whatever the threads, so they round alike.
 const FRAMES_IN_A_JOB: usize = 4 * LANES;
@@ -51,8 +52,8 @@ impl Mixture {
             shifts.len() == directions.orbits.len() && shares.len() == shifts.len() + tilts.len(),
             "a mixture needs a shift for each orbit, and a share for each orbit and tilt"
         );
-        for ((share, &shift), count) in shares.iter_mut().zip(&shifts).zip(directions.counts()) {
-            *share *= f64::from(peak(shift)).exp() / f64::from(WIDTH) / count.max(1) as f64;
+        for (share, count) in shares.iter_mut().zip(directions.counts()) {
+            *share /= f64::from(WIDTH) * count.max(1) as f64;
         }
         Ok(Self { directions, shifts, tilts, factors: shares })
     }
@@ -146,18 +147,12 @@ impl Tilt {
     }
 }
 
-/// The exponent of a ratio at its component's centre. It is taken out, to keep the rest within `f32`.
-#[inline(always)]
-fn peak(shift: f32) -> f32 {
-    shift * shift / 2.0
-}
-
 #[inline(always)]
 fn orbit_term<S: Simd>(simd: S, orbit: &Orbit, shift: f32, factor: f64, columns: &[Lanes]) -> Term {
-    // t^2 / 2 - (t - shift)^2 / (2 WIDTH^2), less its peak, as a polynomial in t.
+    // t^2 / 2 - (t - shift)^2 / (2 WIDTH^2), as a polynomial in t.
     let spread = 2.0 * WIDTH * WIDTH;
     let (square, linear) = (0.5 - 1.0 / spread, 2.0 * shift / spread);
-    let constant = -shift * shift / spread - peak(shift);
+    let constant = -shift * shift / spread;
     let [mut sum, mut moment] = [f32x16::splat(simd, 0.0); 2];
     for (image, &height) in orbit.columns.chunks_exact(orbit.size).zip(&orbit.heights) {
         let mut along = f32x16::splat(simd, 0.0);
