@@ -89,7 +89,8 @@ class Estimates(Curves[Estimate]):
             row["fer_low"], row["fer_high"] = row.pop("interval")
             row["warnings"] = " ".join(row.pop("warnings"))
             rows.append(row)
-        return written(export.rows_as_csv(rows, ["label", "channel", "fer"]), path)
+        columns = list(dict.fromkeys(name for row in rows for name in row))
+        return written(export.rows_as_csv(columns or ["label", "channel", "fer"], rows), path)
 
     def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
         """The points as JSON text: a list with one object for each.

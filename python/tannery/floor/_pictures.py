@@ -64,7 +64,7 @@ class _EstimatedPanel(plot.Panel):
 def draw_curves(
     points: Sequence[Estimate], path: _Path, ax: Axes | None, bands: bool, title: str | None
 ) -> Axes:
-    return plot.draw(points, path, y="fer", ax=ax, bands=bands, title=title, kind=_EstimatedPanel)
+    return plot.draw(points, path, y="fer", ax=ax, bands=bands, title=title, panel_type=_EstimatedPanel)
 
 
 def draw_classes(points: Sequence[Estimate], path: _Path, ax: Axes | None) -> Axes:

@@ -24,7 +24,10 @@ def as_json(points: Sequence[Point]) -> str:
 
 
 def as_csv(points: Sequence[Point]) -> str:
-    columns, rows = _flat(points)
+    return rows_as_csv(*_flat(points))
+
+
+def rows_as_csv(columns: Sequence[str], rows: Sequence[dict[str, Any]]) -> str:
     text = io.StringIO()
     writer = csv.DictWriter(text, columns)
     writer.writeheader()

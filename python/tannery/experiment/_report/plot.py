@@ -185,7 +185,7 @@ class Panel:
         """A finite-length bound over the height of the plot, which may lie to one side of every curve."""
         lowest, highest = self._ax.get_ylim()
         lines = []
-        for (k, rate), point, colour in self._kinds(lambda point: (point.k, point._info.rate)):
+        for (k, rate), point, colour in self._kinds(lambda point: (point._info.k, point._info.rate)):
             if rate is None:
                 raise ValueError(f"{point.label!r} has no `rate`, which a finite-length bound needs")
             line = theory.bound_line(point.channel, round(k / rate), k, kind, lowest, min(highest, 0.9))
