@@ -21,6 +21,8 @@ _SAMPLE = 384
 _NEW_SETS = 96
 _REACH = 0.1
 """The most that one draw adds to a round, as a share of the FER."""
+_OUTLIER, _FAR_SHORT = 0.08, 10
+"""By Markov's inequality, an unbiased measure is ten times too high at most one time in ten."""
 _NEGLIGIBLE = 0.01
 """Splitting ends once all that it could find is this share of the FER."""
 
@@ -78,8 +80,17 @@ class Rounds(list[Round]):
         return bool(later.mean() > 2 * earlier.mean())
 
     def _rests(self) -> Floats:
-        """Both measures of the rest are unbiased, and both usually fall short, so the larger is taken."""
-        return np.array(max([one.rest for one in self], [one.beyond for one in self], key=sum))
+        """Both measures of the rest are unbiased, and both usually fall short, so the larger is taken.
+
+        The mixture's measure now and then has one enormous term, which would take hundreds of rounds to
+        average out. Unless it shows that splitting falls far short, that one term is limited.
+        """
+        rest, beyond = np.array([(one.rest, one.beyond) for one in self]).T
+        if beyond.sum() < _FAR_SHORT * rest.sum():
+            most = _OUTLIER * sum(one.fer for one in self)
+            beyond[beyond.argmax()] = min(beyond.max(), most)
+        larger: Floats = max(rest, beyond, key=np.sum)
+        return larger
 
     def _totals(self) -> Floats:
         return np.add(self._rests(), [one.reached for one in self], dtype=np.float64)
