@@ -69,3 +69,18 @@ class Threshold:
 class RelayDesign:
     def time_erasures(self):
         tn.analysis.design_relay(tn.Ensemble.regular(3, 9), tn.BEC(0.45), 6)
+
+
+class Searches:
+    def setup(self):
+        self.tanner = tn.Code.from_base([[1, 2, 4, 8, 16], [5, 10, 20, 9, 18], [25, 19, 7, 14, 28]], 31)
+        self.wimax = tn.codes.wimax(576, "1/2")
+
+    def time_trapping_sets(self):
+        tn.analysis.trapping_sets(self.tanner, a=10, b=4)
+
+    def time_exact_distance(self):
+        tn.analysis.minimum_distance(self.wimax, trials=0)
+
+    def time_distance_trials(self):
+        tn.analysis.minimum_distance(self.wimax, seconds=0)

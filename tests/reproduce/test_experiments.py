@@ -19,6 +19,12 @@ def _with_one_row_of_hsus_tables(monkeypatch):
     monkeypatch.setattr(hsu, "_TABLES_5_1_AND_5_2", {(3, 6, 1.163): (424, {4: (294, 270, 272)})})
 
 
+@pytest.fixture(autouse=True)
+def _with_one_of_yangs_floors(monkeypatch):
+    """Each takes a second at any depth."""
+    monkeypatch.setattr(yang, "_FLOORS", {"3/4": (4.0,)})
+
+
 def perform(name, depth, store=None):
     return reproduce.perform(name, Run(depth, store, threads=1, progress=False))
 

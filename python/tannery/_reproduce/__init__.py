@@ -20,6 +20,7 @@ EXPERIMENTS: dict[str, Callable[[Run, Report], None]] = {
     "kim-codes": kim.codes,
     "kim-constructed": kim.constructed,
     "kim-relay": kim.relay,
+    "yang-deep": yang.deep,
     "yang-floor": yang.floor,
     "yang-baselines": yang.baselines,
     "yang-hits": yang.hits,

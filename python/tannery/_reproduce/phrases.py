@@ -30,6 +30,26 @@ def counted(point: tn.Point) -> str:
     return f"{rate(point.fer)} ({point.frame_errors:,} in {point.frames:,}; {rate(low)} to {rate(high)})"
 
 
+def estimated(point: tn.floor.Estimate) -> str:
+    """The FER, its 95% interval and its three largest classes."""
+    if not point.fer:
+        return NOT_REACHED
+    classes = ", ".join(f"{name} {share:.0%}" for name, share in point.classes.most_common(3))
+    return f"{rate(point.fer)} ({' to '.join(map(rate, point.interval))}); {classes}"
+
+
+def left(retried: tn.floor.Estimate, point: tn.floor.Estimate) -> str:
+    """The share of a point's failures that another decoder fails too, with a 95% interval."""
+    if not retried.fer:
+        return f"none left (under {retried.interval[1] / point.interval[1]:.1%})"
+    # The error of the point itself is common to both, and is no part of the share's.
+    share, factor = (
+        retried.fer / point.fer,
+        math.exp(2 * math.sqrt(max(retried.error**2 - point.error**2, 0))),
+    )
+    return f"{share:.1%} left ({share / factor:.1%} to {min(share * factor, 1):.1%}); FER {rate(retried.fer)}"
+
+
 def gain(
     results: tn.Results, first: str, second: str, target: float, measure: Literal["fer", "ber"] = "fer"
 ) -> str:

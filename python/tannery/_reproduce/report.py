@@ -39,7 +39,7 @@ class Report:
         self.name, self.title, self.depth = name, title, depth
         self.rows: list[Row] = []
         self.notes: list[str] = []
-        self._points: dict[str, tn.Results] = {}
+        self._points: dict[str, tn.Results | tn.floor.Estimates] = {}
         self._panels: list[tuple[str, Callable[[Axes], object]]] = []
 
     def row(self, quantity: str, paper: object, ours: object) -> None:
@@ -56,6 +56,11 @@ class Report:
         """Add a panel of simulated points, and keep them."""
         self.keep(title, results)
         self._panels.append((title, lambda ax: results.plot(ax=ax, y=y)))
+
+    def floors(self, title: str, simulated: tn.Results, estimated: tn.floor.Estimates) -> None:
+        """Add a panel in which estimates continue a simulated curve, and keep both."""
+        self._points |= {title: simulated, f"{title}, estimated": estimated}
+        self._panels.append((title, lambda ax: estimated.plot(ax=simulated.plot(ax=ax))))
 
     def lines(
         self,

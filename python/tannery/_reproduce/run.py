@@ -12,6 +12,7 @@ import tannery as tn
 
 FULL_DEPTH = 100.0
 _FEWEST_FRAMES = 2
+_FLOOR_ROUNDS, _FLOOR_SECONDS = 6, 200
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,18 @@ class Run:
     def repeat(self, decoders: Mapping[str, Any], point: tn.Point) -> tn.Results:
         """Other decoders on the frames of a point."""
         return self._simulate(decoders, [point.channel], errors=None, frames=point.frames)
+
+    def floors(self, decoders: Mapping[str, Any], channels: Iterable[Any]) -> tn.floor.Estimates:
+        """Six rounds at each point, scaled. Below depth 1, a limit on the time makes them smaller."""
+        return tn.floor.estimate(
+            decoders,
+            channels,
+            error=None,
+            seconds=_FLOOR_SECONDS * self.depth if self.depth < 1 else None,
+            rounds=round(_FLOOR_ROUNDS * max(self.depth, 1)),
+            threads=self.threads,
+            progress=self.progress,
+        )
 
     def _simulate(self, decoders: Mapping[str, Any], channels: Iterable[Any], **limits: Any) -> tn.Results:
         return tn.simulate(

@@ -4,7 +4,8 @@ Search", 2017.
 Failures are rare here. So plain BP runs once over many frames, and the second stages on its failures.
 """
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Container, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -39,6 +40,9 @@ _TABLE_6_1 = {
     "multi-stage": {"1/2": 59.28, "3/4": 58.52, "10/11": 60.02},
     "two-stage, first stop": {"1/2": 68.49, "3/4": 47.93, "10/11": 40.85},
 }
+# The Eb/N0 of the estimated points of each code.
+_FLOORS = {"1/2": (3.0,), "3/4": (4.0, 5.5), "10/11": (5.2,)}
+_STUDIED = 400
 
 
 class _Case(NamedTuple):
@@ -67,8 +71,21 @@ class _Case(NamedTuple):
         enough = min(20, max(point.frame_errors for point in self.curve))
         return self.curve.select(lambda point: point.frame_errors >= enough)[-1]
 
-    def heading(self, point: tn.Point) -> str:
+    def heading(self, point: tn.Point | tn.floor.Estimate) -> str:
         return f"Rate {self.rate}, {point.channel.ebn0} dB"
+
+
+def deep(run: Run, report: Report) -> None:
+    """Yang 2017, figures 6.1 to 6.3 and table 6.1: the thesis's decoder in its own error floors"""
+    for case in _cases(run, frames=30_000, rates=_FLOORS):
+        rivals = case.rivals() | {"perturbed": case.decoder(fallback="perturbed")}
+        floors = run.floors({_PLAIN: case.plain}, [tn.AWGN(ebn0=ebn0) for ebn0 in _FLOORS[case.rate]])
+        retried = [_study_floor(report, case, point, rivals) for point in floors]
+        title = f"n = {case.plain.code.n}, rate {case.rate}"
+        report.floors(title, case.curve, floors + itertools.chain(*retried))
+    report.note("The floors are estimates by tn.floor, and take about ten minutes of one core at depth 1.")
+    report.note(_RETRIED)
+    report.note(_STAND_IN)
 
 
 def floor(run: Run, report: Report) -> None:
@@ -118,7 +135,7 @@ def hits(run: Run, report: Report) -> None:
     for case in _cases(run):
         point, code = case.deepest(), case.plain.code
         found: dict[str, list[NDArray[Any]]] = {"path search": [], "least reliable first": [], "random": []}
-        for llr, wrong, checks in _snapshots(case, point):
+        for llr, wrong, checks in _snapshots(case, point.failures()):
             for label, l_max in (("path search", case.l_max), ("least reliable first", 0)):
                 tried = wrong[tn.fallbacks.unreliable_paths(code, llr, checks, l_max=l_max).columns]
                 found[label].append(trials > tried.argmax())
@@ -151,21 +168,70 @@ def cost(run: Run, report: Report) -> None:
         report.keep(case.heading(point), case.curve)
         _price(run, report, case, point)
     report.note("The rows rest on the failures of plain BP, and need a depth of about 1.")
-    report.note("The default depth ends above the floors that the thesis measures in; see also yang-floor.")
+    report.note("The default depth ends above the floors that the thesis measures in; see also yang-deep.")
     report.note("The thesis gives no gamma for its first stop; ours is 10.")
     report.note(_STAND_IN)
 
 
-def _cases(run: Run) -> Iterator[_Case]:
+def _cases(run: Run, frames: int = 300_000, rates: Container[str] = _TABLE_5_1) -> Iterator[_Case]:
     """The thesis's three codes under its decoder, flooding sum-product."""
     for rate, code, l_max, channels in (
         ("1/2", tn.codes.wimax(2304, "1/2"), 6, awgn(1.2, 2.6, 0.2)),
         ("3/4", tn.codes.wimax(2304, "3/4A"), 6, awgn(2.4, 4.0, 0.2)),
         ("10/11", tn.construct.lift(np.ones((4, 44), int), 106), 4, awgn(3.8, 5.2, 0.2)),
     ):
+        if rate not in rates:
+            continue
         plain = tn.Decoder(code, schedule="flooding")
-        curve = run.curves({_PLAIN: plain}, channels, errors=200, frames=300_000 * 2304 // code.n)
+        curve = run.curves({_PLAIN: plain}, channels, errors=200, frames=frames * 2304 // code.n)
         yield _Case(rate, l_max, {"schedule": "flooding"}, plain, curve)
+
+
+def _study_floor(
+    report: Report, case: _Case, point: tn.floor.Estimate, rivals: dict[str, tn.Decoder]
+) -> list[tn.floor.Estimate]:
+    """Table what each rival leaves of an estimated floor, and at what cost. Gives their estimates."""
+    heading = case.heading(point)
+    report.row(f"{heading}: {_PLAIN}", phrases.PLOT_ONLY, phrases.estimated(point))
+    for warning in point.warnings:
+        report.note(f"{heading}: {warning}")
+    if not point.fer:
+        return []
+    failures = tn.experiment.Failures(*(field[:_STUDIED] for field in point.failures()))
+    retried = [point.retry(decoder, label=label) for label, decoder in rivals.items()]
+    claim = "like backtracking" if case.rate == "1/2" else "the best"
+    papers = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried", "perturbed": "not tried"}
+    for left in retried:
+        label, result = left.label, rivals[left.label].decode(failures.llr)
+        report.row(f"{heading}: {label}", papers.get(label, phrases.PLOT_ONLY), phrases.left(left, point))
+        if label in _TABLE_6_1:
+            spent = result.iterations[np.all(result.message == failures.messages, axis=1)]
+            ours = f"{spent.mean():.0f}" if len(spent) else "no rescue"
+            report.row(f"{heading}, {label}: iterations of a rescue", _TABLE_6_1[label][case.rate], ours)
+
+    stuck = ~case.plain.decode(failures.llr).converged
+    report.row(f"{heading}: failures that end on a wrong codeword", "not given", f"{1 - stuck.mean():.0%}")
+    code, hits, searches = case.plain.code, [], []
+    for llr, wrong, checks in _snapshots(case, failures):
+        suspects = wrong[tn.fallbacks.unreliable_paths(code, llr, checks, l_max=case.l_max).columns]
+        hits.append((suspects[0], suspects.mean()))
+        searches.append(_search_operations(case, checks))
+    if hits:
+        stopped = case.decoder(early_stop=tn.stopping.FirstStop()).decode(failures.llr).counters["stopped"]
+        misses = _TABLE_3_1[case.rate][1].split(", ")[1]
+        report.row(f"{heading}: misses of the first stop", misses, f"{1 - stopped[stuck].mean():.1%}")
+        paper = "about 40% against less" if case.rate == "1/2" else "well above"
+        ours = "{:.0%} against {:.0%}".format(*np.mean(hits, axis=0))
+        report.row(f"{heading}: first trial hits, against random order", paper, ours)
+        _table_search(report, case, heading, searches)
+    return retried
+
+
+def _table_search(report: Report, case: _Case, heading: str, operations: list[int]) -> None:
+    iteration = _min_sum_operations(case.plain.code)
+    ours = f"{np.mean(operations):.0f} against {iteration}" if operations else phrases.NOT_REACHED
+    paper = "{1} against {0}".format(*_TABLE_5_1[case.rate])
+    report.row(f"{heading}: operations of the search against a min-sum iteration", paper, ours)
 
 
 def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
@@ -214,11 +280,8 @@ def _price(run: Run, report: Report, case: _Case, point: tn.Point) -> None:
         rest = f"{np.mean(~caught[stuck]):.0%}, {delay}" if stuck.any() else f"the rest {phrases.NOT_REACHED}"
         ours = f"{alarms:.2%}, {rest}"
         report.row(f"{heading}, {sample.label}: false alarms, misses, iterations", paper, ours)
-    searches = [_search_operations(case, checks) for _, _, checks in _snapshots(case, point)]
-    iteration = _min_sum_operations(case.plain.code)
-    ours = f"{np.mean(searches):.0f} against {iteration}" if searches else phrases.NOT_REACHED
-    paper = "{1} against {0}".format(*_TABLE_5_1[case.rate])
-    report.row(f"{heading}: operations of the search against a min-sum iteration", paper, ours)
+    searches = [_search_operations(case, checks) for _, _, checks in _snapshots(case, failures)]
+    _table_search(report, case, heading, searches)
     lines = {}
     for label, decoder in case.rivals().items():
         result = decoder.decode(failures.llr)
@@ -235,10 +298,12 @@ def _price(run: Run, report: Report, case: _Case, point: tn.Point) -> None:
     report.lines(heading, "Iterations in all", "Share of the failures mended", lines, log=False)
 
 
-def _snapshots(case: _Case, point: tn.Point) -> Iterator[tuple[NDArray[Any], NDArray[Any], NDArray[Any]]]:
+def _snapshots(
+    case: _Case, failures: tn.experiment.Failures
+) -> Iterator[tuple[NDArray[Any], NDArray[Any], NDArray[Any]]]:
     """For each frame that ends on no codeword: its LLRs, and the wrong bits and unsatisfied checks of the
     iteration with the fewest of those checks."""
-    code, failures = case.plain.code, point.failures()
+    code = case.plain.code
     for llr, sent in zip(failures.llr, code.encode(failures.messages), strict=True):
         trace = case.plain.trace(llr)
         if trace.iterations and trace.unsatisfied.all():

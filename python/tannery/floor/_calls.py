@@ -71,7 +71,7 @@ def search(
         clock = Clock(axes.position(channel).text, math.inf, shown)
         sampler = Sampler(decoder, orbits, channel, seed, threads, clock)
         library = Library(sampler)
-        library.start(given + impulses.light_codewords(code, orbits, seed), math.inf)
+        library.start(given + impulses.light_codewords(sampler, math.inf), math.inf)
         impulses.explore(sampler, library, frames, rounds, math.inf)
         clock.finish(f"{len(library):,} sets")
     return failing_sets(code, library.ranked())
@@ -161,9 +161,8 @@ class _Curve:
     threads: int | None
 
     def points(self, progress: Progress) -> Iterator[Estimate]:
-        code = self.decoder.code
-        orbits = Orbits(code._native, False)
-        known = self.sets + impulses.light_codewords(code, orbits, self.seed)
+        orbits = Orbits(self.decoder.code._native, False)
+        codewords: list[list[int]] = []
         carried: list[list[int]] = []
         for channel in self.channels:
             name = f"{self.label}, {axes.position(channel).text}"
@@ -171,7 +170,8 @@ class _Curve:
             sampler = Sampler(self.decoder, orbits, channel, self.seed, self.threads, clock)
             library = Library(sampler)
             measurement = Measurement(sampler, library, self.limits)
-            measurement.run(known + carried)
+            codewords = codewords or impulses.light_codewords(sampler, clock.after(0.1))
+            measurement.run(self.sets + codewords + carried)
             point = measurement.result(self.label, self.decoder, channel)
             clock.finish(f"FER {point.fer:.2e}")
             yield point

@@ -123,7 +123,7 @@ class Estimate:
         seeds = np.full(len(numbers), self._seed, np.uint64)
         return Failures(seeds, numbers.astype(np.int64), messages, self._sample.llr.copy())
 
-    def retry(self, decoder: Any) -> "Estimate":
+    def retry(self, decoder: Any, *, label: str | None = None) -> "Estimate":
         """The `Estimate` of a decoder with the same first stage, from the `failures` that it also fails.
 
         This is a quick way to compare fallbacks. It leaves out any frame that only the new decoder
@@ -131,10 +131,13 @@ class Estimate:
 
         Args:
             decoder: This decoder with a fallback, or with more iterations.
+            label: What tables and plots call it. The default describes its options.
         """
         if checked_decoder(decoder) != self._code:
             raise ValueError(f"{self.label!r} ran on another code; pass a decoder of that code")
-        info = dataclasses.replace(self._info, label=default_labels([decoder])[0])
+        info = dataclasses.replace(
+            self._info, label=default_labels([decoder])[0] if label is None else str(label)
+        )
         failures = self.failures()
         if not len(failures.llr):
             return dataclasses.replace(self, _info=info)

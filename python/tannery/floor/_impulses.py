@@ -4,9 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tannery._core.sets import Orbits
 from tannery.analysis._distance import light_words
-from tannery.codes import Code
 from tannery.floor._library import Library
 from tannery.floor._sampler import Sampler, recipes
 
@@ -19,14 +17,17 @@ _TRIAL_WORK = 2**30
 """A trial takes time in proportion to the size of H, with its zeros."""
 
 
-def light_codewords(code: Code, orbits: Orbits, seed: int) -> list[list[int]]:
+def light_codewords(sampler: Sampler, deadline: float) -> list[list[int]]:
     """Every decoder fails on these, and those with many unsent bits are far from any short cycle."""
+    code, orbits = sampler.code, sampler.orbits
     trials = min(_TRIALS, _TRIAL_WORK // max(code.columns * code.checks, 1))
     weights = {}
-    for words in light_words(code, orbits, trials, np.random.default_rng(seed)):
+    for words in light_words(code, orbits, trials, sampler.random):
         found = orbits.classify([np.flatnonzero(word).tolist() for word in words])
         for (bits, canonical, *_), weight in zip(found, words[:, code.sent].sum(axis=1), strict=True):
             weights[tuple(canonical)] = int(weight), bits
+        if sampler.clock.passed(deadline):
+            break
     lightest = sorted(weights.values())[:_CODEWORDS]
     return [bits for weight, bits in lightest if weight <= 2 * lightest[0][0]]
 

@@ -17,7 +17,7 @@ from tannery.floor._sampler import Floats, Sampler, recipes
 
 # Bisection starts here, and covers 1.6 to 14.4 standard deviations.
 _MIDDLE, _STEPS = 8.0, (3.2, 1.6, 0.8, 0.4, 0.2)
-_WEIGHED_AT_ONCE = 80
+_FIRST_WEIGHED, _MOST_WEIGHED = 4, 128
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,10 +93,14 @@ class Library:
         # Noise cannot reach a set of which no bit is sent.
         keys = [key for key, orbit in new.items() if not self._sent.isdisjoint(orbit.bits)]
         keys = sorted(keys, key=lambda key: len(key) + 3 * new[key].b)[:most]
-        for first in range(0, len(keys), _WEIGHED_AT_ONCE):
-            if first and self._sampler.clock.passed(deadline):
-                break
-            chosen = {key: new[key] for key in keys[first : first + _WEIGHED_AT_ONCE]}
+        # Weighing cannot stop half way, so it starts small, in case the decoder is slow.
+        size = _FIRST_WEIGHED
+        while keys and (size == _FIRST_WEIGHED or not self._sampler.clock.passed(deadline)):
+            chosen, keys, size = (
+                {key: new[key] for key in keys[:size]},
+                keys[size:],
+                min(4 * size, _MOST_WEIGHED),
+            )
             self._weigh(list(chosen.values()))
             self._orbits |= chosen
         return orbits
@@ -105,7 +109,7 @@ class Library:
         """Give orbits a first shift and mass. The quarter that fails soonest is measured more closely."""
         first = self._thresholds(orbits, 2)
         shifts = first.mean(axis=1)
-        best = np.argsort(shifts, kind="stable")[: max(len(orbits) // 4, min(len(orbits), 20))]
+        best = np.argsort(shifts, kind="stable")[: max(len(orbits) // 4, 8)]
         closer = np.hstack([first[best], self._thresholds([orbits[index] for index in best], 8)])
         # The noise on the other bits matters too, and most failures come where it helps them.
         shifts[best] = np.sort(closer)[:, :5].mean(axis=1)
