@@ -197,7 +197,7 @@ def _study_floor(
         report.note(f"{heading}: {warning}")
     if not point.fer:
         return []
-    failures = tn.experiment.Failures(*(field[:_STUDIED] for field in point.failures()))
+    failures = point.failures(limit=_STUDIED)
     retried = [point.retry(decoder, label=label) for label, decoder in rivals.items()]
     claim = "like backtracking" if case.rate == "1/2" else "the best"
     papers = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried", "perturbed": "not tried"}

@@ -111,17 +111,21 @@ class Estimate:
         """What tables and plots call the decoder."""
         return self._info.label
 
-    def failures(self) -> Failures:
+    def failures(self, *, limit: int | None = None) -> Failures:
         """Up to 2304 failed frames, as `tn.experiment.Failures`, with each kind in its true proportion.
 
         They are not independent, and a frame of a kind that is seldom drawn may come several times. Do
         not round the LLRs, or some of the frames will decode.
+
+        Args:
+            limit: The most frames to return. They are in a random order, so the proportions hold.
         """
-        numbers = self._sample.numbers
+        first = slice(None if limit is None else checked.integer("limit", limit))
+        numbers = self._sample.numbers[first]
         messages = np.empty((len(numbers), self._code.k), np.uint8)
         draw_messages(self.channel._key(self._seed), numbers, messages)
         seeds = np.full(len(numbers), self._seed, np.uint64)
-        return Failures(seeds, numbers.astype(np.int64), messages, self._sample.llr.copy())
+        return Failures(seeds, numbers.astype(np.int64), messages, self._sample.llr[first].copy())
 
     def retry(self, decoder: Any, *, label: str | None = None) -> "Estimate":
         """The `Estimate` of a decoder with the same first stage, from the `failures` that it also fails.

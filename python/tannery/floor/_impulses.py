@@ -1,6 +1,5 @@
 """Finds failing sets by decoding frames that have an impulse of noise on a few bits."""
 
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -70,7 +69,7 @@ def _starts(sampler: Sampler, count: int) -> list[list[int]]:
     return cycles + [singles[index] for index in sampler.random.integers(len(singles), size=count // 2 + 1)]
 
 
-def _parts(library: Library, random: np.random.Generator, count: int) -> list[Sequence[int]]:
+def _parts(library: Library, random: np.random.Generator, count: int) -> list[list[int]]:
     """Three or more bits each of known sets, whose ranks by mass are log-uniform."""
     ranked = library.ranked()
     ranks = ((len(ranked) + 1) ** random.random(count)).astype(int).clip(max=len(ranked)) - 1

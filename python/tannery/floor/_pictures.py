@@ -46,7 +46,7 @@ class _EstimatedPanel(plot.Panel):
                 ax.plot(xs, ys, **style)
                 ends = np.asarray(above.get_xydata())
                 if seen and len(ends) and ends[-1, 0] < xs[0]:
-                    ax.plot([ends[-1, 0], xs[0]], [ends[-1, 1], ys[0]], **style | {"marker": ""})
+                    ax.plot([ends[-1, 0], xs[0]], [ends[-1, 1], ys[0]], markevery=[], **style)
             # Where the estimate knows nothing, there is no bound to draw.
             bounded = [point for point in curve if point.fer or point.interval[1] < 1]
             self._draw_doubt(bounded, style["color"], bands, arrow=16)

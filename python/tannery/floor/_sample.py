@@ -2,7 +2,8 @@
 
 import math
 from collections import Counter
-from typing import Literal, NamedTuple
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -33,7 +34,8 @@ class Sample(NamedTuple):
         return Sample(*(field[rows] for field in self))  # type: ignore[arg-type]
 
     def join(self, other: "Sample") -> "Sample":
-        return Sample(*map(np.concatenate, zip(self, other, strict=True)))
+        pairs: Iterable[Any] = zip(self, other, strict=True)
+        return Sample(*map(np.concatenate, pairs))
 
     def evened(self, random: np.random.Generator, most: int) -> "Sample":
         """At most this many of the frames, with equal weights, in a random order."""

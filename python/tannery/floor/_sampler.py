@@ -91,7 +91,8 @@ def recipes(
 def pick(random: np.random.Generator, weights: Floats, count: int) -> NDArray[np.intp]:
     """Systematic resampling: ascending places, each as often as its weight deserves."""
     ends = np.cumsum(weights)
-    return np.searchsorted(ends[:-1], (np.arange(count) + random.random()) / count * ends[-1], side="right")
+    marks: Floats = (np.arange(count) + random.random()) / count * ends[-1]
+    return np.searchsorted(ends[:-1], marks, side="right")
 
 
 class Sampler:
