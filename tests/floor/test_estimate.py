@@ -64,7 +64,7 @@ def test_the_failures_fail_and_give_a_fallbacks_floor(curve):
     assert retried.fer / point.fer == pytest.approx(wrong.mean())
     assert retried.error > point.error
 
-    mended = point.retry(tn.Decoder(TANNER, precision="i8", fallback="osd:order=20"))
+    mended = point.retry(tn.Decoder(TANNER, precision="i8", fallback="perturbed"))
     assert mended.interval[1] < point.fer / 5
     assert "were tried" in point.retry(tn.Decoder(TANNER, schedule="flooding")).warnings[-1]
     with pytest.raises(ValueError, match="another code"):
