@@ -42,7 +42,6 @@ _TABLE_6_1 = {
 }
 # The Eb/N0 of the estimated points of each code.
 _FLOORS = {"1/2": (3.0,), "3/4": (4.0, 5.5), "10/11": (5.2,)}
-_STUDIED = 400
 
 
 class _Case(NamedTuple):
@@ -80,7 +79,7 @@ def deep(run: Run, report: Report) -> None:
     for case in _cases(run, frames=30_000, rates=_FLOORS):
         rivals = case.rivals() | {"perturbed": case.decoder(fallback="perturbed")}
         floors = run.floors({_PLAIN: case.plain}, [tn.AWGN(ebn0=ebn0) for ebn0 in _FLOORS[case.rate]])
-        retried = [_study_floor(report, case, point, rivals) for point in floors]
+        retried = [_study_floor(run, report, case, point, rivals) for point in floors]
         title = f"n = {case.plain.code.n}, rate {case.rate}"
         report.floors(title, case.curve, floors + itertools.chain(*retried))
     report.note("The floors are estimates by tn.floor, and take about ten minutes of one core at depth 1.")
@@ -188,7 +187,7 @@ def _cases(run: Run, frames: int = 300_000, rates: Container[str] = _TABLE_5_1) 
 
 
 def _study_floor(
-    report: Report, case: _Case, point: tn.floor.Estimate, rivals: dict[str, tn.Decoder]
+    run: Run, report: Report, case: _Case, point: tn.floor.Estimate, rivals: dict[str, tn.Decoder]
 ) -> list[tn.floor.Estimate]:
     """Table what each rival leaves of an estimated floor, and at what cost. Gives their estimates."""
     heading = case.heading(point)
@@ -197,7 +196,7 @@ def _study_floor(
         report.note(f"{heading}: {warning}")
     if not point.fer:
         return []
-    failures = point.failures(limit=_STUDIED)
+    failures = point.failures(limit=run.frames(200))
     retried = [point.retry(decoder, label=label) for label, decoder in rivals.items()]
     claim = "like backtracking" if case.rate == "1/2" else "the best"
     papers = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried", "perturbed": "not tried"}

@@ -81,7 +81,7 @@ class Estimate:
 
     Example:
         >>> decoder = tn.Decoder(tn.Code([[1, 1, 0], [0, 1, 1]]))
-        >>> point = tn.floor.estimate(decoder, tn.AWGN(ebn0=12), rounds=2)[0]
+        >>> point = tn.floor.estimate(decoder, tn.AWGN(ebn0=12), rounds=1)[0]
         >>> print(f"{point.fer:.0e}", *point.warnings)
         9e-09 There were fewer than 6 rounds, so the interval is unsure.
     """
@@ -145,8 +145,10 @@ class Estimate:
         failures = self.failures()
         if not len(failures.llr):
             return dataclasses.replace(self, _info=info)
-        decoded = adapt.returned_message(decoder, decoder.decode(failures.llr), failures.messages.shape)
-        failed = (decoded != failures.messages).any(axis=1)
+        _, firsts, copies = np.unique(failures.numbers, return_index=True, return_inverse=True)
+        sent = failures.messages[firsts]
+        decoded = adapt.returned_message(decoder, decoder.decode(failures.llr[firsts]), sent.shape)
+        failed = (decoded != sent).any(axis=1)[copies]
         left = self._sample.take(np.flatnonzero(failed))
         share, share_error = self._sample.share(failed)
         fer, error = self.fer * share, math.hypot(self.error, share_error)
@@ -168,7 +170,7 @@ class Estimate:
             interval=bounds,
             classes=classes,
             warnings=tuple(dict.fromkeys(warnings)),
-            frames=self.frames + len(failed),
+            frames=self.frames + len(firsts),
             _info=info,
             _stage=first_stage(decoder),
             _leading=[leading[name] for name in classes if name in leading],

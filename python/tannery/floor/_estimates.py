@@ -31,7 +31,7 @@ class Estimates(Curves[Estimate]):
 
     Example:
         >>> decoder = tn.Decoder(tn.Code([[1, 1, 0], [0, 1, 1]]))
-        >>> curve = tn.floor.estimate({"BP": decoder}, tn.AWGN(ebn0=12), rounds=2)
+        >>> curve = tn.floor.estimate({"BP": decoder}, tn.AWGN(ebn0=12), rounds=1)
         >>> curve["BP"]
         <Estimates: 1 point of ['BP']>
     """

@@ -1,6 +1,5 @@
 """Finds failing sets by decoding frames that have an impulse of noise on a few bits."""
 
-
 import numpy as np
 
 from tannery.analysis._distance import light_words

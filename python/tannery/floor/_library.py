@@ -25,6 +25,10 @@ class FailingSet(TrappingSet):
     """A `tn.analysis.TrappingSet` on which a decoder fails, as `search` returns it.
 
     Attributes:
+        bits: Its variable nodes, as columns of H.
+        checks: The check nodes that are joined to them, as rows of H.
+        unsatisfied: Those that are joined to an odd number of them.
+        edges: The (row, column) pairs of the edges between the two.
         count: The number of sets in its orbit: those that the code's symmetries make of it.
         shift: The noise on its bits at which decoding fails, in standard deviations of their sum.
 
