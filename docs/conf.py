@@ -53,7 +53,8 @@ SHORT = {
 def entry(name, item):
     if inspect.isclass(item):
         # What a class has from a private base is shown as its own.
-        return f".. autoclass:: {name}\n   :members:\n   :inherited-members: Code, Sequence, tuple"
+        foreign = "Decoder" if name == "SinterDecoder" else "Code, Sequence, tuple"
+        return f".. autoclass:: {name}\n   :members:\n   :inherited-members: {foreign}"
     if callable(item):
         return f".. autofunction:: {name}"
     return f".. data:: {name}\n   :value: {item if isinstance(item, tuple) else dict(item)}"
