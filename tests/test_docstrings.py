@@ -96,6 +96,12 @@ def test_every_parameter_is_explained(item):
         assert parameters <= explained(item, "Attributes")
 
 
+def test_help_shows_short_names_in_signatures():
+    """Without ``from __future__ import annotations``, Python spells ``ArrayLike`` out in 300 letters."""
+    shown = {name: str(inspect.signature(item)) for name, item in (TOP | METHODS).items()}
+    assert [name for name, text in shown.items() if "numpy._typing" in text] == []
+
+
 def undescribed(kind, names):
     """Those of some attributes that have neither a docstring nor an entry in that of a public class."""
     bases = [base for base in kind.__mro__ if base in CLASSES.values()]

@@ -1,5 +1,7 @@
 """Degree distributions of a user's code with a relay's check nodes on top (Kim 2008, section 3.2)."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 

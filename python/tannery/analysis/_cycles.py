@@ -1,5 +1,7 @@
 """Girth, short cycles, and how well a cycle is connected to the rest of the graph."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -181,7 +183,7 @@ def emd(code: Code, bits: ArrayLike | set[int]) -> int:
     return int(_emd(_touches(code, column_set(checked_code(code), bits)[None]))[0])
 
 
-def _touches(code: Code, sets: Integers) -> "csr_array[np.int32]":
+def _touches(code: Code, sets: Integers) -> csr_array[np.int32]:
     """How many edges each check node has into each set, in the shape (sets, checks)."""
     from scipy.sparse import csr_array
 
@@ -190,10 +192,10 @@ def _touches(code: Code, sets: Integers) -> "csr_array[np.int32]":
     return csr_array(members @ code.H.T.astype(np.int32))
 
 
-def _ace(touches: "csr_array[np.int32]", sets: Integers) -> Integers:
+def _ace(touches: csr_array[np.int32], sets: Integers) -> Integers:
     return np.asarray(touches.sum(axis=1), np.int64) - 2 * int(sets.shape[1])
 
 
-def _emd(touches: "csr_array[np.int32]") -> Integers:
+def _emd(touches: csr_array[np.int32]) -> Integers:
     singles = np.concatenate([[0], np.cumsum(touches.data == 1)])
     return np.diff(singles[touches.indptr]).astype(np.int64)

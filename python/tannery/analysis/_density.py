@@ -1,5 +1,7 @@
 """The course of decoding at unbounded length, by density evolution."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import islice

@@ -1,5 +1,7 @@
 """The relay's degrees by linear programming (Kim 2008, section 3.2.3)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 
 import numpy as np

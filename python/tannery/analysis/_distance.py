@@ -1,5 +1,7 @@
 """The minimum distance: an upper bound from decoding, and a lower one from an exact search."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Degree distributions."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TypeVar
@@ -42,7 +44,7 @@ class Ensemble:
         settle(self, _lam=edge_shares("lam", lam), _rho=edge_shares("rho", rho))
 
     @classmethod
-    def regular(cls, dv: int, dc: int) -> "Ensemble":
+    def regular(cls, dv: int, dc: int) -> Ensemble:
         """The ensemble in which all variable nodes have one degree, and all check nodes another.
 
         Args:
@@ -56,7 +58,7 @@ class Ensemble:
         return cls({integer("dv", dv, 1, MAX_NODES): 1}, {integer("dc", dc, 1, MAX_NODES): 1})
 
     @classmethod
-    def of(cls, code: Code) -> "Ensemble":
+    def of(cls, code: Code) -> Ensemble:
         """The ensemble with the degree distribution of a code.
 
         Args:

@@ -1,5 +1,7 @@
 """Every small trapping set of a code."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence

@@ -1,6 +1,8 @@
 """EXIT charts (ten Brink, Kramer and Ashikhmin, "Design of low-density parity-check codes for
 modulation and detection", 2004)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING
@@ -50,7 +52,7 @@ class ExitChart:
     def __repr__(self) -> str:
         return f"<ExitChart at {self.title}: the tunnel is {'open' if self.open else 'closed'}>"
 
-    def plot(self, path: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, path: str | PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw both curves and the staircase of the iterations, and return the Matplotlib axes.
 
         Args:

@@ -1,6 +1,8 @@
 """The Gaussian approximation: density evolution reduced to one mean, for flooding and for the
 shuffled schedules of Hsu (2012)."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable, Iterator
 from itertools import cycle

@@ -1,6 +1,8 @@
 """Protographs, and their EXIT analysis (Liva and Chiani, "Protograph LDPC codes design based on
 EXIT analysis", 2007)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -68,7 +70,7 @@ class Protograph:
         )
 
     @classmethod
-    def of(cls, code: Code) -> "Protograph":
+    def of(cls, code: Code) -> Protograph:
         """The protograph whose nodes are the block rows and block columns of a quasi-cyclic code.
 
         The accumulator of a DVB-S2 code is closed into a ring.

@@ -1,5 +1,7 @@
 """Stopping sets: sets of variable nodes into which no check node has exactly one edge."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 

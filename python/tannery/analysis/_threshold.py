@@ -1,5 +1,7 @@
 """The worst channel on which decoding succeeds at unbounded length."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 

@@ -1,5 +1,7 @@
 """The subgraph in which a failed frame is stuck."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -66,7 +68,7 @@ class TrappingSet:
     def __repr__(self) -> str:
         return f"<TrappingSet ({self.a}, {self.b}){', elementary' if self.elementary and self.a else ''}>"
 
-    def plot(self, path: str | PathLike[str] | None = None, *, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, path: str | PathLike[str] | None = None, *, ax: Axes | None = None) -> Axes:
         """Draw the subgraph, and return the Matplotlib axes.
 
         Variable nodes are circles, and check nodes are squares, which are filled if unsatisfied. It draws

@@ -1,5 +1,7 @@
 """The outer code of DVB."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 

@@ -1,5 +1,7 @@
 """The telemetry frames of CCSDS 131.0-B: a marker, and a randomised codeword."""
 
+from __future__ import annotations
+
 import re
 from typing import Any
 

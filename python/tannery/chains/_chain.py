@@ -1,5 +1,7 @@
 """What all chains share."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import partial
@@ -85,7 +87,7 @@ class Chain(Declared, ABC):
         return self._parts.inner.decoder
 
     @property
-    def code(self) -> "Transmitter":
+    def code(self) -> Transmitter:
         """The sending half, as a `tn.links.Encoder`. For the LDPC code, see `decoder`."""
         return Transmitter(self)
 

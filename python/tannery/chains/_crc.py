@@ -1,5 +1,7 @@
 """The cyclic redundancy checks of 5G NR."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 

@@ -1,5 +1,7 @@
 """The chains by name."""
 
+from __future__ import annotations
+
 import inspect
 import re
 from typing import Any

@@ -5,6 +5,8 @@ to prepare than to run. So decoders are cached, and shared among the transmissio
 a base graph.
 """
 
+from __future__ import annotations
+
 import math
 import re
 from dataclasses import dataclass
@@ -173,7 +175,7 @@ class NrTransportBlock(
             parts = self._variant(n, rv, qm, layers, c_init)[0]
         return receive(parts, llr, scale, threads)
 
-    def harq(self) -> "HarqBuffer":
+    def harq(self) -> HarqBuffer:
         """An empty `HarqBuffer`, which combines the transmissions of one block."""
         return HarqBuffer(self)
 

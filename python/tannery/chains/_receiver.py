@@ -4,6 +4,8 @@ Every decision is about fixed positions of the stream, and waits until all the v
 come. That is why the frames do not depend on how the stream is cut.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple

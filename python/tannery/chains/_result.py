@@ -1,5 +1,7 @@
 """What a chain's decoding returns."""
 
+from __future__ import annotations
+
 from typing import Any, Literal, NamedTuple
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The standards' scrambling sequences."""
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import NDArray
 

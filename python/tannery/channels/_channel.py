@@ -1,5 +1,7 @@
 """What all channels share."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import secrets

@@ -1,5 +1,7 @@
 """Channels that flip or erase bits."""
 
+from __future__ import annotations
+
 import math
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,5 +1,7 @@
 """Channels that add Gaussian noise to modulated symbols."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise

@@ -17,7 +17,7 @@ from tannery.codes import Code
 from tannery.codes import _files as files
 
 # The time of a trial grows about as the square of the columns.
-_TRIAL_WORK, _MOST_SEARCHED = 10**9, 12_000
+_TRIAL_WORK, _MOST_SEARCHED = 10**10, 12_000
 _GROWTH = {"n", "m", "degrees", "check_degrees", "lam", "rho", "like", "criteria", "girth"}
 # The options that each method takes, and those among them that it needs.
 _METHODS: dict[str, tuple[set[str], set[str]]] = {

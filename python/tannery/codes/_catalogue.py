@@ -1,5 +1,7 @@
 """The built-in codes by name."""
 
+from __future__ import annotations
+
 import difflib
 import functools
 import os

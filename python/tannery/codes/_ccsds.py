@@ -1,5 +1,7 @@
 """The codes of CCSDS: AR4JA and C2 for telemetry (131.0-B), and those for telecommand (231.0-B)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from tannery.codes import _matrix

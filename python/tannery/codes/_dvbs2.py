@@ -1,5 +1,7 @@
 """The LDPC codes of DVB-S2 (ETSI EN 302 307-1) with their bit interleaver, and those of S2X and T2."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from tannery._base.checks import choice

@@ -1,5 +1,7 @@
 """The codes of IEEE 802.16e (WiMAX) and 802.11n (Wi-Fi)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from tannery._base.checks import flag, integer

@@ -1,5 +1,7 @@
 """The LDPC code blocks of 5G NR, with their rate matching (3GPP TS 38.212)."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 

@@ -1,5 +1,7 @@
 """Progressive edge growth and its refinements (Kim 2008, table 2.4)."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType

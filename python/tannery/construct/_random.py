@@ -1,5 +1,7 @@
 """Random regular codes and random puncturing."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from tannery._base import checks as checked

@@ -1,5 +1,7 @@
 """Joint codes for several users and one relay (Kim 2008, chapter 3)."""
 
+from __future__ import annotations
+
 import numpy as np
 
 from tannery._base import checks as checked

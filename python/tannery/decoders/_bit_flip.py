@@ -1,5 +1,7 @@
 """Bit-flipping decoders."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from functools import partial
 from typing import Literal, get_args

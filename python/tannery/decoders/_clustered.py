@@ -1,5 +1,7 @@
 """Clustered sum-product (Kobayashi 2009, chapter 4)."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import Any
 

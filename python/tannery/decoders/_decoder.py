@@ -1,5 +1,7 @@
 """The message-passing decoder: a schedule, a rule and a number type, chosen independently."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np

@@ -1,5 +1,7 @@
 """What the decoders that run in the core have in common."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Any, NoReturn
 

@@ -1,5 +1,7 @@
 """Relay-BP."""
 
+from __future__ import annotations
+
 from tannery._base import checks as checked
 from tannery._base import doubts, notation, registry
 from tannery._core.decoder import relay_decoder

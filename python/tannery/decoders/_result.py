@@ -1,5 +1,7 @@
 """What a decoder returns."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 

@@ -1,5 +1,7 @@
 """The weights of reweighted belief propagation (Liu and de Lamare 2012)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

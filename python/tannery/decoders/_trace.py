@@ -1,5 +1,7 @@
 """The history of one frame, and its export as test vectors."""
 
+from __future__ import annotations
+
 import os
 from contextlib import ExitStack
 from dataclasses import dataclass

@@ -1,5 +1,7 @@
 """Decoders for the erasure channel."""
 
+from __future__ import annotations
+
 from functools import partial
 from typing import Literal, get_args
 

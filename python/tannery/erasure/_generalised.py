@@ -1,5 +1,7 @@
 """The generalised parity-check transform."""
 
+from __future__ import annotations
+
 from typing import Literal, get_args
 
 import numpy as np

@@ -1,5 +1,7 @@
 """One measured point: a decoder on a channel."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from dataclasses import dataclass, field
@@ -30,7 +32,7 @@ class LinkInfo:
     """The identity of its code. Links that have the same one see the same frames."""
 
     @classmethod
-    def of(cls, link: Link, label: str) -> "LinkInfo":
+    def of(cls, link: Link, label: str) -> LinkInfo:
         # A user's link may draw its frames in any way, whatever decoder it holds.
         code = adapt.text_identity(link.decoder.code) if isinstance(link, DecoderLink) else None
         traits = adapt.traits(link)

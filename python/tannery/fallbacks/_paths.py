@@ -1,5 +1,7 @@
 """The unreliable-path search, on its own."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,5 +1,7 @@
 """The protocols. An object fulfils one by having its members, and need not inherit from it."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any, NamedTuple, Protocol
 

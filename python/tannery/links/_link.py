@@ -1,5 +1,7 @@
 """What Tannery's own links share."""
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 
 import numpy as np

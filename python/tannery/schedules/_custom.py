@@ -1,5 +1,7 @@
 """A schedule written in Python: your function chooses, and the core updates and counts."""
 
+from __future__ import annotations
+
 import reprlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

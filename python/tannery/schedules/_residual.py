@@ -3,6 +3,8 @@
 The definitions follow Kim, "Variable-to-check residual belief propagation for LDPC codes", 2008.
 """
 
+from __future__ import annotations
+
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial

@@ -1,5 +1,7 @@
 """Static schedules, whose order of updates is set beforehand. They all run across SIMD lanes."""
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
@@ -145,7 +147,7 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
             if not self.regroup:
                 doubts.no_effect("without regroup=True", *doubts.changed(self, "seed"))
 
-    def _fitted(self, code: Code) -> "Shuffled":
+    def _fitted(self, code: Code) -> Shuffled:
         """This schedule, with no more groups than the code can fill."""
         most = {
             "horizontal": code.checks,

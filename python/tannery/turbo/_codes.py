@@ -1,5 +1,7 @@
 """Blocks of recursive systematic convolutional codes, alone and in parallel."""
 
+from __future__ import annotations
+
 import copy
 import hashlib
 from collections.abc import Iterable

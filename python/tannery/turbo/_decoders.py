@@ -1,5 +1,7 @@
 """BCJR and turbo decoding, on sixteen frames at a time."""
 
+from __future__ import annotations
+
 import json
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, ClassVar

@@ -1,5 +1,7 @@
 """The points of an experiment."""
 
+from __future__ import annotations
+
 import dataclasses
 import os
 from collections.abc import Iterable, Sequence
@@ -46,7 +48,7 @@ class Results(Curves[Point]):
             raise TypeError("Results holds points; get them from simulate or Results.load")
 
     @classmethod
-    def load(cls, store: StorePath, *, seed: int | None = None) -> "Results":
+    def load(cls, store: StorePath, *, seed: int | None = None) -> Results:
         """Read every point in a store. A simulation may still be writing to it.
 
         Different decoders that were stored under one label stay apart, as ``"label"`` and
@@ -80,13 +82,13 @@ class Results(Curves[Point]):
         path: str | os.PathLike[str] | None = None,
         *,
         y: str = "fer",
-        ax: "Axes | None" = None,
+        ax: Axes | None = None,
         bands: bool = True,
         uncoded: bool = False,
         capacity: bool = False,
         bounds: str | Iterable[str] = (),
         title: str | None = None,
-    ) -> "Axes":
+    ) -> Axes:
         """Draw a curve for each decoder and kind of channel, and return the Matplotlib axes.
 
         A point without errors is drawn as an arrow down from its upper bound.
@@ -134,7 +136,7 @@ class Results(Curves[Point]):
         """
         return written(export.as_json(self._points) + "\n", path)
 
-    def to_pandas(self) -> "DataFrame":
+    def to_pandas(self) -> DataFrame:
         """The points as a pandas ``DataFrame`` with the columns of `to_csv`. It needs the package pandas."""
         return export.as_frame(self._points)
 

@@ -1,5 +1,7 @@
 """Monte Carlo measurement of error rates."""
 
+from __future__ import annotations
+
 import contextlib
 import itertools
 from collections.abc import Iterable, Mapping, Sequence

@@ -5,6 +5,8 @@ A *run* is one link on one channel with one seed, and its row holds the counts o
 one, comes down to keeping the longer. docs/campaigns.md describes the format, which is fixed.
 """
 
+from __future__ import annotations
+
 import contextlib
 import hashlib
 import json
