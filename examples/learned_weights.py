@@ -2,7 +2,7 @@
 
 The method is that of Nachmani and others, "Deep learning methods for improved decoding of linear codes",
 2018. The code is BCH(63, 45), whose H is full of short cycles. An argument sets the steps of training.
-Weights from any framework go into ``tn.rules.MinSum`` in the same way.
+The curves go to learned_weights.png. Weights from any framework go into ``tn.rules.MinSum`` in the same way.
 """
 
 import sys
