@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -41,17 +40,23 @@ def decode(
     syndromes: Syndromes | None = None,
 ) -> Iterator[Any]:
     """The results, batch by batch. ``flips`` has a 1 for each position in a frame whose sign is to change."""
-    done, run = 0, partial(decoder.decode, scale=scale, threads=threads)
+
+    def run(llr: NDArray[Any], targets: NDArray[np.uint8] | None) -> Any:
+        return decoder.decode(
+            llr, scale=scale, threads=threads, **({} if targets is None else {"syndrome": targets})
+        )
+
+    done = 0
     for llr, targets in _paired((_flipped(samples, flips) for samples in batches), syndromes):
         try:
-            result = run(llr, syndrome=targets)
+            result = run(llr, targets)
         except ValueError:
             # Looking for NaN beforehand would cost every batch another pass.
             if (index := first(np.isnan(llr))) is None:
                 raise
             frame, position = divmod(index, llr.shape[1])
             if frame:
-                yield run(llr[:frame], syndrome=None if targets is None else targets[:frame])
+                yield run(llr[:frame], None if targets is None else targets[:frame])
             raise ContentError(
                 f"value {position} of frame {done + frame} (from 0) is NaN; check the format, "
                 "or write 0 for a bit about which nothing is known"

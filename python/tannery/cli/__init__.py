@@ -23,6 +23,8 @@ _COMMANDS = {
     "merge": "Join stores of results.",
     "encode": "Encode a file or pipe of message bits.",
     "decode": "Decode a file or pipe of LLRs.",
+    "send": "Turn bytes into the signal of a standard.",
+    "receive": "Turn the signal of a standard into bytes.",
     "info": "Show a code's size, rank, degrees and girth.",
     "codes": "List the built-in codes.",
     "convert": "Write a code in another file format.",

@@ -1,4 +1,4 @@
-"""The options of ``decode`` that say what a capture holds, and the LLRs that follow from them."""
+"""The options of ``decode`` and ``receive`` that say what a capture holds, and the LLRs that follow from them."""
 
 import re
 from collections.abc import Iterator
@@ -30,7 +30,7 @@ FORMATS = (*RAW_TYPES, "u8", "npy", "txt", "csv", *NOTATIONS, "bits", "packed")
 _TEXTS = ("txt", "csv")
 _OF_ANY_WIDTH = ("u8", *NOTATIONS)
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
-_BYTE_SCALE = 1 / 4
+BYTE_SCALE = 1 / 4
 _GIVE_P = "give --p, the probability that a bit is wrong"
 _UNSIGNED = (
     "no value is negative, so these are unlikely to be LLRs; for unsigned values, from 0 to 255, give "
@@ -40,9 +40,15 @@ _NARROWER = "no LLR is negative; if the values are narrower than a byte or their
 
 
 def capture_options(function: Command) -> Command:
+    format = click.option(
+        "--format", type=click.Choice(FORMATS), help="Format of LLRS (default: its extension)."
+    )
+    return with_options(function, format, value_options)
+
+
+def value_options(function: Command) -> Command:
     return with_options(
         function,
-        click.option("--format", type=click.Choice(FORMATS), help="Format of LLRS (default: its extension)."),
         click.option("--scale", type=float, help="The LLR is the value times this."),
         click.option("--p", "-p", type=float, help="Take hard bits, each wrong with this probability."),
         click.option(
@@ -101,7 +107,8 @@ class Description:
 class Capture:
     """Batches of signed values, which are LLRs once multiplied by ``scale``.
 
-    ``priors`` says that they go with syndromes, and so may well be all positive.
+    ``priors`` says that they go with syndromes, and so may well be all positive. Without a ``decoder``,
+    integers of any width are steps of 1/4.
     """
 
     def __init__(
@@ -153,13 +160,15 @@ class Capture:
     def _usual_scale(self, decoder: Any) -> float:
         source, format = self._source, self._told.format
         if format in _OF_ANY_WIDTH:
-            return _BYTE_SCALE
+            return BYTE_SCALE
         dtype = source.dtype if isinstance(source, Npy) else np.dtype(RAW_TYPES.get(format, "f8"))
         if dtype.kind != "i":
             return 1.0
+        if decoder is None:
+            return BYTE_SCALE
         # Steps of 1/32 would leave a byte no LLR above 4.
         is_too_fine = dtype.itemsize == 1 and decoder._options.get("precision") == "i16"
-        return _BYTE_SCALE if is_too_fine else float(decoder.unit)
+        return BYTE_SCALE if is_too_fine else float(decoder.unit)
 
 
 def open_syndromes(input: Input, checks: int, batch: int) -> Syndromes:

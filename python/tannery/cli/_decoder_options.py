@@ -1,4 +1,4 @@
-"""The options that choose decoders, shared by ``decode`` and ``simulate``."""
+"""The options that choose decoders, shared by ``decode``, ``receive`` and ``simulate``."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import click
 from tannery._base import doubts, notation
 
 if TYPE_CHECKING:
+    from tannery.chains import Chain
     from tannery.codes import Code
 
 Choices = Mapping[str, str]
@@ -57,8 +58,8 @@ def _is_bp(decoder: str) -> bool:
     return notation.parse(decoder)[0] == "bp"
 
 
-def combinations(choices: Choices) -> dict[str, dict[str, str]]:
-    """The product of the comma lists, each member under a label made of what sets it apart."""
+def combinations(choices: Choices, plain: str = "layered") -> dict[str, dict[str, str]]:
+    """The product of the comma lists, each member under a label made of what sets it apart, or ``plain``."""
     lists = {name: list(dict.fromkeys(notation.split_list(text))) for name, text in choices.items()}
     for name, items in lists.items():
         if not items:
@@ -74,15 +75,22 @@ def combinations(choices: Choices) -> dict[str, dict[str, str]]:
             doubts.no_effect(f"on {member['decoder']} beside bp; write NAME:key=value", *dropped)
             member = {"decoder": member["decoder"]}
         label = " ".join(notation.option_word(name, member[name]) for name in telling if name in member)
-        members[label or "layered"] = member
+        members[label or plain] = member
     return members
 
 
-def make_decoders(code: Code, choices: Choices) -> dict[str, Any]:
-    """A labelled decoder for each combination."""
+def make_decoders(code: Code | Chain, choices: Choices) -> dict[str, Any]:
+    """A labelled decoder for each combination. A chain's labels start with its name."""
+    from tannery.chains import Chain
     from tannery.experiment._campaign import catalogue
 
-    return {label: catalogue.make(code, **member) for label, member in combinations(choices).items()}
+    if isinstance(code, Chain):
+        members = {
+            f"{code.name}, {label}".rstrip(", "): one for label, one in combinations(choices, "").items()
+        }
+    else:
+        members = combinations(choices)
+    return {label: catalogue.make(code, **member) for label, member in members.items()}
 
 
 def single(choices: Choices) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""What ``encode`` and ``decode`` share: options, formats, progress and the closing summary."""
+"""What the commands on streams share: options, formats, progress and the closing summary."""
 
 import json
 import time
@@ -12,15 +12,15 @@ from numpy.typing import NDArray
 
 from tannery._base.progress import Progress, Row, duration
 from tannery._core import MAX_NODES
-from tannery._streams import randomizer
 from tannery._streams.ends import Input
 from tannery._streams.framing import Layout
 from tannery._streams.sources import RAW_TYPES, Npy, Raw, Source
 from tannery._streams.text_source import Text
+from tannery.chains import _sequences
 from tannery.cli._shared_options import Command, with_options
 from tannery.codes._files.stored import ContentError
 
-_OPTIONS = [
+_PLACING = [
     click.option(
         "--skip", type=click.IntRange(0), default=0, metavar="N", help="Values before the first frame."
     ),
@@ -32,18 +32,28 @@ _OPTIONS = [
         help="Values between frames, such as a sync marker.",
     ),
     click.option("--negate", is_flag=True, help="The opposite sign convention: a positive LLR means bit 1."),
-    click.option(
-        "--randomizer",
-        type=click.Choice(randomizer.RANDOMIZERS),
-        help="The CCSDS sequence on each codeword: telemetry's of 255 or 131071 bits, or telecommand's.",
-    ),
+]
+_RANDOMIZER = click.option(
+    "--randomizer",
+    type=click.Choice(list(_sequences.RANDOMIZERS)),
+    help="The CCSDS sequence on each codeword: telemetry's of 255 or 131071 bits, or telecommand's.",
+)
+_SUMMARY = [
     click.option("--progress/--no-progress", default=None, help="Show progress (default: on a terminal)."),
     click.option("--json", "as_json", is_flag=True, help="Print the summary as JSON."),
 ]
 
 
 def stream_options(function: Command) -> Command:
-    return with_options(function, *_OPTIONS)
+    return with_options(function, *_PLACING, _RANDOMIZER, *_SUMMARY)
+
+
+def placing_options(function: Command) -> Command:
+    return with_options(function, *_PLACING)
+
+
+def summary_options(function: Command) -> Command:
+    return with_options(function, *_SUMMARY)
 
 
 def format_of(name: str, formats: Sequence[str]) -> str | None:
@@ -64,7 +74,7 @@ def open_source(
 
 def flips(length: int, sequence: str | None, negate: bool) -> NDArray[np.uint8]:
     """A 1 for each position of a frame that is inverted on the channel."""
-    bits = randomizer.sequence(sequence, length) if sequence else np.zeros(length, np.uint8)
+    bits = _sequences.sequence(sequence, length) if sequence else np.zeros(length, np.uint8)
     return bits ^ np.uint8(negate)
 
 

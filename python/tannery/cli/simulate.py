@@ -19,7 +19,11 @@ from tannery.codes._files.options import without_options
 @click.option("--esn0", metavar="SWEEP", help="Es/N0 in dB.")
 @click.option("--p", "-p", metavar="SWEEP", help="Probability of an error (bsc) or an erasure (bec).")
 @click.option("--channel", metavar="NAME", help="awgn (the default), rayleigh, bsc or bec.")
-@click.option("--modulation", metavar="NAME", help="bpsk (the default), qpsk, 8psk, 16qam, 64qam or 256qam.")
+@click.option(
+    "--modulation",
+    metavar="NAME",
+    help="bpsk, qpsk, 8psk, or 16qam to 1024qam (default: bpsk, or a chain's own).",
+)
 @click.option("--demapper", metavar="NAME", help="exact (the default) or max-log.")
 @click.option(
     "--errors", type=COUNT, default=100, help="End a point at this many frame errors (100), or none."
@@ -49,8 +53,11 @@ def command(
     \b
     tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp \\
         --iterations 8 --ebn0 1.5:2.5:0.5 --plot fer.png
+
+    CODE may also be a chain, as in tannery send. If its name fits a code too, put chain: before it.
     """
-    from tannery import codes
+    from tannery import chains, codes
+    from tannery.chains._names import names_a_chain
     from tannery.experiment._campaign import sweep
     from tannery.experiment._run.limits import Limits
     from tannery.experiment._run.simulation import plan
@@ -61,11 +68,13 @@ def command(
         for name in ("channel", "modulation", "demapper")
         if (items := dict.fromkeys(notation.split_list(others.pop(name) or "")))
     }
-    channels = []
+    chain, channels = chains.get(code) if names_a_chain(code) else None, []
     for picked in itertools.product(*lists.values()):
         options = dict(zip(lists, picked, strict=True))
-        channels += sweep.make_channels(options.pop("channel", None), axes | options)
+        channels += sweep.make_channels(
+            options.pop("channel", None), axes | options, sweep.usual_modulation(chain)
+        )
     limits = Limits.read(errors=errors, frames=frames, seconds=seconds, target_fer=target_fer)
     output.check(Path(without_options(code)), others["store"])
-    jobs = plan(make_decoders(codes.get(code), decoder_choices), channels, seed, limits)
+    jobs = plan(make_decoders(chain or codes.get(code), decoder_choices), channels, seed, limits)
     run_jobs(jobs, output, **others)

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 import itertools
 import math
 import re
@@ -11,10 +12,12 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tannery import codes
+from tannery import chains, codes
 from tannery._base import checks as checked
 from tannery._base import doubts, notation, registry
 from tannery._base import text as texts
+from tannery.chains._names import names_a_chain
+from tannery.channels._modulation import Points
 from tannery.codes._files import options as file_options
 from tannery.experiment._campaign import sweep
 from tannery.experiment._labels import distinct
@@ -118,20 +121,30 @@ def _parse(path: Path) -> dict[str, Any]:
 
 def _plan(experiment: Table, folder: Path, labels: _Labels) -> list[Job]:
     limits = Limits.read(**{key: experiment[key] for key in _LIMITS if key in experiment})
-    channels = []
-    for where, table in _tables(experiment, "channel"):
-        with _within(where):
-            channels += _channels(table)
-    if not channels:
+
+    @functools.cache
+    def channels(usual: str | Points) -> list[Any]:
+        made = []
+        for where, table in _tables(experiment, "channel"):
+            with _within(where):
+                made += _channels(table, usual)
+        return list(dict.fromkeys(made))
+
+    # Mistakes in the channels are found before any code is built.
+    if not channels("bpsk"):
         raise ValueError('there is no channel; add a table [channel] with, say, ebn0 = "1:3:0.5"')
     links = [*_decoders(experiment, folder), *_links(experiment)]
     if not links:
         raise ValueError('there is nothing to simulate; add, say, code = "wimax:n=576,rate=1/2"')
     labelled = {labels(label, link): link for label, link in links}
-    return plan(labelled, list(dict.fromkeys(channels)), experiment.get("seed", 0), limits)
+    jobs: list[Job] = []
+    for usual, group in itertools.groupby(labelled.items(), lambda item: sweep.usual_modulation(item[1])):
+        if len(jobs) <= MAX_POINTS:
+            jobs += plan(dict(group), channels(usual), experiment.get("seed", 0), limits)
+    return jobs
 
 
-def _channels(table: Table) -> list[Any]:
+def _channels(table: Table, usual: str | Points) -> list[Any]:
     _check_keys(table, ("name", *sweep.AXES, *sweep.OPTIONS))
     # Lists of names multiply. Other lists, of values, offsets or signal points, are one setting each.
     lists = {key: names for key, names in table.items() if key not in sweep.AXES and _are_names(names)}
@@ -140,7 +153,7 @@ def _channels(table: Table) -> list[Any]:
         options = {**table, **choice}
         if isinstance(points := options.get("modulation"), list):
             options["modulation"] = [_signal_point(point) for point in points]
-        channels += sweep.make_channels(options.pop("name", None), options)
+        channels += sweep.make_channels(options.pop("name", None), options, usual)
         if len(channels) > MAX_POINTS:
             raise ValueError(f"there are more than {MAX_POINTS:,} channels; use fewer")
     return channels
@@ -168,12 +181,14 @@ def _decoders(experiment: Table, folder: Path) -> Iterator[tuple[str, Any]]:
                     yield ", ".join(filter(None, (code_label, label))) or code.name, decoder
 
 
-def _code(table: Table, folder: Path) -> codes.Code:
+def _code(table: Table, folder: Path) -> codes.Code | chains.Chain:
     _check_keys(table, ("label", "name", *_RELAY, "interleave", *file_options.NAMES))
     given = table.keys() - {"label"}
     if given.difference(file_options.NAMES) == {"name"}:
         options = ",".join(f"{key}={table[key]}" for key in file_options.NAMES if key in table)
         name = _text("name", table["name"])
+        if not options and names_a_chain(name):
+            return chains.get(name)
         return _named_code(
             "name", f"{name}{',' if '=' in name else ':'}{options}" if options else name, folder
         )

@@ -3,15 +3,17 @@
 import inspect
 from typing import Any
 
-from tannery import erasure  # noqa: F401 (it registers its decoders)
+from tannery import chains, erasure  # noqa: F401 (erasure registers its decoders)
 from tannery._base import checks as checked
 from tannery._base import notation, registry
 from tannery.codes import Code
-from tannery.decoders._native import NativeDecoder
 
 
-def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
-    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` is None."""
+def make(code: Code | chains.Chain, decoder: str = "bp", **options: Any) -> Any:
+    """The decoder that ``"kind:key=value"`` and further options stand for. ``"none"`` is None.
+
+    For a chain, it is that chain with such a decoder within.
+    """
     kind, inline = notation.parse(decoder)
     kinds = registry.factories("decoder")
     factory = kinds[checked.choice("decoder", kind, kinds)]
@@ -25,5 +27,8 @@ def make(code: Code, decoder: str = "bp", **options: Any) -> NativeDecoder:
             # Without a stopping criterion, a zero syndrome still ends a frame.
             value = True if name == "early_stop" else None
         arguments[checked.choice(f"option of decoder {kind}", name, known)] = value
-    made: NativeDecoder = factory(code, **arguments)
-    return made
+    if not isinstance(code, chains.Chain):
+        return factory(code, **arguments)
+    if kind != "bp":
+        raise ValueError(f"a chain decodes with bp, and not with {kind}")
+    return chains.get(code, **arguments)

@@ -7,6 +7,8 @@ from typing import Any
 from tannery import channels
 from tannery._base import adapt, registry
 from tannery._base import checks as checked
+from tannery.chains import Chain
+from tannery.channels._modulation import Points
 
 MAX_VALUES = 10_000
 AXES = adapt.AXES
@@ -26,8 +28,13 @@ def values(name: str, given: object) -> list[float]:
     return list(dict.fromkeys(numbers))
 
 
-def make_channels(kind: object, options: Mapping[str, Any]) -> list[channels.Channel]:
-    """A channel of this kind for each value of the one axis among ``options``."""
+def make_channels(
+    kind: object, options: Mapping[str, Any], usual: str | Points = "bpsk"
+) -> list[channels.Channel]:
+    """A channel of this kind for each value of the one axis among ``options``.
+
+    ``usual`` is the modulation, unless they name one.
+    """
     given = [axis for axis in AXES if axis in options]
     if len(given) != 1:
         raise ValueError("give the channel's values as exactly one of ebn0, esn0 and p, such as 1:3:0.5")
@@ -40,9 +47,17 @@ def make_channels(kind: object, options: Mapping[str, Any]) -> list[channels.Cha
     for key in options:
         if discrete != (key == "p"):
             raise ValueError(f"{name} takes {'only p' if discrete else 'ebn0 or esn0'}, not {key}")
+    if not discrete:
+        modulation = usual if isinstance(usual, str) else [[point.real, point.imag] for point in usual]
+        options = {"modulation": modulation, **options}
     return [
         channels._rebuild({**options, "kind": name, axis: value}) for value in values(axis, options[axis])
     ]
+
+
+def usual_modulation(subject: object) -> str | Points:
+    """That of a chain's standard, and BPSK for anything else."""
+    return subject._modulation if isinstance(subject, Chain) else "bpsk"
 
 
 def _expand(name: str, text: str) -> list[float]:
