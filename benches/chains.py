@@ -1,10 +1,16 @@
 """Whole chains in i8, beside their LDPC decoding alone on frames of the same code and noise."""
 
+import contextlib
+import io
 import itertools
+import tempfile
+import time
+from pathlib import Path
 
 import numpy as np
 
 import tannery as tn
+from tannery.cli import main
 
 from ._timing import as_input, best_in_turn
 
@@ -24,7 +30,10 @@ def frames_for(code, count, channel, **options):
 
 
 class Decoding:
-    """Each about 1 dB above where decoding starts to succeed. Both sides give their message bits."""
+    """Each about 1 dB above where decoding starts to succeed. Both sides give their message bits.
+
+    The LDPC decoder alone gets its LLRs with the interleaver undone.
+    """
 
     # The chain, the code of one of its codewords, Es/N0, and the number of frames.
     CASES = {  # noqa: RUF012
@@ -40,10 +49,12 @@ class Decoding:
 
     def setup(self, case, dtype):
         chain, code, esn0, count = self.CASES[case]
-        self.chain, self.decoder = tn.chains.get(chain, precision="i8"), alone(tn.codes.get(code))
+        self.chain, code = tn.chains.get(chain, precision="i8"), tn.codes.get(code)
         channel = tn.AWGN(esn0=esn0, modulation=self.chain.points)
         self.llr = frames_for(self.chain, count, channel)
-        self.words = frames_for(self.decoder.code, self.chain.decode(self.llr).converged.size, channel)
+        order, codewords = np.argsort(code.sent), self.chain.decode(self.llr).converged.size
+        self.decoder = alone(code.select(order))
+        self.words = frames_for(code, codewords, channel).take(order, axis=1)
         if dtype == "int8":
             self.llr, self.words = as_input(self.decoder, self.llr), as_input(self.decoder, self.words)
 
@@ -125,5 +136,39 @@ class LockedStream:
         return np.divide(
             *best_in_turn(self.time_push, lambda: self.decoder.decode(self.words, threads=1).message)
         )
+
+    track_cost_over_ldpc.unit = RATIO
+
+
+class Command:
+    """``tannery receive`` on a file of 40 million signed bytes of CCSDS frames, its set-up included."""
+
+    REPEATS = 40
+
+    def setup(self):
+        self.stream, self.temporary = LockedStream(), tempfile.TemporaryDirectory()
+        self.stream.setup("ar4ja")
+        self.folder = Path(self.temporary.name)
+        with (self.folder / "capture.i8").open("wb") as file:
+            file.writelines([self.stream.values.data] * self.REPEATS)
+
+    def teardown(self):
+        self.temporary.cleanup()
+
+    def time_receive(self):
+        files = [str(self.folder / name) for name in ("capture.i8", "frames.bin")]
+        with contextlib.redirect_stdout(io.StringIO()):
+            if main(["receive", self.stream.chain.name, *files, "--precision=i8", "--threads=1"]):
+                raise RuntimeError("tannery receive failed")
+
+    def peakmem_receive(self):
+        self.time_receive()
+
+    def track_cost_over_ldpc(self):
+        def ldpc():
+            for _ in range(self.REPEATS):
+                _ = self.stream.decoder.decode(self.stream.words, threads=1).message
+
+        return np.divide(*best_in_turn(self.time_receive, ldpc, repeat=5, clock=time.process_time))
 
     track_cost_over_ldpc.unit = RATIO

@@ -119,6 +119,15 @@ def test_an_inverted_word_of_c2_is_not_taken_for_the_frame():
     assert good(received(chain, values.ravel())) == payloads
 
 
+@pytest.mark.parametrize("precision", ["f32", "i8"])
+@pytest.mark.parametrize(("code", "p"), [(CODE, 0.06), ("ccsds_c2:n=8160", 0.005)], ids=["ar4ja", "c2"])
+def test_hard_decisions_decode_though_their_moments_show_no_noise(code, p, precision):
+    chain = Ccsds(code, precision=precision)
+    payloads, values = stream(chain, 10, sigma=0)
+    values[np.random.default_rng(1).random(values.shape) < p] *= -1
+    assert good(received(chain, values.ravel())) == payloads
+
+
 def test_noise_gives_no_frame_and_takes_no_more_memory_as_it_goes_on():
     receiver, random, held = (
         Ccsds(CODE, modulation="qpsk", precision="i8").receiver(),

@@ -137,7 +137,8 @@ def test_simulate_and_campaigns_take_a_chain_with_its_own_points(run, folder, te
     expected = tn.simulate(chain, channel, frames=30)[0]
     assert expected.frame_errors
     run("simulate", text, "--esn0", esn0, "--frames", 30, "--precision", "i8", "--store", "one.db")
-    campaign = f'code = ["wifi:n=648,rate=1/2", "{text}"]\nframes = 30\nchannel.esn0 = {esn0}\ndecoder.precision = "i8"'
+    campaign = f'code = ["wifi:n=648,rate=1/2", "{text}"]\nframes = 30\nchannel.esn0 = {esn0}\n'
+    campaign += 'decoder.precision = "i8"'
     (folder / "two.toml").write_text(campaign)
     run("run", "two.toml")
     [one], both = tn.Results.load("one.db"), tn.Results.load("two.db")

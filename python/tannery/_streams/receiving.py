@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tannery._streams.framing import Layout
 from tannery._streams.values import Batches
@@ -19,7 +18,7 @@ class Received(NamedTuple):
     """Some frames: their payloads, and for each a number in every column of the report."""
 
     data: Sequence[bytes]
-    columns: dict[str, Sequence[int] | NDArray[Any]]
+    columns: dict[str, Any]
 
     def report(self, start: int) -> bytes:
         frames = start + np.arange(len(self.data))

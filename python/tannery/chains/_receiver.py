@@ -86,7 +86,9 @@ class StreamReceiver:
             raise ValueError(f"a receiver needs a marker of {_LEAST_MARKER} bits or more, not {len(marker)}")
         # With these thresholds, noise gives about as many candidates for a marker of any length.
         threshold = float(np.interp(len(marker), (16, 32, 64), (0.9, 0.8, 0.6)))
-        self._synchronizer = Synchronizer(parts.framing, marker, threshold, quadrature)
+        self._synchronizer = Synchronizer(
+            parts.framing, marker, threshold, quadrature, _hard_llr(parts.inner.decoder.code.rate)
+        )
         self._parts, self._n, self._threads = parts, parts.n, parts.inner.threads(threads)
         self._randomised, self._quadrature = randomised, quadrature
         # Without a randomiser, the next marker has a say in where a frame lies.
@@ -279,3 +281,10 @@ class StreamReceiver:
 
 def _rank(candidate: _Candidate) -> float:
     return -candidate.score
+
+
+def _hard_llr(rate: float) -> float:
+    """The LLR of a hard decision that is wrong half as often as capacity allows at this rate."""
+    p = np.geomspace(1e-4, 0.5, 64)
+    limit = np.interp(1 - rate, -p * np.log2(p) - (1 - p) * np.log2(1 - p), p)
+    return float(np.log(2 / limit - 1))

@@ -1,4 +1,4 @@
-"""The options of ``decode`` and ``receive`` that say what a capture holds, and the LLRs that follow from them."""
+"""The options that say what a capture holds, and the LLRs that follow from them."""
 
 import re
 from collections.abc import Iterator

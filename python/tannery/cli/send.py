@@ -40,7 +40,7 @@ def _as_format(received: NDArray[Any], channel: AWGN, format: str) -> NDArray[An
     "--format",
     "--output-format",
     type=click.Choice(_FORMATS),
-    help="Format of SIGNAL (default: its extension, or bits). f32, f64, i8 and i16 are LLRs; cf32 is symbols.",
+    help="Format of SIGNAL (default: its extension, or bits). cf32 is symbols; f32 to i16 are LLRs.",
 )
 @click.option("--esn0", type=float, metavar="DB", help="Add Gaussian noise at this Es/N0.")
 @click.option("--seed", type=click.IntRange(0), metavar="N", help="Seed of the noise (0).")

@@ -281,9 +281,15 @@ impl Synchronizer {
         marker: PyReadonlyArray1<u8>,
         threshold: f32,
         quadrature: bool,
+        hard_llr: f32,
     ) -> PyResult<Self> {
-        let made =
-            chain::Synchronizer::new(framing.0.clone(), marker.as_slice()?, threshold, quadrature);
+        let made = chain::Synchronizer::new(
+            framing.0.clone(),
+            marker.as_slice()?,
+            threshold,
+            quadrature,
+            hard_llr,
+        );
         Ok(Self(made.map_err(raise)?))
     }
 

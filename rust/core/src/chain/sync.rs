@@ -42,15 +42,18 @@ pub struct Synchronizer {
     marker: Vec<[f32; 2]>,
     threshold: f32,
     quadrature: bool,
+    hard_llr: f32,
 }
 
 impl Synchronizer {
-    /// The frames have one codeword each, after a marker of these bits.
+    /// The frames have one codeword each, after a marker of these bits. Values that look like hard
+    /// decisions get LLRs of `hard_llr`.
     pub fn new(
         framing: Arc<Framing>,
         marker: &[u8],
         threshold: f32,
         quadrature: bool,
+        hard_llr: f32,
     ) -> Result<Self> {
         require!(
             framing.codewords() == 1 && framing.start() == marker.len(),
@@ -58,7 +61,7 @@ impl Synchronizer {
         );
         let signs = |pair: &[u8; 2]| pair.map(|bit| 1.0 - 2.0 * f32::from(bit));
         let marker = marker.as_chunks().0.iter().map(signs).collect();
-        Ok(Self { framing, marker, threshold, quadrature })
+        Ok(Self { framing, marker, threshold, quadrature, hard_llr })
     }
 
     /// The candidates among these positions, as far as the values hold a whole marker.
@@ -124,7 +127,7 @@ impl Synchronizer {
                 (1..length).step_by(2).for_each(|second| room[second] = room[second + 2]);
             }
             room[length..].fill(0.0);
-            dispatch!(lanes::level(), simd => to_llrs(simd, room, length, phase));
+            dispatch!(lanes::level(), simd => to_llrs(simd, room, length, phase, self.hard_llr));
             work(room)
         })
     }
@@ -198,7 +201,7 @@ fn read(values: Samples, start: isize, room: &mut [f32]) {
 /// Turns a frame of `count` values, which zeros pad to whole vectors, into LLRs. The amplitude and
 /// the noise follow from the second and fourth moments.
 #[inline(always)]
-fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
+fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8, hard_llr: f32) {
     // The fourth powers of the values as they are could overflow or vanish.
     let mut largest = f32::MIN_POSITIVE.to_bits();
     for value in &*values {
@@ -215,8 +218,15 @@ fn to_llrs<S: Simd>(simd: S, values: &mut [f32], count: usize, phase: u8) {
     let second = second.to_array().iter().sum::<f32>() / count as f32;
     let fourth = fourth.to_array().iter().sum::<f32>() / count as f32;
     let estimate = (1.5 * second * second - 0.5 * fourth).max(0.0).sqrt();
-    let signal = estimate.max(SIGNAL_SHARE.0 * second).min(SIGNAL_SHARE.1 * second);
-    let gain = if second > 0.0 { 2.0 * signal.sqrt() / (second - signal) } else { 0.0 };
+    let signal = estimate.max(SIGNAL_SHARE.0 * second);
+    let gain = if second == 0.0 {
+        0.0
+    } else if signal > SIGNAL_SHARE.1 * second {
+        // Either there is no noise to speak of, and any gain will do, or a limiter has hidden it.
+        hard_llr / signal.sqrt()
+    } else {
+        2.0 * signal.sqrt() / (second - signal)
+    };
 
     let first = if phase & 1 == 0 { gain } else { -gain };
     let pair = [first, if phase & 2 == 0 { first } else { -first }];
