@@ -54,11 +54,19 @@ impl Samples<'_> {
                 *llr = scaled(sample.into(), scale).widen() as f32;
             }
         }
+        #[inline(always)]
+        fn fill_steps<Step: Copy + Into<f32>>(row: &[Step], scale: f32, llrs: &mut [f32]) {
+            // A scale that could take a step past the limit is lowered, so that no product needs one.
+            let scale = scale.min(LARGEST_FINITE as f32 / 32768.0);
+            for (llr, &step) in llrs.iter_mut().zip(row) {
+                *llr = step.into() * scale;
+            }
+        }
         dispatch!(lanes::level(), _ => match self.slice(start..start + llrs.len()) {
             Self::F64(row) => fill(row, scale, llrs),
             Self::F32(row) => fill(row, scale as f32, llrs),
-            Self::I16(row) => fill(row, scale as f32, llrs),
-            Self::I8(row) => fill(row, scale as f32, llrs),
+            Self::I16(row) => fill_steps(row, scale as f32, llrs),
+            Self::I8(row) => fill_steps(row, scale as f32, llrs),
         });
     }
 

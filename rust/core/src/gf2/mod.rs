@@ -36,7 +36,12 @@ pub fn add(target: &mut [u64], source: &[u64]) {
 }
 
 /// Adds some bits of one packed vector to those of another, from its bit `at` on.
-pub fn add_range(target: &mut [u64], at: usize, source: &[u64], bits: Range<usize>) {
+pub fn add_range(target: &mut [u64], mut at: usize, source: &[u64], mut bits: Range<usize>) {
+    if (at | bits.start).is_multiple_of(64) {
+        let whole = bits.len() / 64;
+        add(&mut target[at / 64..][..whole], &source[bits.start / 64..][..whole]);
+        (at, bits.start) = (at + 64 * whole, bits.start + 64 * whole);
+    }
     for (start, at) in bits.clone().step_by(64).zip((at..).step_by(64)) {
         let part = window(source, start) & u64::MAX >> (64 - (bits.end - start).min(64));
         let moved = u128::from(part) << (at % 64);
