@@ -8,7 +8,6 @@ from tannery._core.decoder import Decoder
 
 __all__ = [
     "CRC_WIDTHS",
-    "REACH",
     "Bch",
     "Framing",
     "Payload",
@@ -26,7 +25,6 @@ _Flags: TypeAlias = NDArray[np.bool_]
 _Verdicts: TypeAlias = tuple[NDArray[np.uint8], _Flags, _Flags, NDArray[np.int64], _Flags, NDArray[np.int64]]
 
 CRC_WIDTHS: dict[str, int]
-REACH: int
 
 def confirm_zeros(decoder: Decoder, witness: Decoder) -> Decoder: ...
 def crc(name: str, rows: NDArray[np.uint8]) -> NDArray[np.uint32]: ...
@@ -96,7 +94,7 @@ class Synchronizer:
     ) -> Self: ...
     def search(self, values: NDArray[Any], start: int, stop: int) -> list[tuple[int, int, float]]: ...
     def llrs(self, values: NDArray[Any], frame: tuple[int, int]) -> NDArray[np.float32]: ...
-    def scores(self, values: NDArray[Any], frames: NDArray[np.int64]) -> NDArray[np.float32]: ...
+    def scores(self, values: NDArray[Any], frames: NDArray[np.int64], reach: int) -> NDArray[np.float32]: ...
     def decode(
         self,
         decoder: Decoder,

@@ -14,10 +14,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tannery._base.arrays import unmasked
-from tannery._core.chain import REACH, Synchronizer
+from tannery._core.chain import Synchronizer
 from tannery.chains._chain import Parts
 
 _LEAST_MARKER = 16
+# Markers that are this close are rivals for one frame.
+_REACH = 32
 # The values that are taken in at a time, which bounds the memory.
 _PIECE = 2**20
 # The positions that are searched, and the candidates that are decoded, at a time. More would be wasted once
@@ -92,7 +94,7 @@ class StreamReceiver:
         self._parts, self._n, self._threads = parts, parts.n, parts.inner.threads(threads)
         self._randomised, self._quadrature = randomised, quadrature
         # Without a randomiser, the next marker has a say in where a frame lies.
-        self._lookahead = 0 if randomised else REACH + len(marker) + 1
+        self._lookahead = 0 if randomised else _REACH + len(marker) + 1
         self._values: NDArray[Any] = np.empty(0, np.int8)
         # The positions of the first value that is kept, and of the first where a frame may yet be found.
         self._first = self._cursor = 0
@@ -111,7 +113,7 @@ class StreamReceiver:
             piece = given[start : start + _PIECE]
             if piece.dtype not in (np.int8, np.int16):
                 piece = piece.astype(np.float32, copy=False)
-            keep = max(self._first, min(self._cursor - 2 * REACH, self._end))
+            keep = max(self._first, min(self._cursor - 2 * _REACH, self._end))
             self._values, self._first = np.concatenate([self._values[keep - self._first :], piece]), keep
             frames += self._advance(ended=False)
         return frames
@@ -151,7 +153,7 @@ class StreamReceiver:
     def _advance(self, ended: bool) -> list[Frame]:
         # A frame up to `whole` can be decoded. One up to `settled` can be weighed against all its rivals.
         whole = self._end - self._n - (0 if ended else self._lookahead)
-        settled = whole if ended else whole - 3 * REACH
+        settled = whole if ended else whole - 3 * _REACH
         frames: list[Frame] = []
         while True:
             if self._expected is not None:
@@ -176,7 +178,8 @@ class StreamReceiver:
         count = (whole - position) // self._n + 1
         places = np.full((count + 1, 2), phase)
         places[:, 0] = position - self._first + self._n * np.arange(count + 1)
-        own, rival = self._synchronizer.scores(self._values, places).T
+        # With a randomiser, a frame that is some places off does not converge.
+        own, rival = self._synchronizer.scores(self._values, places, 0 if self._randomised else _REACH).T
         plain = (own > 0) & (own >= rival)
         if not self._randomised:
             plain[:-1] &= (own >= rival)[1:]
@@ -205,7 +208,7 @@ class StreamReceiver:
         steady = not (self._randomised or score) and set(expected.data[:-1]) in ({0}, {255})
         good = expected.ok and not steady
         own = [_Candidate(expected.position, expected.phase, score)] if good else []
-        if found := self._find(self._cursor, expected.position + REACH + 1, own, expected):
+        if found := self._find(self._cursor, expected.position + _REACH + 1, own, expected):
             return [self._passed(found)]
         failed, worth_reporting = expected._replace(ok=False), self._last_was_good or score > 0
         self._passed(failed)
@@ -215,7 +218,7 @@ class StreamReceiver:
         return []
 
     def _passed(self, frame: Frame) -> Frame:
-        self._cursor = frame.position + REACH + 1
+        self._cursor = frame.position + _REACH + 1
         self._expected, self._last_was_good = (frame.position + self._n, frame.phase), frame.ok
         return frame
 
@@ -223,14 +226,14 @@ class StreamReceiver:
         self, start: int, stop: int, more: Sequence[_Candidate] = (), tried: Frame | None = None
     ) -> Frame | None:
         """The first frame between these positions that converges, or else a better one close after it."""
-        candidates = [one for one in self._search(start, stop + REACH) if not tried or one[:2] != tried[1:3]]
+        candidates = [one for one in self._search(start, stop + _REACH) if not tried or one[:2] != tried[1:3]]
         candidates = sorted(one for one in [*candidates, *more] if one.position + self._n <= self._end)
         within = [one for one in candidates if one.position < stop]
         for first in range(0, len(within), _CANDIDATES):
             some = within[first : first + _CANDIDATES]
             for candidate, frame in zip(some, self._try(some), strict=True):
                 if frame.ok:
-                    close = [one for one in candidates if 0 <= one.position - frame.position <= REACH]
+                    close = [one for one in candidates if 0 <= one.position - frame.position <= _REACH]
                     better = sorted((one for one in close if one.score > candidate.score), key=_rank)
                     best = next((other for other in self._try(better) if other.ok), frame)
                     return best if self._randomised else self._aligned(best)
@@ -243,7 +246,7 @@ class StreamReceiver:
         early in a frame, the marker is in its place, and yet the decoder converges on a wrong word.
         """
         following = frame.position + self._n
-        markers = self._search(following - REACH, following + REACH + 1)
+        markers = self._search(following - _REACH, following + _REACH + 1)
         if not markers or (marker := min(markers, key=_rank)).position == following:
             return frame
         if marker.position - self._n < self._first:

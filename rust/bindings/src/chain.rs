@@ -320,10 +320,11 @@ impl Synchronizer {
         &self,
         values: &Bound<'py, PyAny>,
         frames: PyReadonlyArray2<i64>,
+        reach: usize,
     ) -> PyResult<Bound<'py, PyArray2<f32>>> {
         let (py, input) = (values.py(), Input::borrow(values, None)?);
         let (samples, frames) = (input.samples()?, places(&frames)?);
-        let scores = py.detach(|| self.0.scores(samples, &frames));
+        let scores = py.detach(|| self.0.scores(samples, &frames, reach));
         PyArray1::from_slice(py, scores.as_flattened()).reshape([frames.len(), 2])
     }
 
@@ -355,7 +356,6 @@ fn confirm_zeros(decoder: &Decoder, witness: &Decoder) -> Decoder {
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     let widths = Crc::NAMED.map(|(name, crc)| (name, crc.width()));
     module.add("CRC_WIDTHS", widths.into_py_dict(module.py())?)?;
-    module.add("REACH", chain::REACH)?;
     module.add_function(wrap_pyfunction!(confirm_zeros, module)?)?;
     module.add_function(wrap_pyfunction!(crc, module)?)?;
     module.add_function(wrap_pyfunction!(decode_rows, module)?)?;

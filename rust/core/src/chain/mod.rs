@@ -21,5 +21,5 @@ pub use blocks::Blocks;
 pub use framing::{Framing, Layout};
 pub use matching::RateMatcher;
 pub use payload::{Outer, Payload, Verdicts};
-pub use sync::{Candidate, REACH, Synchronizer};
+pub use sync::{Candidate, Synchronizer};
 pub use zeros::ConfirmZeros;

@@ -16,8 +16,6 @@ use crate::decode::{Decode, Samples};
 use crate::lanes::{self, dispatch};
 use crate::{Result, interrupt, require};
 
-/// A frame is taken to have slipped by at most this many values.
-pub const REACH: usize = 32;
 const LANES: usize = 16;
 /// The high bits of a phase, and where they put a frame's first two values, counted from the value
 /// before the frame.
@@ -74,12 +72,12 @@ impl Synchronizer {
         Ok(found)
     }
 
-    /// For each frame, the score of its own marker and the best of any other within [`REACH`]. Both
+    /// For each frame, the score of its own marker and the best of any other within `reach`. Both
     /// are 0 where there is no such candidate.
-    pub fn scores(&self, values: Samples, frames: &[(usize, u8)]) -> Vec<[f32; 2]> {
+    pub fn scores(&self, values: Samples, frames: &[(usize, u8)], reach: usize) -> Vec<[f32; 2]> {
         let mut found = Vec::new();
         let score = |&(position, phase): &(usize, u8)| {
-            self.scan(values, position.saturating_sub(REACH)..position + REACH + 1, &mut found);
+            self.scan(values, position.saturating_sub(reach)..position + reach + 1, &mut found);
             let mut best = [0.0; 2];
             for near in found.drain(..) {
                 let best = &mut best[usize::from((near.position, near.phase) != (position, phase))];
