@@ -101,6 +101,15 @@ def test_it_recovers_from_every_kind_of_fault(randomizer, precision):
     assert [index for index in found if index != 17] == [i for i in range(20) if i not in (1, 13, 17)]
 
 
+@pytest.mark.parametrize(("early", "slip"), [(0, 70), (2, 1950)])
+def test_without_a_randomiser_a_damaged_last_frame_is_not_taken_some_places_off(early, slip):
+    chain = Ccsds(CODE, randomizer=None, precision="i8")
+    for seed in range(12):
+        payloads, (first, last) = stream(chain, 2, seed)
+        values = np.r_[first, np.zeros(early), np.delete(last, slip), np.zeros(9)]
+        assert good(received(chain, values)) in (payloads, payloads[:1])
+
+
 def test_failed_frames_are_reported_while_their_markers_come_in_step():
     chain = Ccsds(CODE, precision="i8")
     _, values = stream(chain, 8)

@@ -6,6 +6,7 @@ come. That is why the frames do not depend on how the stream is cut.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
@@ -182,7 +183,7 @@ class StreamReceiver:
         own, rival = self._synchronizer.scores(self._values, places, 0 if self._randomised else _REACH).T
         plain = (own > 0) & (own >= rival)
         if not self._randomised:
-            plain[:-1] &= (own >= rival)[1:]
+            plain = plain[:-1] & plain[1:]
         # After a frame without its marker, those that follow may be out of step, and slow to fail.
         count = count if plain[:count].all() else int(plain.argmin()) + 1
         if position + (count - 1) * self._n > settled and not plain[count - 1]:
@@ -226,33 +227,39 @@ class StreamReceiver:
         self, start: int, stop: int, more: Sequence[_Candidate] = (), tried: Frame | None = None
     ) -> Frame | None:
         """The first frame between these positions that converges, or else a better one close after it."""
-        candidates = [one for one in self._search(start, stop + _REACH) if not tried or one[:2] != tried[1:3]]
-        candidates = sorted(one for one in [*candidates, *more] if one.position + self._n <= self._end)
-        within = [one for one in candidates if one.position < stop]
+        markers = self._search(max(self._first, start - _REACH), stop + _REACH)
+        others = [one for one in markers if not tried or one[:2] != tried[1:3]]
+        candidates = sorted(one for one in [*others, *more] if one.position + self._n <= self._end)
+        within = [one for one in candidates if start <= one.position < stop]
+        if not self._randomised:
+            # A word that is some places off may converge where the frame itself does not.
+            within = [one for one in within if not _rivals(one, markers)]
         for first in range(0, len(within), _CANDIDATES):
             some = within[first : first + _CANDIDATES]
             for candidate, frame in zip(some, self._try(some), strict=True):
                 if frame.ok:
-                    close = [one for one in candidates if 0 <= one.position - frame.position <= _REACH]
-                    better = sorted((one for one in close if one.score > candidate.score), key=_rank)
-                    best = next((other for other in self._try(better) if other.ok), frame)
-                    return best if self._randomised else self._aligned(best)
+                    if not self._randomised:
+                        return self._aligned(frame)
+                    later = [one for one in _rivals(candidate, candidates) if one.position >= frame.position]
+                    return next((other for other in self._try(later) if other.ok), frame)
         return None
 
     def _aligned(self, frame: Frame) -> Frame:
-        """The frame, or the one that ends at the next marker if that fits the values better.
+        """The frame, or one that is some places off and fits the values better.
 
         A word of a quasi-cyclic code that is a few places off is close to another codeword. So after a slip
-        early in a frame, the marker is in its place, and yet the decoder converges on a wrong word.
+        early in a frame, the marker is in its place, and yet the decoder converges on a wrong word. The next
+        marker tells the slip. If there is none, the smallest slips are tried.
         """
         following = frame.position + self._n
-        markers = self._search(following - _REACH, following + _REACH + 1)
-        if not markers or (marker := min(markers, key=_rank)).position == following:
-            return frame
-        if marker.position - self._n < self._first:
-            return frame
-        [other] = self._try([marker._replace(position=marker.position - self._n)])
-        return other if other.ok and self._misfit(other) < self._misfit(frame) else frame
+        if markers := self._search(following - _REACH, following + _REACH + 1):
+            best = min(markers, key=_rank)
+            slips = [(best.position - following, phase) for phase in sorted({frame.phase, best.phase})]
+        else:
+            slips = [(slip, frame.phase) for slip in (-2, -1, 1, 2)]
+        moved = [_Candidate(frame.position + slip, phase, 0) for slip, phase in slips if slip]
+        others = self._try([one for one in moved if one.position >= self._first])
+        return min([frame, *(one for one in others if one.ok and one.data != frame.data)], key=self._misfit)
 
     def _misfit(self, frame: Frame) -> float:
         """The sum of the magnitudes of the LLRs that contradict a frame's codeword."""
@@ -263,7 +270,7 @@ class StreamReceiver:
 
     def _search(self, start: int, stop: int) -> list[_Candidate]:
         found = self._synchronizer.search(self._values, start - self._first, stop - self._first)
-        return [_Candidate(position + self._first, phase, score) for position, phase, score in found]
+        return sorted(_Candidate(position + self._first, phase, score) for position, phase, score in found)
 
     def _try(self, candidates: Sequence[_Candidate]) -> list[Frame]:
         return self._decode(
@@ -280,6 +287,12 @@ class StreamReceiver:
         payloads = data.view(f"V{(contents.k + 7) // 8}")
         fields = payloads, places[:, 0] + self._first, places[:, 1], iterations, ok
         return list(map(_as_frame, zip(*(field.tolist() for field in fields), strict=True)))
+
+
+def _rivals(candidate: _Candidate, markers: Sequence[_Candidate]) -> list[_Candidate]:
+    """Those of the sorted markers that are close to a candidate and score higher, the best first."""
+    low, high = (bisect_left(markers, (candidate.position + step,)) for step in (-_REACH, _REACH + 1))
+    return sorted((one for one in markers[low:high] if one.score > candidate.score), key=_rank)
 
 
 def _rank(candidate: _Candidate) -> float:
