@@ -29,6 +29,7 @@ _STRETCH = 2**17
 _CANDIDATES = 32
 # The core adds this to the phase of a frame that starts within a swapped pair. It needs one value more.
 _STRADDLING = 8
+_SIGNS = 3
 
 
 class Frame(NamedTuple):
@@ -254,7 +255,9 @@ class StreamReceiver:
         following = frame.position + self._n
         if markers := self._search(following - _REACH, following + _REACH + 1):
             best = min(markers, key=_rank)
-            slips = [(best.position - following, phase) for phase in sorted({frame.phase, best.phase})]
+            # A slip changes how the values pair up. The signs may have jumped with it, or after the frame.
+            phases = {best.phase, best.phase & ~_SIGNS | frame.phase & _SIGNS}
+            slips = [(best.position - following, phase) for phase in sorted(phases)]
         else:
             slips = [(slip, frame.phase) for slip in (-2, -1, 1, 2)]
         moved = [_Candidate(frame.position + slip, phase, 0) for slip, phase in slips if slip]
