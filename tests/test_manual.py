@@ -50,12 +50,19 @@ def make_the_readers_files():
         Path(name).write_bytes(bytes(size))
     tn.construct.peg(96, 48, 3).save("96.33.964", format="alist")
     tn.Code([[1, 1], [0, 1], [1, 0]]).save("tall.txt", format="alist")
+    Path("video.ts").write_bytes(bytes(range(188)) * 30)
     Path("floor.toml").write_text('code = "wimax:n=576,rate=1/2"\nframes = 10\n[[channel]]\nebn0 = 2\n')
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the examples are for a POSIX shell")
 @pytest.mark.parametrize(
-    ("name", "made"), [("captures.md", "frames.bin"), ("campaigns.md", "all.db"), ("files.md", "h.alist")]
+    ("name", "made"),
+    [
+        ("captures.md", "frames.bin"),
+        ("chains.md", "copy.ts"),
+        ("campaigns.md", "all.db"),
+        ("files.md", "h.alist"),
+    ],
 )
 def test_shell_examples_run(name, made, tmp_path, monkeypatch):
     """All but the one that installs Dask on many machines."""
