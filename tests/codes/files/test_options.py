@@ -285,3 +285,23 @@ def test_info_says_when_it_took_rows_first(tmp_path, run):
     assert "--format alist" in run("info", path).err
     outcome = run("info", path, "--format", "alist", "--json")
     assert (json.loads(outcome.out)["checks"], outcome.err) == (3, "")
+
+
+@pytest.mark.parametrize("size", ["4 6\n", "6\n4\n", "4\n6\n"])
+def test_rows_below_their_size(load, size):
+    rows = "1 2 3\n3 4 5\n1 5 6\n2 4 6\n"
+    assert load(size + rows, format="rows") == load(rows, format="rows")
+
+
+def test_checks_of_one_bit_are_not_a_size(load):
+    assert load("5\n4\n1 2 3\n3 4 5\n1 5 6\n2 4 6\n", format="rows").H.shape == (6, 6)
+
+
+@pytest.mark.filterwarnings("error")
+def test_tables_that_are_unlikely_to_hold_shifts_are_doubted(load):
+    with pytest.warns(UserWarning, match="only 0 and 1"):
+        load("1 1 0 1\n0 1 1 1\n", z=7)
+    with pytest.warns(UserWarning, match="numbers the columns"):
+        load("0,1,2,3\n3,-1,0,5\n2,4,-1,3\n", z=7)
+    load("0 0 0 0\n0 1 2 3\n", z=7)
+    load("1 -1 0 1\n0 1 1 -1\n", z=7)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tannery._base import doubts
 from tannery.codes import _matrix
 from tannery.codes._files.matrices.ones import from_circulants, from_indices
 from tannery.codes._files.options import Options
@@ -56,7 +57,25 @@ def read(table: Table, options: Options, z: int) -> StoredCode:
     rows, columns = terms(table, width)
     shifts = np.where(columns >= labelled, table.values, -1)
     shape = len(table), width - labelled
-    return StoredCode(from_circulants(shape, z, rows, columns - labelled, shifts, table.line_of(0)))
+    code = StoredCode(from_circulants(shape, z, rows, columns - labelled, shifts, table.line_of(0)))
+    if not start and not labelled:
+        _doubt(table, z)
+    return code
+
+
+def _doubt(table: Table, z: int) -> None:
+    """Warn of tables that can be read as shifts, but more often hold something else."""
+    head = table.row(0)
+    if z > 2 and len(head) > 2 and table.values.min() == 0 and table.values.max() == 1:
+        doubts.warn(
+            "the table holds only 0 and 1, which z= reads as shifts, so that no block is zero; leave z out "
+            "if it is H, and use tn.construct.lift if it is a protograph"
+        )
+    elif table.body and not table.titles and len(table) > 1 and len(head) > 3 and head == [*range(len(head))]:
+        doubts.warn(
+            f"the first row counts from 0 to {head[-1]}, and was read as shifts; if it numbers the "
+            "columns, as a data frame's header does, remove it"
+        )
 
 
 def _eight_sets(table: Table) -> Table | None:

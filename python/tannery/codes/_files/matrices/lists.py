@@ -19,8 +19,8 @@ def _rows(table: Table, options: Options) -> StoredCode:
     options.refuse("z", "a list of rows")
     table.check_titles()
     width = options.columns
-    if _has_size_line(table):
-        width, table = width or int(table.values[:2].max()), table.below(1)
+    if lines_of_size := _size_lines(table):
+        width, table = width or int(table.values[:2].max()), table.below(lines_of_size)
     table.check_empty_cells(0, _NO_GAPS, ragged=True)
     values, rows = table.values.astype(np.int64), table.row_numbers
     kept = ~_ends_lines(table, values == -1)
@@ -43,12 +43,14 @@ def _rows(table: Table, options: Options) -> StoredCode:
     )
 
 
-def _has_size_line(table: Table) -> bool:
-    """Whether the first line is unlike any check, and gives just the size of those below it."""
-    if len(table) < 4 or np.flatnonzero(table.widths == 2).tolist() != [0]:
-        return False
-    rest = table.values[2:]
-    return any(sorted(table.row(0)) == [len(table) - 1, int(rest.max()) + more] for more in (0, 1))
+def _size_lines(table: Table) -> int:
+    """How many lines at the top are unlike any check, and give just the size of those below them."""
+    top = 2 if table.widths[:2].tolist() == [1, 1] else 1
+    alike = np.flatnonzero(table.widths == 2 // top).tolist()
+    if len(table) < top + 3 or alike != [*range(top)]:
+        return 0
+    size, last = sorted(table.values[:2].tolist()), int(table.values[2:].max())
+    return top if size in ([len(table) - top, last], [len(table) - top, last + 1]) else 0
 
 
 def _ends_lines(table: Table, marked: np.ndarray) -> np.ndarray:
