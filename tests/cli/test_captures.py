@@ -242,3 +242,19 @@ def test_a_closed_pipe_ends_the_command_quietly_as_windows_reports_it(run, monke
         result = run("decode", NAME, "a.i8", "-")
     os.close(reading)
     assert (result.status, result.err) == (1, "")
+
+
+def test_runs_of_digits_are_named_as_hard_bits(run):
+    np.savetxt("a.txt", HARD, "%d", "")
+    result = decode(run, "a.txt")
+    assert (result.status, "hard bits" in result.err, "--p" in result.err) == (2, True, True)
+
+
+def test_damping_takes_floats_unasked(run):
+    save("a.txt", STEPS / 4)
+    assert decode(run, "a.txt", "--damping=0.2").bits == MESSAGES.tobytes()
+
+
+def test_a_value_left_over_may_be_a_header(run):
+    save("a.txt", np.append(STEPS / 4, 0))
+    assert all(words in decode(run, "a.txt").err for words in ("1 value (", "--skip"))

@@ -146,7 +146,7 @@ def test_a_marked_and_randomized_stream(run):
     assert written() == MESSAGES.tobytes()
 
 
-@pytest.mark.parametrize(("extra", "said"), [(1, "1 of the 4 bytes"), (4, "1 values"), (401, "100 values")])
+@pytest.mark.parametrize(("extra", "said"), [(1, "1 of the 4 bytes"), (4, "1 value ("), (401, "100 values")])
 def test_a_capture_that_ends_inside_a_frame_keeps_its_whole_frames(run, extra, said):
     Path("a.f32").write_bytes(LLR.tobytes() + bytes(extra))
     result = run("decode", NAME, "a.f32", "out.bin", "--json")

@@ -72,6 +72,7 @@ class Frames:
         self.is_only_cut = not (flaws[0] and isinstance(self._source, Npy))
         self.left_over = max(0, len(held) - layout.gap)
         if self.left_over:
-            flaws.append(f"it ends with a part of a frame, {self.left_over} {self._unit}")
+            unit = self._unit.removesuffix("s") if self.left_over == 1 else self._unit
+            flaws.append(f"it ends with a part of a frame, {self.left_over} {unit}")
         if any(flaws):
             self.flaw = f"{'; '.join(filter(None, flaws))} (a frame has {layout.length} {self._unit})"

@@ -15,6 +15,7 @@ from tannery.codes._files.stored import ContentError, first
 _PIECE = 1 << 20
 _LONGEST_WORD = 4096
 _LONGEST_MARKER = 16
+_RUN_OF_BITS = re.compile(rb"\s*[01]{33}")
 _STUMP = re.compile(rb"[-+]|[-+]?\.|[-+]?[\d.]+[eE][-+]?")
 
 
@@ -154,6 +155,8 @@ class Text(TextSource):
         if not text:
             return text
         self._begun = True
+        if not self._bits and _RUN_OF_BITS.match(text):
+            raise ContentError("these are hard bits, not LLRs; give --p, the probability that a bit is wrong")
         self._decimal = self._decimal or self._decimal_mark(text)
         self._cells = EmptyCells(decimal_comma=self._decimal == ",")
         plain = texts.spaced(text, decimal_comma=self._decimal == ",")

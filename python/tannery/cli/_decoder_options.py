@@ -19,7 +19,7 @@ Choices = Mapping[str, str]
 """The text of each decoder option that was given, under its name in Python."""
 
 _HELP = {
-    "decoder": "Kind of decoder: bp (the default), bit-flip, erasure or clustered, as NAME:key=value.",
+    "decoder": "Kind of decoder: bp (default), relay-bp, bit-flip, erasure or clustered, as NAME:key=value.",
     "schedule": "Order of updates, such as flooding, layered, block-layered, rbp or fast-vcrbp:threshold=1.",
     "rule": "Check rule, such as sum-product, min-sum, normalized-min-sum or offset-min-sum.",
     "precision": "Number type: f64, f32, i16 or i8.",
@@ -27,7 +27,7 @@ _HELP = {
     "stop": "Criterion that gives up on a frame early, such as cmm, or none.",
     "damping": "Share of its old message in what a check sends, from 0 to below 1.",
     "reweight": "Weights of the checks: urw, vfap or a number.",
-    "fallback": "What to try on a failed frame, such as two-stage:trials=10 or osd.",
+    "fallback": "What to try on a failed frame, such as perturbed, two-stage:trials=10 or osd.",
 }
 _METAVARS = {"iterations": "N", "stop": "CRITERION", "damping": "D"}
 

@@ -23,6 +23,8 @@ _ADVICE = (
     "no frame converged; check the sign (--negate), the scale (--scale or --p), the code, "
     "and where the frames start (--skip, --gap, --randomizer)"
 )
+# A shifted word of a quasi-cyclic code is near another codeword, so a header need not stop convergence.
+_HEADER = "; if the input starts with a header, the messages are wrong, so give --skip"
 _TRANSPOSE = (
     "no frame converged, and the table has as many lines as a frame has values; "
     "if it holds one frame to a column, transpose it"
@@ -42,7 +44,8 @@ def _make_decoder(code: codes.Code, choices: Choices, p: float | None) -> Any:
     rule = str(given.get("rule", usual)).partition(":")[0]
     if kind == "bp" and not rule.startswith("gallager"):
         defaults["schedule"] = "block-layered"
-        if rule.endswith("min-sum") and given.get("reweight", "none") == "none":
+        damped = notation.parse_value(str(given.get("damping", 0))) != 0
+        if rule.endswith("min-sum") and given.get("reweight", "none") == "none" and not damped:
             defaults["precision"] = "i8"
         if p is not None and p <= _RARE_ERRORS and given.get("precision") in ("i8", "i16"):
             defaults["rule"] = "normalized-min-sum"
@@ -148,7 +151,7 @@ def command(
         aside=any(ends.is_standard_output(name) for name in (target, report) if name),
     )
     if flaw:
-        warn(f"{input.name}: {flaw}; that was left over, and not decoded")
+        warn(f"{input.name}: {flaw}; that was left over, and not decoded{_HEADER}")
     if doubt := capture.doubt():
         warn(f"{input.name}: {doubt}")
     if format_conflict:
