@@ -43,6 +43,9 @@ def test_an_idle_option_of_a_decoder_is_named_at_the_caller_s_line(option, plain
         (partial(decoder, rule="gallager-b", precision="i8"), "precision"),
         (partial(decoder, schedule="rbp", precision="i16"), "precision"),
         (partial(decoder, fallback="layered"), "fallback"),
+        (partial(decoder, rule=tn.rules.MinSum(scale=np.linspace(0.5, 1, CODE.n))), "scale"),
+        (partial(decoder, rule=tn.rules.MinSum(offset=np.ones((6, CODE.H.nnz)))), "offset"),
+        (partial(decoder, schedule="fast-vcrbp:threshold=5;4;3;2;1;0"), "threshold"),
         (partial(tn.RelayBPDecoder, CODE, legs=0, seed=1), "seed"),
         (partial(tn.AWGN, 1, demapper="max-log"), "demapper"),
         (lambda: tn.turbo.TurboCode(3, interleaver=[2, 0, 1], seed=1), "seed"),
@@ -51,6 +54,11 @@ def test_an_idle_option_of_a_decoder_is_named_at_the_caller_s_line(option, plain
 def test_other_idle_options(call, option):
     with pytest.warns(UserWarning, match=f"^{option}.* no effect"):
         call()
+
+
+def test_entries_that_some_iteration_reads_are_not_doubted():
+    decoder(rule="min-sum:scale=0.5;0.6;0.7;0.8;0.9")
+    decoder(rule="min-sum:scale=0.5;0.6;0.7;0.8;0.9;1", fallback="two-stage")
 
 
 def test_the_command_says_it_once_and_plainly(run):

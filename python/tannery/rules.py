@@ -35,6 +35,10 @@ class Rule(Option):
     def _admit(self, edges: int, iterations: int) -> None:
         """Refuse a decoder that this rule was not made for."""
 
+    def _by_iteration(self) -> dict[str, object]:
+        """The settings that may have an entry for each iteration."""
+        return {}
+
 
 @dataclass(frozen=True)
 class SumProduct(Rule, tag="SumProduct"):
@@ -100,12 +104,15 @@ class MinSum(Rule, tag="MinSum", omitted={"scale": 1.0, "offset": 0.0}):
         return _core_decoder.Rule(name, [self.scale, self.offset])
 
     def _admit(self, edges: int, iterations: int) -> None:
-        for name, weights in (("scale", self.scale), ("offset", self.offset)):
-            if np.shape(weights) == (edges,) and edges > iterations:
+        for name, weights in self._by_iteration().items():
+            if isinstance(weights, np.ndarray) and weights.shape == (edges,) and edges > iterations:
                 raise ValueError(
                     f"{name} has shape ({edges},), which gives each iteration a weight, but there are only "
                     f"{iterations}; for a weight on each edge give shape (1, {edges})"
                 )
+
+    def _by_iteration(self) -> dict[str, object]:
+        return {"scale": self.scale, "offset": self.offset}
 
     def _chosen(self, settings: Mapping[str, object]) -> dict[str, object]:
         return super()._chosen({name: _summary(value) for name, value in settings.items()})

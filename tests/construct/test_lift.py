@@ -48,3 +48,10 @@ def test_two_steps_avoid_the_light_words_that_parallel_edges_force():
 def test_mistakes_are_named(z, options, text):
     with pytest.raises(ValueError, match=text):
         lift(AR4JA, z, **options)
+
+
+def test_a_code_is_told_how_to_become_a_protograph():
+    code = tn.codes.ccsds_tc(128)
+    with pytest.raises(TypeError, match=r"Protograph\.of\(code\)"):
+        tn.construct.lift(code, 32)
+    assert tn.construct.lift(tn.analysis.Protograph.of(code), 32).n == 256

@@ -194,3 +194,9 @@ def test_hex_vectors_hold_all_that_a_test_bench_needs(tmp_path):
     assert np.array_equal(decisions[-1], decoder.decode(llr).codeword)
     odd = [np.count_nonzero(np.bincount(checks[live], bits[columns[live]]) % 2) for bits in decisions]
     assert odd == files["unsatisfied"].tolist()
+
+
+@pytest.mark.parametrize("option", ["rule", "schedule"])
+def test_a_bare_function_is_told_its_wrapper(option):
+    with pytest.raises(TypeError, match=rf"tn\.{option}s\.Custom\(min\)"):
+        tn.Decoder(tn.Code([[1, 1]]), **{option: min})

@@ -46,6 +46,8 @@ class Protograph:
     rate: float
 
     def __init__(self, base: ArrayLike, *, punctured: ArrayLike = ()) -> None:
+        if isinstance(base, Code):
+            raise TypeError("a code is not a matrix of edge counts; take tn.analysis.Protograph.of(code)")
         counts = np.asarray(base)
         if counts.ndim != 2 or not 0 < counts.size <= _MOST_ENTRIES:
             raise ValueError(

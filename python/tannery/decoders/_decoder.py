@@ -90,6 +90,7 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
         _refuse_classes(
             schedule=schedule, rule=rule, early_stop=early_stop, reweight=reweight, fallback=fallback
         )
+        _refuse_functions(schedule=schedule, rule=rule)
         precision = resolve_precision(precision)
         rule = _resolve_rule(_default_rule(code, precision) if rule is None else rule, precision)
         schedule = _resolve_schedule(schedule, rule, code)
@@ -142,6 +143,12 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             doubts.no_effect("on the arithmetic of a residual or custom schedule, always floats", precision)
         if type(self.fallback) is Decoder and self.fallback._options == self._options | {"fallback": None}:
             doubts.no_effect("on the result, since it is the same decoder again", "fallback")
+        # A second stage may run this rule and schedule for more iterations than the first.
+        if not isinstance(self.fallback, Fallback):
+            for name, entries in (self.rule._by_iteration() | self.schedule._by_iteration()).items():
+                if isinstance(entries, tuple | np.ndarray) and len(entries) > max(self.iterations, 1):
+                    reason = f"after the first {self.iterations} of its {len(entries)} entries"
+                    doubts.no_effect(f"{reason}, which are one for each iteration", name)
 
     def _widths(self) -> tuple[int, int, int]:
         if isinstance(self.precision, Fixed):
@@ -158,6 +165,12 @@ def _refuse_classes(**options: object) -> None:
     for name, option in options.items():
         if isinstance(option, type):
             raise TypeError(f"{name} takes an object, not a class; call it, as in {option.__name__}(...)")
+
+
+def _refuse_functions(**options: object) -> None:
+    for name, option in options.items():
+        if callable(option) and not isinstance(option, Schedule | rules.Rule):
+            raise TypeError(f"{name} takes a function only as tn.{name}s.Custom({adapt.name(option)})")
 
 
 def _default_rule(code: Code, precision: str | Fixed) -> rules.Rule:

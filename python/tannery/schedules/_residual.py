@@ -72,6 +72,9 @@ class _Greedy(Schedule):
     def __repr__(self) -> str:
         return identity.shown(self, "relative", "queues")
 
+    def _by_iteration(self) -> dict[str, object]:
+        return {"threshold": self.threshold, "fraction": self.fraction}
+
     def _build(self, settings: Settings) -> _core_decoder.Decoder:
         return _core_residual.greedy(
             settings.native(),

@@ -16,3 +16,7 @@ class Schedule(Option, ABC):
 
     @abstractmethod
     def _build(self, settings: Settings) -> Decoder: ...
+
+    def _by_iteration(self) -> dict[str, object]:
+        """The settings that may have an entry for each iteration."""
+        return {}
