@@ -21,8 +21,8 @@ class Perturbed(Fallback, tag="Perturbed", omitted={**_USUAL, "seed": 0}):
     strength for each variable node, which pulls its prior toward its posterior or pushes it away. That
     takes the copies out of trapping sets. The likeliest word that any copy finds is the result.
 
-    It follows any decoder. ``counters["trials"]`` counts its legs. A frame in which every bit is erased or
-    certain is left as it is. Its name is ``"perturbed"``. The memory term is from Müller and others,
+    It follows any `tn.Decoder`. ``counters["trials"]`` counts its legs. A frame in which every bit is erased
+    or certain is left as it is. Its name is ``"perturbed"``. The memory term is from Müller and others,
     "Improved belief propagation is sufficient for real-time decoding of quantum memory", 2025.
 
     Args:
