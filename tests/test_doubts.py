@@ -74,3 +74,12 @@ def test_probabilities_as_priors_are_doubted():
         decoder().decode(np.full(CODE.n, 0.03), syndrome=syndrome)
     decoder().decode(np.full(CODE.n, 0.03), syndrome=syndrome, scale=1)
     decoder().decode(np.linspace(0.03, 3, CODE.n), syndrome=syndrome)
+
+
+@pytest.mark.parametrize(("qm", "axis"), [(4, "ebn0"), (2, "esn0")])
+def test_a_chain_on_bpsk_by_default_is_doubted(qm, axis):
+    chain = tn.chains.NrTransportBlock(40, 240, qm=qm)
+    with pytest.warns(UserWarning, match="modulation=chain.points"):
+        tn.simulate(chain, tn.AWGN(**{axis: 5}), frames=1)
+    tn.simulate(chain, [tn.AWGN(**{axis: 5}, modulation=chain.points), tn.BSC(0.01)], frames=1)
+    tn.simulate(tn.chains.NrTransportBlock(40, 240), tn.AWGN(ebn0=5), frames=1)

@@ -97,6 +97,8 @@ def test_bounds_on_the_command_line_and_in_a_campaign(run, tmp_path):
     assert run(*arguments, "--bounds", "normal").status == 0
     refusal = run(*arguments, "--bounds", "normal,sphere")
     assert (refusal.status, refusal.out) == (2, "")
+    refusal = run(*arguments, "--bounds", "normal", "--modulation", "16qam")
+    assert (refusal.status, refusal.out) == (2, "")
     campaign = 'code = "ccsds-tc:n=128"\nerrors = 2\n[[channel]]\nebn0 = 2\n'
     (tmp_path / "b.toml").write_text(campaign + '[output]\nplot = "b.svg"\nbounds = ["normal"]')
     assert run("run", tmp_path / "b.toml").status == 0

@@ -229,6 +229,7 @@ def test_a_frame_stalls_unless_a_later_threshold_is_lower(schedule, threshold, s
 
 
 @pytest.mark.parametrize("schedule", ["rbp", "vcrbp", *FAST])
+@pytest.mark.filterwarnings("ignore:fraction has no effect")
 def test_each_iteration_takes_its_own_share_of_steps(schedule):
     llr, edges = noisy(WIMAX, 0, 1)[1][0], WIMAX.H.nnz
     decoders = (

@@ -6,6 +6,7 @@ import dataclasses
 import errno
 import functools
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -56,6 +57,14 @@ class Output:
                 raise ValueError(
                     f"there are no finite-length bounds on {self.y}; plot fer, or leave them out"
                 )
+
+    def check_channels(self, channels: Iterable[object]) -> None:
+        """Refuse before the run a line that the plot could not draw after it."""
+        if self.plot and self.bounds:
+            from tannery.analysis._bounds import checked_channel
+
+            for channel in channels:
+                checked_channel(channel)
 
     def write(self, results: Results) -> None:
         try:

@@ -60,6 +60,7 @@ def run_jobs(
     """Run the jobs and write their results. After Ctrl-C, print the counts so far."""
     from tannery.experiment._run.simulation import execute
 
+    output.check_channels(job.channel for job in jobs)
     # The table needs this, and loading it only then would delay the answer to Ctrl-C.
     import_module("scipy.special")
     try:

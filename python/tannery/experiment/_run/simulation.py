@@ -8,10 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
-from tannery._base import adapt
+from tannery._base import adapt, doubts
 from tannery._base import checks as checked
 from tannery._base.progress import Progress
 from tannery._core import available_threads
+from tannery.chains import Chain
+from tannery.channels import AWGN, Rayleigh
 from tannery.experiment import _axes as axes
 from tannery.experiment._labels import default_labels, distinct
 from tannery.experiment._point import LinkInfo
@@ -79,8 +81,22 @@ def simulate(
         [(20, 34), (20, 128)]
     """
     limits = Limits(errors, frames, seconds, target_fer)
-    jobs = plan(labelled(decoders), several("channels", channels), seed, limits)
+    decoders, channels = labelled(decoders), several("channels", channels)
+    jobs = plan(decoders, channels, seed, limits)
+    _doubt_modulations(decoders.values(), channels)
     return execute(jobs, store=store, threads=threads, executor=executor, progress=progress)
+
+
+def _doubt_modulations(decoders: Iterable[Any], channels: Sequence[Any]) -> None:
+    """A channel sends BPSK unless told otherwise. Only QPSK gives the same curve, and only over Eb/N0."""
+    plain = [each for each in channels if isinstance(each, AWGN | Rayleigh) and each.modulation == "bpsk"]
+    most = 4 if all(channel.esn0 is None for channel in plain) else 2
+    for chain in decoders:
+        if plain and isinstance(chain, Chain) and len(chain.points) > most:
+            doubts.warn(
+                f"{chain.name} has {len(chain.points)} signal points, but the channel sends BPSK; "
+                "give the channel modulation=chain.points"
+            )
 
 
 def plan(decoders: Mapping[str, Any], channels: Sequence[Any], seed: int, limits: Limits) -> list[Job]:
