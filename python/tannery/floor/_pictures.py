@@ -110,6 +110,7 @@ def draw_sets(sets: Sequence[FailingSet], classes: Counter[Class], path: _Path) 
     for place, one in enumerate(sets, 1):
         ax = one.plot(ax=figure.add_subplot(rows, columns, place))
         ax.set_title(f"({one.a}, {one.b}) sets: {classes[one.a, one.b]:.0%} of the frame errors")
+        ax.set_anchor("N")
         keys = ax.get_legend_handles_labels()
         ax.legend().remove()
     legend = figure.legend(*keys, loc="outside lower center", ncols=3, frameon=False)
