@@ -71,6 +71,7 @@ EVEN = np.full(6, 1e-9)
         (rounds_of(EVEN), []),
         (rounds_of(EVEN * [9, 1, 1, 1, 1, 1]), ["not settled"]),
         (rounds_of(EVEN, rest=2e-9), ["beyond the sets"]),
+        (rounds_of(EVEN, rest=9e-9), ["not settled", "beyond the sets"]),
         (rounds_of(EVEN, late=0.25), ["still finding"]),
         (rounds_of(EVEN * [1, 1, 1, 2, 2, 3]), ["Later rounds"]),
         (rounds_of(EVEN[:3]), ["fewer than 6"]),

@@ -82,7 +82,9 @@ def deep(run: Run, report: Report) -> None:
         retried = [_study_floor(run, report, case, point, rivals) for point in floors]
         title = f"n = {case.plain.code.n}, rate {case.rate}"
         report.floors(title, case.curve, floors + itertools.chain(*retried))
-    report.note("The floors are estimates by tn.floor, and take about ten minutes of one core at depth 1.")
+    report.note(
+        "The floors are estimates by tn.floor, and take about a quarter of an hour of one core at depth 1."
+    )
     report.note(_RETRIED)
     report.note(_STAND_IN)
 

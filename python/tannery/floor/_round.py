@@ -56,11 +56,11 @@ class Rounds(list[Round]):
         """The larger of what the rounds' scatter and their terms give."""
         if not self.fer:
             return math.inf
-        variance = np.mean([one.variance for one in self])
-        if len(self) > 1:
-            variance = max(variance + self._rests().var(ddof=1), self._totals().var(ddof=1))
-        else:
-            variance += self._rests()[0] ** 2
+        rests, freedom = self._rests(), min(len(self) - 1, 1)
+        # The rest is so skewed that a few rounds often agree by chance. In the long run, its standard
+        # deviation is about its mean or more.
+        variance = np.mean([one.variance for one in self]) + max(rests.var(ddof=freedom), rests.mean() ** 2)
+        variance = max(variance, self._totals().var(ddof=freedom))
         return math.sqrt(variance / len(self)) / self.fer
 
     @property
