@@ -13,7 +13,7 @@ import tannery as tn
 from ._timing import as_input, best
 
 ERRORS, BATCH_BITS = 100, 2_000_000
-LINKS = {"CCSDS 128": ("ccsds_tc:n=128", 3.5), "WiMAX 2304, rate 1/2": ("wimax:n=2304,rate=1/2", 1.6)}
+LINKS = {"CCSDS 128": ("ccsds_tc:n=128", 3.5), "WiMAX 2304, rate 1/2": ("wimax:n=2304,rate=1/2", 1.45)}
 
 
 def _after_i8(fallback):

@@ -126,16 +126,16 @@ fn static_kernels(
         (Kind::SumProduct, F64) => sum_product::<f64>(kernels, settings.mixing()),
         (Kind::SumProduct, F32) => sum_product::<f32>(kernels, settings.mixing()),
         (Kind::MinStar, F64) => {
-            kernels.additive(Logarithmic::<f64>::limited(), vec![MinStar], settings.mixing())
+            kernels.general(Logarithmic::<f64>::limited(), vec![MinStar], settings.mixing())
         }
         (Kind::MinStar, F32) => {
-            kernels.additive(Logarithmic::<f32>::limited(), vec![MinStar], settings.mixing())
+            kernels.general(Logarithmic::<f32>::limited(), vec![MinStar], settings.mixing())
         }
         (Kind::MinSum(by), _) => min_sum_kernels(code, kernels, &[*by], settings)?,
         (Kind::WeightedMinSum(weights), _) => weighted_kernels(code, kernels, weights, settings)?,
         (&Kind::Gallager(variant), F64 | F32 | I16 | I8) => {
             let votes = Clamped::<i8>::voting(variant);
-            kernels.doubling_input(variant == Gallager::E).additive(
+            kernels.doubling_input(variant == Gallager::E).general(
                 votes,
                 vec![Parity(votes)],
                 Mixing::default(),
@@ -154,10 +154,10 @@ fn static_kernels(
 }
 
 fn sum_product<T: Float>(kernels: Kernels, mixing: Mixing<T>) -> Box<dyn KernelFactory> {
-    if kernels.are_layered() && mixing.weights.is_empty() && mixing.damping.is_none() {
-        return Kernels::layered(Ratio::<T>::default(), vec![SumProduct], mixing);
+    if mixing.is_plain() {
+        return kernels.pairwise(Ratio::<T>::default(), vec![SumProduct], mixing);
     }
-    kernels.additive(Logarithmic::<T>::limited(), vec![SumProduct], mixing)
+    kernels.general(Logarithmic::<T>::limited(), vec![SumProduct], mixing)
 }
 
 /// `by` has the correction of each iteration, of which the last repeats.
@@ -177,7 +177,7 @@ fn min_sum_kernels(
             let arithmetic =
                 if kernels.are_layered() { plain.for_layers(offsets.clone()) } else { plain };
             let rules = offsets.map(|offset| MinSum::<_, false>::new(arithmetic, 1.0, offset));
-            kernels.additive(arithmetic, rules.collect::<Vec<_>>(), Mixing::default())
+            kernels.pairwise(arithmetic, rules.collect(), Mixing::default())
         }
         I8 => min_sum(kernels, Freezing::<i8>::new(code)?, by, Mixing::default()),
         BitTrue(widths) if widths.fit_in_bytes(code) => {
@@ -197,9 +197,9 @@ fn min_sum<A: Additive>(
 ) -> Box<dyn KernelFactory> {
     let rules = by.iter().map(|by| MinSum::<A, true>::new(arithmetic, by.scale, by.offset));
     if by[0].self_corrected {
-        kernels.additive(arithmetic, rules.map(SelfCorrected).collect::<Vec<_>>(), mixing)
+        kernels.general(arithmetic, rules.map(SelfCorrected).collect::<Vec<_>>(), mixing)
     } else {
-        kernels.additive(arithmetic, rules.collect::<Vec<_>>(), mixing)
+        kernels.pairwise(arithmetic, rules.collect(), mixing)
     }
 }
 
@@ -225,8 +225,8 @@ fn weighted_kernels(
     }
     let (code, shared) = (code.clone(), weights.clone());
     match (settings.precision, weights.self_corrected) {
-        (Precision::F64, false) => Ok(kernels.additive(Logarithmic::<f64>::scale_free(), Trained::new(code, shared), settings.mixing())),
-        (Precision::F32, false) => Ok(kernels.additive(Logarithmic::<f32>::scale_free(), Trained::new(code, shared), settings.mixing())),
+        (Precision::F64, false) => Ok(kernels.general(Logarithmic::<f64>::scale_free(), Trained::new(code, shared), settings.mixing())),
+        (Precision::F32, false) => Ok(kernels.general(Logarithmic::<f32>::scale_free(), Trained::new(code, shared), settings.mixing())),
         _ => Err(Error::Invalid(
             "integers and self-corrected-min-sum take one weight for each iteration, with a scale \
              above 0 and at most 1 and an offset from 0 to 1e6; for other weights use tn.rules.MinSum \

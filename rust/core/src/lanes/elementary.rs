@@ -64,7 +64,7 @@ fn polynomial<S: Simd, V: SimdFloat<S, Element: Float>>(x: V, coefficients: &[f6
 
 /// Adding this rounds a small number to an integer, and leaves that in the lowest bits.
 #[inline(always)]
-fn rounder<S: Simd, V: SimdFloat<S, Element: Float>>(like: V) -> V {
+pub fn rounder<S: Simd, V: SimdFloat<S, Element: Float>>(like: V) -> V {
     constant(like, (3_u64 << (V::Element::FRACTION_BITS - 1)) as f64)
 }
 

@@ -2,7 +2,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Additive, Arithmetic, INPUT_LIMIT, Intake, MESSAGE_LIMIT, Mask, Odds, Probabilistic};
+use super::{
+    Additive, Arithmetic, INPUT_LIMIT, Intake, MESSAGE_LIMIT, Mask, Odds, Probabilistic, Summing,
+};
 use crate::Result;
 use crate::lanes::{Float, Real, constant, exp, ln_ratio, rough_reciprocal};
 
@@ -90,9 +92,8 @@ impl<T: Float> Arithmetic for Logarithmic<T> {
     }
 }
 
-impl<T: Float> Additive for Logarithmic<T> {
+impl<T: Float> Summing for Logarithmic<T> {
     type Sum<S: Simd> = T::Native<S>;
-    type Correction = (T, T);
 
     #[inline(always)]
     fn start<S: Simd>(input: T::Native<S>) -> T::Native<S> {
@@ -108,6 +109,10 @@ impl<T: Float> Additive for Logarithmic<T> {
     fn finish<S: Simd>(self, _input: T::Native<S>, sum: T::Native<S>) -> T::Native<S> {
         sum
     }
+}
+
+impl<T: Float> Additive for Logarithmic<T> {
+    type Correction = (T, T);
 
     #[inline(always)]
     fn times_sign<S: Simd>(value: T::Native<S>, sign: T::Native<S>) -> T::Native<S> {

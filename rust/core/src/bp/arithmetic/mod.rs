@@ -3,7 +3,7 @@
 //! | Type | Holds | For |
 //! | --- | --- | --- |
 //! | [`Logarithmic`] | LLRs as floats | every float decoder but the next |
-//! | [`Ratio`] | e^LLR as floats | layered sum-product, which then needs no `exp` or `ln` |
+//! | [`Ratio`] | e^LLR as floats | sum-product, which then needs no `exp` or `ln` |
 //! | [`Freezing`] | integers | precisions `i8` and `i16` |
 //! | [`Clamped`] | integers of any width | bit-true models and Gallager's decoders |
 //! | [`Saturating`] | sixteen lanes of `i16` | perturbed copies of one frame |
@@ -143,16 +143,20 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     fn to_float(value: Self::Element) -> f64;
 }
 
-/// A number type that holds LLRs, so that a posterior is a sum and a message a sign and a size.
-pub trait Additive: Arithmetic {
+/// A number type in which a posterior can be summed afresh from its input and its messages.
+pub trait Summing: Arithmetic {
     type Sum<S: Simd>: Copy;
-    /// Min-sum's scale and offset, in this type's terms.
-    type Correction: Copy + Send + Sync + 'static;
 
     fn start<S: Simd>(input: Self::Vector<S>) -> Self::Sum<S>;
     fn accumulate<S: Simd>(sum: Self::Sum<S>, message: Self::Vector<S>) -> Self::Sum<S>;
     /// The posterior of a bit, from its input and the sum that started with that.
     fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;
+}
+
+/// A number type that holds LLRs, so that a message is a sign and a size.
+pub trait Additive: Summing {
+    /// Min-sum's scale and offset, in this type's terms.
+    type Correction: Copy + Send + Sync + 'static;
 
     /// `value`, negated where `sign` has its sign bit set.
     fn times_sign<S: Simd>(value: Self::Vector<S>, sign: Self::Vector<S>) -> Self::Vector<S>;

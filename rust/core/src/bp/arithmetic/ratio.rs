@@ -5,11 +5,11 @@ use std::marker::PhantomData;
 use fearless_simd::prelude::*;
 
 use super::{
-    Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Mask, Odds, Probabilistic,
+    Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Mask, Odds, Probabilistic, Summing,
 };
 use crate::Result;
 use crate::decode::Samples;
-use crate::lanes::{Float, constant, exp, ln, rough_reciprocal};
+use crate::lanes::{Float, constant, exp, ln, rough_reciprocal, rounder};
 
 /// A certain bit is infinity or 0, and stays so.
 #[derive(Clone, Copy, Default)]
@@ -17,7 +17,7 @@ pub struct Ratio<T>(PhantomData<T>);
 
 impl<T: Float> Ratio<T> {
     /// Posteriors stay within this and its reciprocal, which leaves room for dividing by a message.
-    const RANGE: f64 = if size_of::<T>() == 4 { 1.2e24 } else { 1e280 };
+    pub const RANGE: f64 = if size_of::<T>() == 4 { 1.2e24 } else { 1e280 };
     /// The relative distance from 1 to the next float.
     const EPSILON: f64 = 1.0 / (1_u64 << T::FRACTION_BITS) as f64;
 
@@ -131,6 +131,58 @@ impl<T: Float> Arithmetic for Ratio<T> {
     #[inline(always)]
     fn to_float(value: T) -> f64 {
         value.widen()
+    }
+}
+
+/// A product of ratios whose exponent is kept apart, since three messages could overflow an `f32`.
+pub struct Product<S: Simd, T: Float> {
+    /// From 1 to 2.
+    significand: T::Native<S>,
+    /// A float from [`rounder`], whose lowest bits count the doublings.
+    exponent: T::Native<S>,
+}
+
+impl<S: Simd, T: Float> Clone for Product<S, T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S: Simd, T: Float> Copy for Product<S, T> {}
+
+impl<S: Simd, T: Float> Product<S, T> {
+    #[inline(always)]
+    fn new(value: T::Native<S>, exponent: T::Native<S>) -> Self {
+        let (bits, one) = (value.to_bits(), constant(value, 1.0).to_bits());
+        let fraction = bits & !constant(value, f64::INFINITY).to_bits();
+        let doublings = (bits >> T::FRACTION_BITS) - (one >> T::FRACTION_BITS);
+        Self {
+            significand: T::Native::<S>::from_bits(fraction | one),
+            exponent: T::Native::<S>::from_bits(exponent.to_bits() + doublings),
+        }
+    }
+}
+
+impl<T: Float> Summing for Ratio<T> {
+    type Sum<S: Simd> = Product<S, T>;
+
+    #[inline(always)]
+    fn start<S: Simd>(input: T::Native<S>) -> Product<S, T> {
+        Product::new(input, rounder(input))
+    }
+
+    #[inline(always)]
+    fn accumulate<S: Simd>(sum: Product<S, T>, message: T::Native<S>) -> Product<S, T> {
+        Product::new(sum.significand * message, sum.exponent)
+    }
+
+    #[inline(always)]
+    fn finish<S: Simd>(self, input: T::Native<S>, sum: Product<S, T>) -> T::Native<S> {
+        let (zero, most) = (rounder(input), constant(input, Self::RANGE.log2().floor()));
+        let exponent = sum.exponent.max(zero - most).min(zero + most).to_bits();
+        let product = sum.significand.to_bits() + (exponent << T::FRACTION_BITS);
+        // Only 0 and infinity are their own doubles.
+        (input + input).simd_eq(input).select(input, T::Native::<S>::from_bits(product))
     }
 }
 

@@ -3,7 +3,7 @@
 use fearless_simd::{i16x16, mask16x16, prelude::*};
 
 use super::scaling::Scaling;
-use super::{Additive, Arithmetic, Intake};
+use super::{Additive, Arithmetic, Intake, Summing};
 use crate::{Code, Result};
 
 /// A frame is scaled so that its mean |LLR| is [`MEAN`](Self::MEAN) steps, and offsets count steps.
@@ -92,10 +92,8 @@ impl Arithmetic for Saturating {
     }
 }
 
-impl Additive for Saturating {
+impl Summing for Saturating {
     type Sum<S: Simd> = i16x16<S>;
-    /// The offset. There is no scale.
-    type Correction = u16;
 
     #[inline(always)]
     fn start<S: Simd>(input: i16x16<S>) -> i16x16<S> {
@@ -111,6 +109,11 @@ impl Additive for Saturating {
     fn finish<S: Simd>(self, _input: i16x16<S>, sum: i16x16<S>) -> i16x16<S> {
         sum
     }
+}
+
+impl Additive for Saturating {
+    /// The offset. There is no scale.
+    type Correction = u16;
 
     #[inline(always)]
     fn times_sign<S: Simd>(value: i16x16<S>, sign: i16x16<S>) -> i16x16<S> {

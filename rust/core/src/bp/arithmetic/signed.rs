@@ -2,7 +2,7 @@
 
 use fearless_simd::{SimdElement, prelude::*};
 
-use super::{Additive, Arithmetic, Intake, Mask};
+use super::{Additive, Arithmetic, Intake, Mask, Summing};
 use crate::decode::Samples;
 use crate::lanes::Integer;
 
@@ -131,9 +131,8 @@ impl<A: Stepped> Arithmetic for A {
     }
 }
 
-impl<A: Stepped> Additive for A {
+impl<A: Stepped> Summing for A {
     type Sum<S: Simd> = [<A::Integer as Integer>::Wide<S>; 2];
-    type Correction = Correction<A::Integer>;
 
     #[inline(always)]
     fn start<S: Simd>(input: Lanes<A, S>) -> Self::Sum<S> {
@@ -150,6 +149,10 @@ impl<A: Stepped> Additive for A {
     fn finish<S: Simd>(self, input: Lanes<A, S>, sum: Self::Sum<S>) -> Lanes<A, S> {
         self.settle::<S>(input, A::Integer::narrow::<S>(sum))
     }
+}
+
+impl<A: Stepped> Additive for A {
+    type Correction = Correction<A::Integer>;
 
     #[inline(always)]
     fn times_sign<S: Simd>(value: Lanes<A, S>, sign: Lanes<A, S>) -> Lanes<A, S> {

@@ -4,11 +4,13 @@ use std::sync::Arc;
 
 use super::Order;
 use super::frames::{FrameBatch, Interleaved};
-use super::kernel::{Checks, Cluster, Clustered, Kernel, Layered, Mixing, Parallel, Rules};
+use super::kernel::{
+    Checks, Cluster, Clustered, Kernel, Layered, Mixing, Parallel, Rules, Vertical,
+};
 use super::plan::Plan;
 use crate::Result;
-use crate::bp::arithmetic::{Additive, Arithmetic, Logarithmic};
-use crate::bp::rule::SumProduct;
+use crate::bp::arithmetic::{Arithmetic, Logarithmic, Summing};
+use crate::bp::rule::{Pairwise, SumProduct};
 use crate::lanes::Float;
 
 pub trait KernelFactory: Send + Sync {
@@ -45,25 +47,31 @@ impl Kernels {
         Self { doubles_input, ..self }
     }
 
-    pub fn layered<A: Arithmetic>(
-        arithmetic: A,
-        rules: impl Rules<A>,
-        mixing: Mixing<A::Element>,
-    ) -> Box<dyn KernelFactory> {
-        Parts::boxed(Checks { arithmetic, rules, mixing }, Layered)
-    }
-
-    pub fn additive<A: Additive>(
+    pub fn general<A: Summing>(
         self,
         arithmetic: A,
         rules: impl Rules<A>,
         mixing: Mixing<A::Element>,
     ) -> Box<dyn KernelFactory> {
         if self.layered {
-            return Self::layered(arithmetic, rules, mixing);
+            return Parts::boxed(Checks { arithmetic, rules, mixing }, Layered);
         }
         let parallel = |checks| Parallel { checks, doubles_input: self.doubles_input };
         Parts::boxed(Checks { arithmetic, rules, mixing }, parallel)
+    }
+
+    /// As [`general`](Self::general), with a faster kernel for vertical passes.
+    pub fn pairwise<A: Summing, R: Pairwise<A> + 'static>(
+        self,
+        arithmetic: A,
+        rules: Vec<R>,
+        mixing: Mixing<A::Element>,
+    ) -> Box<dyn KernelFactory> {
+        if self.layered || !mixing.is_plain() {
+            return self.general(arithmetic, rules, mixing);
+        }
+        let vertical = |checks| Vertical(Parallel { checks, doubles_input: false });
+        Parts::boxed(Checks { arithmetic, rules, mixing }, vertical)
     }
 
     pub fn clustered<T: Float>(clusters: Vec<Cluster>) -> Box<dyn KernelFactory> {

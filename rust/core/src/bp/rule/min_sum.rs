@@ -3,7 +3,7 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use super::Nodewise;
-use super::{Check, Rule, Scratch};
+use super::{Check, Pairwise, Rule, Scratch};
 use crate::bp::arithmetic::Additive;
 use crate::bp::arithmetic::block::Block;
 
@@ -174,6 +174,28 @@ impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
         for edge in 0..check.degree() {
             Self::answer::<S>(check, edge, summary);
         }
+    }
+}
+
+/// The correction keeps the order of magnitudes, so it may come before the minimum.
+impl<A: Additive, const SCALED: bool> Pairwise<A> for MinSum<A, SCALED> {
+    fn certain(self) -> [A::Element; 2] {
+        self.arithmetic.strongest()
+    }
+
+    #[inline(always)]
+    fn input<S: Simd>(self, value: A::Vector<S>) -> A::Vector<S> {
+        A::times_sign::<S>(self.limited::<S>(self.corrected::<S>(value.abs())), value)
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(a: A::Vector<S>, b: A::Vector<S>) -> A::Vector<S> {
+        A::times_sign::<S>(Self::lesser::<S>(a.abs(), b.abs()), A::join_signs::<S>(a, b))
+    }
+
+    #[inline(always)]
+    fn message<S: Simd>(self, combined: A::Vector<S>) -> A::Vector<S> {
+        combined
     }
 }
 

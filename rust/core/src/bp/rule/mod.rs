@@ -75,6 +75,16 @@ pub trait Rule<A: Arithmetic>: Copy + Send + Sync {
     );
 }
 
+/// A rule whose message is its other inputs combined two at a time, in any order. A check node can
+/// then answer one variable node without reading the others again.
+pub trait Pairwise<A: Arithmetic>: Rule<A> {
+    /// What combines with any input to leave it as it is, and what combines to negate it.
+    fn certain(self) -> [A::Element; 2];
+    fn input<S: Simd>(self, value: A::Vector<S>) -> A::Vector<S>;
+    fn combine<S: Simd>(a: A::Vector<S>, b: A::Vector<S>) -> A::Vector<S>;
+    fn message<S: Simd>(self, combined: A::Vector<S>) -> A::Vector<S>;
+}
+
 /// A rule with its settings, before a number type is chosen.
 #[derive(Clone)]
 pub enum Kind {

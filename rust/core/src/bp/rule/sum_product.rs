@@ -3,10 +3,10 @@
 use fearless_simd::{f64x8, prelude::*};
 
 use super::nodewise::{Nodewise, from_others};
-use super::{Check, Rule, Scratch};
+use super::{Check, Pairwise, Rule, Scratch};
 use crate::bp::arithmetic::block::{Block, slots, slots_mut};
-use crate::bp::arithmetic::{Odds, Probabilistic};
-use crate::lanes::exp;
+use crate::bp::arithmetic::{MESSAGE_LIMIT, Odds, Probabilistic, Ratio};
+use crate::lanes::{Float, constant, exp};
 
 /// Combining can more than double the odds' parts, so they are brought back near 1 this often.
 const RESCALE_PERIOD: usize = 16;
@@ -109,6 +109,28 @@ impl<A: Probabilistic> Rule<A> for SumProduct {
             0,
             A::message::<S>(A::flipped::<S>(down.0, flip), A::carry_sign::<S>(sign, head)),
         );
+    }
+}
+
+impl<T: Float> Pairwise<Ratio<T>> for SumProduct {
+    fn certain(self) -> [T; 2] {
+        [Ratio::<T>::RANGE, Ratio::<T>::RANGE.recip()].map(T::narrow)
+    }
+
+    #[inline(always)]
+    fn input<S: Simd>(self, value: T::Native<S>) -> T::Native<S> {
+        value.max(constant(value, (-MESSAGE_LIMIT).exp())).min(constant(value, MESSAGE_LIMIT.exp()))
+    }
+
+    #[inline(always)]
+    fn combine<S: Simd>(a: T::Native<S>, b: T::Native<S>) -> T::Native<S> {
+        (a * b + constant(a, 1.0)) / (a + b)
+    }
+
+    /// Only a check node of degree 1 passes the limit.
+    #[inline(always)]
+    fn message<S: Simd>(self, combined: T::Native<S>) -> T::Native<S> {
+        Pairwise::<Ratio<T>>::input::<S>(self, combined)
     }
 }
 

@@ -12,7 +12,6 @@ use super::kernel::{Kernel, Workspace, syndrome};
 use super::plan::{Pass, Plan, transfer};
 use crate::bp::arithmetic::{Arithmetic, Intake, Mask, Vector};
 use crate::decode::{Frames, Output};
-use crate::interrupt::Meter;
 use crate::lanes::{self, Aligned, Staging, dispatch, load, store, store_lanes};
 use crate::{Code, Result};
 
@@ -190,16 +189,9 @@ impl<A: Arithmetic> FrameBatch for Interleaved<A> {
     }
 
     fn iterate(&mut self, number: usize, pass: Option<&Pass>) -> Result<()> {
-        let Some(pass) = pass else {
-            self.kernel.run(self.level, &mut self.space, number, None)?;
-            self.space.fresh = 0;
-            return Ok(());
-        };
-        // A check is updated in every step that holds one of its bits, so a pass can be long.
-        let mut meter = Meter::default();
-        for step in pass.steps() {
-            self.kernel.run(self.level, &mut self.space, number, Some(step))?;
-            meter.spend(step.cost(self.space.largest_degree()))?;
+        match pass {
+            Some(pass) => self.kernel.run_pass(self.level, &mut self.space, number, pass)?,
+            None => self.kernel.run(self.level, &mut self.space, number, None)?,
         }
         self.space.fresh = 0;
         Ok(())

@@ -28,6 +28,12 @@ pub struct Mixing<T> {
     pub damping: Option<[T; 2]>,
 }
 
+impl<T> Mixing<T> {
+    pub fn is_plain(&self) -> bool {
+        self.weights.is_empty() && self.damping.is_none()
+    }
+}
+
 /// The parts of the workspace that a layer works on, borrowed once so that they stay in registers.
 struct Parts<'a, S: Simd, A: Arithmetic, R> {
     simd: S,

@@ -6,6 +6,7 @@ mod cluster;
 mod row;
 mod rules;
 pub mod syndrome;
+mod vertical;
 mod workspace;
 
 use std::ops::Range;
@@ -15,10 +16,12 @@ use fearless_simd::{Level, prelude::*};
 pub use self::checks::{Checks, Mixing};
 pub use self::cluster::{Cluster, Clustered, PARITY_SIZE};
 pub use self::rules::{Rules, Trained};
+pub use self::vertical::Vertical;
 pub use self::workspace::Workspace;
-use super::plan::{Step, coming};
-use crate::bp::arithmetic::{Additive, Arithmetic, Mask, Vector};
+use super::plan::{Pass, Step, coming};
+use crate::bp::arithmetic::{Arithmetic, Mask, Summing, Vector};
 use crate::bp::rule::Rule;
+use crate::interrupt::Meter;
 use crate::lanes::{Cache, dispatch, load, prefetch, store};
 use crate::{Result, interrupt};
 
@@ -38,6 +41,32 @@ pub trait Kernel<T>: Send + Sync {
         iteration: usize,
         step: Option<Step>,
     ) -> Result<()>;
+    /// Runs one iteration of a grouped schedule.
+    fn run_pass(
+        &self,
+        level: Level,
+        space: &mut Workspace<T>,
+        iteration: usize,
+        pass: &Pass,
+    ) -> Result<()> {
+        run_steps(self, level, space, iteration, pass)
+    }
+}
+
+fn run_steps<T>(
+    kernel: &(impl Kernel<T> + ?Sized),
+    level: Level,
+    space: &mut Workspace<T>,
+    iteration: usize,
+    pass: &Pass,
+) -> Result<()> {
+    // A check is updated in every step that holds one of its bits, so a pass can be long.
+    let mut meter = Meter::default();
+    for step in pass.steps() {
+        kernel.run(level, space, iteration, Some(step))?;
+        meter.spend(step.cost(space.held.len()))?;
+    }
+    Ok(())
 }
 
 /// Each row sees the messages of the rows before it.
@@ -69,7 +98,7 @@ pub struct Parallel<A: Arithmetic, R> {
     pub doubles_input: bool,
 }
 
-impl<A: Additive, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
+impl<A: Summing, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
     fn remembers(&self) -> bool {
         R::Rule::REMEMBERS
     }
@@ -108,7 +137,7 @@ impl<A: Additive, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
 
 /// Sums the posteriors of a span of the chosen columns, or of all. The input counts twice in
 /// `doubled` lanes.
-fn sum<A: Additive>(
+fn sum<A: Summing>(
     level: Level,
     arithmetic: A,
     weights: &[A::Element],
@@ -118,7 +147,7 @@ fn sum<A: Additive>(
     doubled: u64,
 ) {
     #[inline(always)]
-    fn run<S: Simd, A: Additive>(
+    fn run<S: Simd, A: Summing>(
         simd: S,
         arithmetic: A,
         weights: &[A::Element],

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bytemuck::Pod;
 
 use super::buffers::Buffers;
+use super::vertical::Partials;
 use crate::bp::batched::plan::Plan;
 use crate::bp::rule::Scratch;
 use crate::lanes::{Aligned, Line};
@@ -26,6 +27,7 @@ pub struct Workspace<T> {
     pub scratch: Vec<Scratch>,
     /// For each column, whether the step under way sends to it.
     pub receivers: Vec<bool>,
+    pub partials: Partials<T>,
 }
 
 impl<T: Pod + Default> Workspace<T> {
@@ -46,6 +48,7 @@ impl<T: Pod + Default> Workspace<T> {
             held: vec![[Line::EMPTY; 2]; degree],
             scratch: vec![[Line::EMPTY; 4]; degree],
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],
+            partials: Partials::default(),
             plan,
         })
     }

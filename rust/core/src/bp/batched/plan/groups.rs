@@ -63,6 +63,8 @@ pub struct Pass {
     /// For each step, where its checks end in `nodes` and where its bits do.
     ends: Vec<(usize, usize)>,
     vertical: bool,
+    /// Each bit with the number of its step, if the pass is vertical and has no bit twice.
+    pub visits: Vec<(u32, u32)>,
     /// The messages that it computes.
     pub work: usize,
 }
@@ -92,6 +94,12 @@ impl Pass {
                 if vertical { (&touched[..], group) } else { (group, &touched[..]) };
             pass.nodes.extend(checks.iter().chain(bits));
             pass.ends.push((pass.nodes.len() - bits.len(), pass.nodes.len()));
+            if vertical {
+                pass.visits.extend(group.iter().map(|&bit| (bit, number as u32)));
+            }
+        }
+        if pass.work != graph.edges() {
+            pass.visits.clear();
         }
         Ok(pass)
     }
