@@ -154,8 +154,9 @@ fn static_kernels(
 }
 
 fn sum_product<T: Float>(kernels: Kernels, mixing: Mixing<T>) -> Box<dyn KernelFactory> {
-    if mixing.is_plain() {
-        return kernels.pairwise(Ratio::<T>::default(), vec![SumProduct], mixing);
+    let summed = !kernels.are_layered();
+    if mixing.is_plain() || summed && mixing.damping.is_none() {
+        return kernels.pairwise(Ratio::<T>::new(summed), vec![SumProduct], mixing);
     }
     kernels.general(Logarithmic::<T>::limited(), vec![SumProduct], mixing)
 }

@@ -52,7 +52,7 @@ pub trait Iterative: Decode {
 
 /// The first stage of a decoder, which `purpose` needs to observe.
 pub fn first_stage<'a>(decoder: &'a dyn Decode, purpose: &str) -> Result<&'a dyn Iterative> {
-    let refusal = || format!("{purpose} needs a decoder that passes messages; use tn.Decoder");
+    let refusal = || format!("{purpose} needs the iterations of a tn.Decoder");
     decoder.iterative().ok_or_else(|| Error::Invalid(refusal()))
 }
 

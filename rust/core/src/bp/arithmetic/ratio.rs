@@ -5,17 +5,25 @@ use std::marker::PhantomData;
 use fearless_simd::prelude::*;
 
 use super::{
-    Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Mask, Odds, Probabilistic, Summing,
+    Arithmetic, INPUT_LIMIT, Intake, Logarithmic, MESSAGE_LIMIT, Mask, Odds, Probabilistic,
 };
 use crate::Result;
 use crate::decode::Samples;
-use crate::lanes::{Float, constant, exp, ln, rough_reciprocal, rounder};
+use crate::lanes::{Float, constant, exp, ln, rough_reciprocal};
 
 /// A certain bit is infinity or 0, and stays so.
-#[derive(Clone, Copy, Default)]
-pub struct Ratio<T>(PhantomData<T>);
+#[derive(Clone, Copy)]
+pub struct Ratio<T> {
+    /// Whether posteriors are summed afresh, as products.
+    summed: bool,
+    element: PhantomData<T>,
+}
 
 impl<T: Float> Ratio<T> {
+    pub fn new(summed: bool) -> Self {
+        Self { summed, element: PhantomData }
+    }
+
     /// Posteriors stay within this and its reciprocal, which leaves room for dividing by a message.
     pub const RANGE: f64 = if size_of::<T>() == 4 { 1.2e24 } else { 1e280 };
     /// The relative distance from 1 to the next float.
@@ -124,6 +132,9 @@ impl<T: Float> Arithmetic for Ratio<T> {
 
     #[inline(always)]
     fn logarithm<S: Simd>(self, values: T::Native<S>) -> T::Native<S> {
+        if self.summed {
+            return Self::logarithm_of_product::<S>(values);
+        }
         let farthest = Self::RANGE * 1e13;
         ln(values.max(constant(values, 1.0 / farthest)).min(constant(values, farthest)))
     }
@@ -131,58 +142,6 @@ impl<T: Float> Arithmetic for Ratio<T> {
     #[inline(always)]
     fn to_float(value: T) -> f64 {
         value.widen()
-    }
-}
-
-/// A product of ratios whose exponent is kept apart, since three messages could overflow an `f32`.
-pub struct Product<S: Simd, T: Float> {
-    /// From 1 to 2.
-    significand: T::Native<S>,
-    /// A float from [`rounder`], whose lowest bits count the doublings.
-    exponent: T::Native<S>,
-}
-
-impl<S: Simd, T: Float> Clone for Product<S, T> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<S: Simd, T: Float> Copy for Product<S, T> {}
-
-impl<S: Simd, T: Float> Product<S, T> {
-    #[inline(always)]
-    fn new(value: T::Native<S>, exponent: T::Native<S>) -> Self {
-        let (bits, one) = (value.to_bits(), constant(value, 1.0).to_bits());
-        let fraction = bits & !constant(value, f64::INFINITY).to_bits();
-        let doublings = (bits >> T::FRACTION_BITS) - (one >> T::FRACTION_BITS);
-        Self {
-            significand: T::Native::<S>::from_bits(fraction | one),
-            exponent: T::Native::<S>::from_bits(exponent.to_bits() + doublings),
-        }
-    }
-}
-
-impl<T: Float> Summing for Ratio<T> {
-    type Sum<S: Simd> = Product<S, T>;
-
-    #[inline(always)]
-    fn start<S: Simd>(input: T::Native<S>) -> Product<S, T> {
-        Product::new(input, rounder(input))
-    }
-
-    #[inline(always)]
-    fn accumulate<S: Simd>(sum: Product<S, T>, message: T::Native<S>) -> Product<S, T> {
-        Product::new(sum.significand * message, sum.exponent)
-    }
-
-    #[inline(always)]
-    fn finish<S: Simd>(self, input: T::Native<S>, sum: Product<S, T>) -> T::Native<S> {
-        let (zero, most) = (rounder(input), constant(input, Self::RANGE.log2().floor()));
-        let exponent = sum.exponent.max(zero - most).min(zero + most).to_bits();
-        let product = sum.significand.to_bits() + (exponent << T::FRACTION_BITS);
-        // Only 0 and infinity are their own doubles.
-        (input + input).simd_eq(input).select(input, T::Native::<S>::from_bits(product))
     }
 }
 

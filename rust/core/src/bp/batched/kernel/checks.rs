@@ -88,7 +88,9 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             syndrome_signs: &space.syndrome_signs,
             receivers: partly.then_some(&space.receivers[..]),
         };
-        let (layers, simple) = (&plan.tables.layers[..], self.mixing.weights.is_empty() && !partly);
+        // Other schedules than the layered one weigh a message when they sum it.
+        let simple = (!LAYERED || self.mixing.weights.is_empty()) && !partly;
+        let layers = &plan.tables.layers[..];
         let damping = self.mixing.damping.filter(|_| A::DAMPS);
         let scattered = plan.scattered();
         for index in span {
