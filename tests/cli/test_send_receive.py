@@ -155,3 +155,8 @@ def test_simulate_and_campaigns_take_a_chain_with_its_own_points(run, folder, te
 def test_what_can_be_a_code_stays_one(run, text, k):
     assert run("simulate", text, "--esn0", 9, "--frames", 1, "--store", "runs.db").status == 0
     assert tn.Results.load("runs.db")[0].k == k
+
+
+def test_an_extension_that_is_only_read_gets_a_warning(run, folder):
+    payload(folder, WIFI)
+    assert "hex files are only read" in run("send", WIFI, "data.txt", "signal.hex").err

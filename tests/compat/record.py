@@ -1,7 +1,8 @@
 """Writes the record of today's behaviour into `data`: `python -m tests.compat.record`.
 
 It adds what is new and never replaces what is there, since users' programs and files rest on that.
-A result that is corrected on purpose needs a new identity, and its entry removed by hand.
+A result that is corrected on purpose needs a new identity, and its entry removed by hand. Floats that only
+round differently get a new digest by hand, and keep their identity and their counts.
 """
 
 import json

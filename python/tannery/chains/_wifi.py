@@ -117,7 +117,7 @@ def _checked_cbps(given: object, qm: int, rate: str, format: str) -> int:
     cbps = checked.integer("cbps", given, 1, _MAX_CBPS)
     # VHT pads the payload up to a symbol's data bits, which must therefore be whole.
     whole = Fraction(rate).denominator if format == "vht" else 1
-    steps = [math.lcm(count, qm, whole) for count in _SUBCARRIERS]
+    steps = [math.lcm(count * qm, whole) for count in _SUBCARRIERS]
     if all(cbps % step for step in steps):
         below, above = max(cbps - cbps % step for step in steps), min(cbps + -cbps % step for step in steps)
         raise ValueError(

@@ -10,10 +10,12 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
+from tannery._base import doubts
 from tannery._base.progress import Progress, Row, duration
 from tannery._core import MAX_NODES
 from tannery._streams.ends import Input
 from tannery._streams.framing import Layout
+from tannery._streams.memory_file import NOTATIONS
 from tannery._streams.sources import RAW_TYPES, Npy, Raw, Source
 from tannery._streams.text_source import Text
 from tannery.chains import _sequences
@@ -60,6 +62,14 @@ def format_of(name: str, formats: Sequence[str]) -> str | None:
     """The format that a file's extension names."""
     extension = Path(name).suffix.lower().removeprefix(".")
     return extension if extension in formats else None
+
+
+def output_format_of(name: str, formats: Sequence[str], plain: str) -> str:
+    """The format that an output's extension names, or else ``plain``."""
+    format = format_of(name, formats)
+    if format is None and (unwritten := format_of(name, ("u8", *NOTATIONS))):
+        doubts.warn(f"{unwritten} files are only read, so {name!r} gets the format {plain}")
+    return format or plain
 
 
 def open_source(

@@ -62,7 +62,7 @@ def command(
     """
     plain = "packed" if packed else "bits"
     format = format or shared.format_of(source, BIT_FORMATS) or plain
-    output_format = output_format or shared.format_of(target, _OUTPUT_FORMATS) or plain
+    output_format = output_format or shared.output_format_of(target, _OUTPUT_FORMATS, plain)
     if packed and "packed" not in (format, output_format):
         doubts.no_effect(f"on {format} and {output_format}; give --format or --output-format", "--packed")
     if negate and output_format not in RAW_TYPES:

@@ -61,7 +61,7 @@ def command(
     or ccsds:family=ar4ja,k=1024,rate=1/2. Either file may be -, for standard input or output. Zeros fill up
     the last frame.
     """
-    format = format or shared.format_of(target, _FORMATS) or "bits"
+    format = format or shared.output_format_of(target, _FORMATS, "bits")
     if esn0 is not None and format not in _SOFT_FORMATS:
         raise ValueError(f"--esn0 is for LLRs and symbols; give --format {'|'.join(_SOFT_FORMATS)}")
     if esn0 is None and seed is not None:
