@@ -134,6 +134,8 @@ GRID = {
         *(Link(code, scale=8) for code in [*_SPREAD, EG]),
         Link(WIMAX, scale=1e6),
         Link(NR_LOW, "256qam", scale=8),
+        Link(NR_THIRD, "64qam", scale=8),
+        Link(NR_LOW, "256qam", "rayleigh", scale=1e6),
         Link(NR_HIGH, "256qam", scale=1e6),
         Link(WIFI_HIGH, channel="rayleigh", scale=8),
         Link(WIMAX, channel="bsc", scale=8),

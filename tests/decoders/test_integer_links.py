@@ -16,6 +16,8 @@ SLICE = {
     Link(links.TC, "256qam"): 13.0,
     Link("nr:k=160,n=200,qm=8", "256qam"): 15.5,
     Link(links.NR_LOW): 0.45,
+    Link(links.NR_LOW, "256qam"): 3.85,
+    Link(links.NR_LOW, "256qam", scale=8): 3.85,
     Link(links.NR_HIGH, "256qam"): 16.2,
     Link(links.WIMAX, "64qam"): 6.5,
     Link(links.DVB_MIDDLE, "16apsk"): 4.45,

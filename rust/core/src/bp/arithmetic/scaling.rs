@@ -76,10 +76,19 @@ impl Scaling {
         let usual = USUAL_MARGIN * allowance(received);
         let unreliable = received * redundancy / (redundancy + usual * unknown);
         let by_all = cutoff(llrs, unreliable, total / (received - unreliable));
-        let by_weakest = SPREAD * cutoff(llrs, unreliable / 4.0, by_all / SPREAD);
+        let faint = faint_bits(llrs, received, by_all);
+        let by_weakest = SPREAD * cutoff(llrs, faint + (unreliable - faint) / 4.0, by_all / SPREAD);
         let stands_apart = by_weakest * (GAP / SPREAD) < by_all;
         (SURE / if stands_apart { by_weakest / SPREAD } else { by_weakest }).min(1.0)
     }
+}
+
+/// Dense QAM at a low rate leaves its last bits with no information, and those must not set the scale.
+/// Unlike a weak stretch, they have bits of every size between them and the cutoff.
+#[inline(always)]
+fn faint_bits(llrs: &[f32], received: f32, cutoff: f32) -> f32 {
+    let between = magnitudes_below(llrs, cutoff / 3.0).0 - magnitudes_below(llrs, cutoff / 12.0).0;
+    if between > received / 5.0 { magnitudes_below(llrs, cutoff / 40.0).0 } else { 0.0 }
 }
 
 /// A short code needs more margin to decode, since its gap to capacity goes as 1 / √n.
