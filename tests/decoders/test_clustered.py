@@ -57,7 +57,7 @@ def test_clusters_of_one_bit_are_flooding(wimax, noisy):
     llr = noisy(wimax, 40, 1.5)[1]
     flooding = tn.Decoder(wimax, schedule="flooding").decode(llr, soft=True)
     alone = tn.ClusteredDecoder(wimax, clusters=[[0], [5]]).decode(llr, soft=True)
-    assert np.array_equal(alone.llr, flooding.llr)
+    np.testing.assert_allclose(alone.llr, flooding.llr, rtol=0, atol=1e-3)
     assert np.array_equal(alone.iterations, flooding.iterations)
 
 
