@@ -220,3 +220,17 @@ def test_hard_bits_as_floats_are_refused_unless_they_can_be_meant(dtype):
     meant = [decoder.decode(bits, scale=1), decoder.decode(bits, syndrome=np.zeros((2, 2), int))]
     meant += [decoder.decode(bits[0]), tn.ErasureDecoder(code).decode(bits)]
     assert all(result.converged.all() for result in meant)
+
+
+@pytest.mark.parametrize("schedule", ["flooding", "column-layered", "horizontal"])
+@pytest.mark.parametrize("precision", ["f32", "f64"])
+def test_a_posterior_is_the_sum_of_its_messages_beyond_the_range_of_a_likelihood_ratio(schedule, precision):
+    code = tn.construct.random_regular(300, 30, 60, girth=4, seed=1)
+    word = code.encode(np.random.default_rng(1).integers(0, 2, code.k))
+    llr = np.where(word, -9.0, 9.0)
+    llr[:8] *= np.inf
+    decoder = tn.Decoder(code, schedule=schedule, precision=precision, iterations=3, early_stop=False)
+    trace = decoder.trace(llr)
+    expected = llr + np.bincount(code.H.indices, trace.messages[-1])
+    assert np.abs(expected[8:]).min() > 700
+    np.testing.assert_allclose(trace.posteriors[-1], expected, rtol=0, atol=0.07)

@@ -154,9 +154,8 @@ fn static_kernels(
 }
 
 fn sum_product<T: Float>(kernels: Kernels, mixing: Mixing<T>) -> Box<dyn KernelFactory> {
-    let summed = !kernels.are_layered();
-    if mixing.is_plain() || summed && mixing.damping.is_none() {
-        return kernels.pairwise(Ratio::<T>::new(summed), vec![SumProduct], mixing);
+    if mixing.is_plain() {
+        return kernels.pairwise(Ratio::<T>::new(!kernels.are_layered()), vec![SumProduct], mixing);
     }
     kernels.general(Logarithmic::<T>::limited(), vec![SumProduct], mixing)
 }

@@ -152,19 +152,6 @@ pub trait Summing: Arithmetic {
     fn accumulate<S: Simd>(sum: Self::Sum<S>, message: Self::Vector<S>) -> Self::Sum<S>;
     /// The posterior of a bit, from its input and the sum that started with that.
     fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;
-
-    /// Adds messages to a sum, each times its weight.
-    #[inline(always)]
-    fn accumulate_weighted<S: Simd>(
-        _simd: S,
-        mut sum: Self::Sum<S>,
-        terms: impl Iterator<Item = (Self::Vector<S>, Self::Element)>,
-    ) -> Self::Sum<S> {
-        for (message, weight) in terms {
-            sum = Self::accumulate::<S>(sum, message * weight);
-        }
-        sum
-    }
 }
 
 /// A number type that holds LLRs, so that a message is a sign and a size.

@@ -1,19 +1,24 @@
 //! A posterior as the product of the likelihood ratios of its input and its messages.
 //!
 //! A check node cannot tell posteriors apart beyond a *knee*, near the end of the float's range.
-//! Soft output can, so past the knee a ratio grows in step with its LLR, and not with e to that power.
+//! Soft output can, so past the knee a ratio moves in step with its LLR, which it keeps within 0.06.
 
 use std::f64::consts::LN_2;
 
 use fearless_simd::prelude::*;
 
 use super::{Ratio, Summing};
-use crate::lanes::{Float, constant, exp, ln, rounder};
+use crate::lanes::{Float, constant, ln, rounder};
 
-/// The LLR that adds one more knee to a ratio past the knee.
-const STRETCH: f64 = 512.0;
-/// The most knees that are added. With more, dividing by a message could leave the normal floats.
-const MOST_ADDED: f64 = 3.0;
+/// Past the knee, a ratio changes by one part in this many for each doubling.
+const STRETCH: f64 = 2048.0;
+/// The largest such change. With more, dividing by a message could leave the normal floats.
+const MOST_CHANGE: f64 = 0.75;
+
+#[inline(always)]
+fn within<S: Simd, V: SimdFloat<S, Element: Float>>(value: V, low: f64, high: f64) -> V {
+    value.max(constant(value, low)).min(constant(value, high))
+}
 
 /// Its exponent is kept apart, since three messages could overflow an `f32`.
 #[derive(Clone, Copy)]
@@ -44,17 +49,17 @@ impl<T: Float> Ratio<T> {
     }
 
     #[inline(always)]
-    fn llr<S: Simd>(Product { significand, exponent }: Product<T::Native<S>>) -> T::Native<S> {
-        ln(significand) + (exponent - rounder(exponent)) * constant(exponent, LN_2)
+    fn up_to_the_knee<S: Simd>(ratio: T::Native<S>) -> T::Native<S> {
+        within(ratio, (-Self::knee()).exp2(), Self::knee().exp2())
     }
 
     /// The LLR of what [`finish`](Summing::finish) gave.
     #[inline(always)]
     pub(super) fn logarithm_of_product<S: Simd>(ratio: T::Native<S>) -> T::Native<S> {
-        let (one, knee) = (constant(ratio, 1.0), constant(ratio, Self::knee().exp2()));
-        let added = (ratio.max(one / ratio) / knee - one).max(constant(ratio, 0.0));
-        let within = ln(ratio.max(one / knee).min(knee));
-        within + (added * constant(ratio, STRETCH)).copysign(within)
+        let limited = Self::up_to_the_knee::<S>(ratio);
+        let change = ratio / limited - constant(ratio, 1.0);
+        let llr = ln(limited) + change * constant(ratio, STRETCH * LN_2);
+        ratio.simd_eq(T::default()).select(constant(ratio, f64::NEG_INFINITY), llr)
     }
 }
 
@@ -73,56 +78,16 @@ impl<T: Float> Summing for Ratio<T> {
 
     #[inline(always)]
     fn finish<S: Simd>(self, input: T::Native<S>, sum: Self::Sum<S>) -> T::Native<S> {
-        let doublings = sum.exponent.to_bits() << T::FRACTION_BITS;
-        let product = T::Native::<S>::from_bits(sum.significand.to_bits() + doublings);
-        let middle = sum.exponent - rounder(input) + constant(input, 0.5);
-        let beyond = middle.abs().simd_gt(constant(input, Self::knee()));
+        let (knee, one, origin) = (Self::knee(), constant(input, 1.0), rounder(input));
+        let exponent = sum.exponent - origin;
+        let held = (within(exponent, -knee - 1.0, knee) + origin).to_bits() << T::FRACTION_BITS;
+        let product = T::Native::<S>::from_bits(sum.significand.to_bits() + held);
+        let doublings = exponent + (sum.significand - one);
+        let change =
+            (doublings - within(doublings, -knee, knee)) * constant(input, STRETCH.recip());
+        let ratio =
+            Self::up_to_the_knee::<S>(product) * (one + within(change, -MOST_CHANGE, MOST_CHANGE));
         // Only 0 and infinity are their own doubles.
-        let certain = (input + input).simd_eq(input);
-        if !(beyond | certain).any_true() {
-            return product;
-        }
-        let (one, excess) = (
-            constant(input, 1.0),
-            Self::llr::<S>(sum).abs() - constant(input, Self::knee() * LN_2),
-        );
-        let added = (excess * constant(input, STRETCH.recip())).min(constant(input, MOST_ADDED));
-        let size = (one + added) * constant(input, Self::knee().exp2());
-        let stretched = middle.simd_gt(one).select(size, one / size);
-        certain.select(input, beyond.select(stretched, product))
-    }
-
-    /// Neighbours with one weight share a logarithm. Most schemes have only one or two weights.
-    #[inline(always)]
-    fn accumulate_weighted<S: Simd>(
-        simd: S,
-        sum: Self::Sum<S>,
-        terms: impl Iterator<Item = (T::Native<S>, T)>,
-    ) -> Self::Sum<S> {
-        let zero = T::Native::<S>::splat(simd, T::default());
-        let (mut sum, mut total, mut run) = (sum, zero, None);
-        for (message, weight) in terms {
-            run = match run {
-                _ if weight == T::narrow(1.0) => {
-                    sum = Self::accumulate::<S>(sum, message);
-                    run
-                }
-                Some((product, same)) if same == weight => {
-                    Some((Self::accumulate::<S>(product, message), weight))
-                }
-                Some((product, other)) => {
-                    total += Self::llr::<S>(product) * other;
-                    Some((Self::start::<S>(message), weight))
-                }
-                None => Some((Self::start::<S>(message), weight)),
-            };
-        }
-        let Some((product, weight)) = run else { return sum };
-        total += Self::llr::<S>(product) * weight;
-        // Whole doublings go straight into the exponent, where they cannot overflow.
-        let exponent = total * constant(zero, LN_2.recip()) + rounder(zero);
-        let doublings = exponent - rounder(zero);
-        let rest = exp(total - doublings * constant(zero, LN_2));
-        Self::split::<S>(sum.significand * rest, sum.exponent + doublings)
+        (input + input).simd_eq(input).select(input, ratio)
     }
 }

@@ -172,20 +172,10 @@ fn sum<A: Summing>(
                 }
             }
             let mut sum = A::start::<S>(input);
-            let terms = column.terms.clone().map(
-                #[inline(always)]
-                |term| view.term(term as usize),
-            );
-            if weights.is_empty() {
-                for (message, _) in terms {
-                    sum = A::accumulate::<S>(sum, message);
-                }
-            } else {
-                let weighted = terms.map(
-                    #[inline(always)]
-                    |(message, check)| (message, weights[check]),
-                );
-                sum = A::accumulate_weighted(simd, sum, weighted);
+            for term in column.terms.clone() {
+                let (message, check) = view.term(term as usize);
+                let share = if weights.is_empty() { message } else { message * weights[check] };
+                sum = A::accumulate::<S>(sum, share);
             }
             store(arithmetic.finish::<S>(input, sum), view.posteriors(), column.target as usize);
         }
