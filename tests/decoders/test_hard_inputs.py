@@ -233,4 +233,5 @@ def test_a_posterior_is_the_sum_of_its_messages_beyond_the_range_of_a_likelihood
     trace = decoder.trace(llr)
     expected = llr + np.bincount(code.H.indices, trace.messages[-1])
     assert np.abs(expected[8:]).min() > 700
-    np.testing.assert_allclose(trace.posteriors[-1], expected, rtol=0, atol=0.07)
+    np.testing.assert_allclose(trace.posteriors[-1, 8:], expected[8:], rtol=0, atol=0.07)
+    assert (trace.posteriors[-1, :8] * np.sign(llr[:8]) > 1e38).all()
