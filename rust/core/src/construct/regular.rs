@@ -32,6 +32,7 @@ pub fn regular(
         }
     }
     for (edge, &check) in edges.iter().enumerate() {
+        interrupt::check_at(edge)?;
         graph.join(edge / degree, check as usize);
     }
 

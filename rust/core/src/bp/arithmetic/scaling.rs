@@ -14,7 +14,7 @@ const SURE: f32 = 6.0;
 const LARGEST_MARGIN: f32 = 1.9;
 /// The margin that a scaled frame gets.
 const USUAL_MARGIN: f32 = 1.05;
-/// Both margins are for frames of this many bits or more.
+/// That margin is for frames of this many bits or more.
 const LONG: f32 = 1024.0;
 /// A quarter of the unreliability lies below a cutoff that is 3 to 5 times lower with Gaussian noise,
 /// and about this many times with fading.
@@ -55,8 +55,7 @@ impl Scaling {
         let received = nonzero as f32 - self.shortened;
         let reliability = total as f32 / sure - self.shortened;
         let redundancy = received - self.message_bits;
-        let largest = LARGEST_MARGIN * allowance(received);
-        reliability * redundancy > largest * self.message_bits * (received - reliability)
+        reliability * redundancy > LARGEST_MARGIN * self.message_bits * (received - reliability)
     }
 
     /// The factor, at most 1, that gives the columns of a frame the usual margin.

@@ -7,9 +7,9 @@ use super::moves::Move;
 use super::strips::Strip;
 use super::tables::{EdgeOffsets, RowVector, Sum};
 use super::{PREFETCH_EDGES, Plan};
-use crate::Graph;
 use crate::gf2::members;
-use crate::interrupt::STEPS_BETWEEN_CHECKS;
+use crate::interrupt::{self, STEPS_BETWEEN_CHECKS};
+use crate::{Graph, Result};
 
 /// Comparing the edges of two vectors is quadratic, so above this degree each starts a layer.
 const MAX_COMPARED: usize = 64;
@@ -54,12 +54,13 @@ impl<'a> Linker<'a> {
         Self { plan, graph, columns, messages: Vec::new() }
     }
 
-    pub fn link(mut self) {
+    pub fn link(mut self) -> Result<()> {
         let layout = self.plan.layout.clone();
         for (number, diagonals) in layout.blocks.rows.iter().enumerate() {
             if diagonals.is_empty() && !layout.grouped {
                 continue;
             }
+            interrupt::check_at(number)?;
             let row = self.route(number);
             match layout.strips(number, self.plan.frames) {
                 Some(strips) => self.link_strips(&row, &strips),
@@ -68,9 +69,9 @@ impl<'a> Linker<'a> {
         }
         if layout.layered {
             self.plan.message_room = self.plan.tables.edges.len() * layout.lanes;
-        } else {
-            self.link_sums();
+            return Ok(());
         }
+        self.link_sums()
     }
 
     fn route(&mut self, number: usize) -> BlockRow {
@@ -212,10 +213,11 @@ impl<'a> Linker<'a> {
         absent_edges.iter().any(|&lanes| lanes != 0).then_some(absent_edges)
     }
 
-    fn link_sums(&mut self) {
+    fn link_sums(&mut self) -> Result<()> {
         let ring = self.plan.ring;
         let find = |index: Option<u32>| index.map(|index| &self.messages[index as usize]);
         for number in 0..self.plan.tables.homes.len() {
+            interrupt::check_at(number)?;
             let home = self.plan.tables.homes[number];
             let newest = find(self.columns[home.block].newest_messages);
             for position in self.plan.positions() {
@@ -233,5 +235,6 @@ impl<'a> Linker<'a> {
                 tables.sums.push(Sum { target: (home.start + position) as u32, terms });
             }
         }
+        Ok(())
     }
 }

@@ -71,10 +71,8 @@ impl Plan {
             tables,
             posterior_offsets: OnceLock::new(),
         };
-        let columns = plan.place_columns(code);
-        interrupt::check()?;
-        Linker::new(&mut plan, code.reduced().graph(), columns).link();
-        interrupt::check()?;
+        let columns = plan.place_columns(code)?;
+        Linker::new(&mut plan, code.reduced().graph(), columns).link()?;
         Ok(plan)
     }
 
@@ -111,11 +109,12 @@ impl Plan {
     }
 
     /// Gives each block column its buffers.
-    fn place_columns(&mut self, code: &Code) -> Vec<Column> {
+    fn place_columns(&mut self, code: &Code) -> Result<Vec<Column>> {
         let (layout, ring) = (self.layout.clone(), self.ring);
         let blocks = &layout.blocks;
         let mut columns = vec![Column::default(); blocks.bits.len() / blocks.size];
         for (block_row, diagonals) in blocks.rows.iter().enumerate() {
+            interrupt::check_at(block_row)?;
             for (&(block, shift), lone) in diagonals.iter().zip(blocks.lone_diagonals(block_row)) {
                 let column = &mut columns[block as usize];
                 column.checked = true;
@@ -127,6 +126,7 @@ impl Plan {
         for (block, (column, bits)) in
             columns.iter_mut().zip(blocks.bits.chunks(blocks.size)).enumerate()
         {
+            interrupt::check_at(block)?;
             let decided = |index: usize| !code.reduced().is_filled(bits[index] as usize);
             if !column.checked && !layout.grouped && !(0..bits.len()).any(decided) {
                 self.tables.unused_columns.extend(bits);
@@ -152,7 +152,7 @@ impl Plan {
                 ));
             }
         }
-        columns
+        Ok(columns)
     }
 
     /// Where the first frame's posterior of each column is; past the end if it has no home.
