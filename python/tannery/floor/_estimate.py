@@ -184,7 +184,7 @@ class Estimate:
             path: A file to save the figure to. Without it, the figure is a new one of pyplot's.
             count: The most sets to draw, up to 12.
         """
-        from tannery.floor._pictures import draw_sets
+        from tannery.floor._set_pictures import draw_sets
 
         chosen = self._leading[: checked.integer("count", count, 1, 12)]
         if not chosen:

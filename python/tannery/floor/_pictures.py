@@ -1,6 +1,5 @@
 """Pictures of a floor. Importing this module imports Matplotlib."""
 
-import math
 import os
 from collections import Counter
 from collections.abc import Sequence
@@ -8,7 +7,6 @@ from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
@@ -16,13 +14,11 @@ from tannery._base.terminal import printable
 from tannery.experiment import _axes as axes
 from tannery.experiment._report import plot
 from tannery.floor._estimate import Estimate
-from tannery.floor._library import FailingSet
 from tannery.floor._sample import Class
 
 _Path = str | os.PathLike[str] | None
 _NAMED_CLASSES = 7
 _HATCHES = ("", "//", "", "..", "", "\\\\", "")
-_SET_INCHES = 4.6
 _CROSS: dict[str, Any] = {"marker": "x", "markersize": 9, "linestyle": "none"}
 _DASHED: dict[str, Any] = {"linestyle": (0, (4, 2)), "markerfacecolor": "white"}
 
@@ -101,20 +97,3 @@ def draw_classes(points: Sequence[Estimate], path: _Path, ax: Axes | None) -> Ax
         canvas.legend(loc="upper left", bbox_to_anchor=(1.01, 1), reverse=True, frameon=False, title="(a, b)")
     plot.save(canvas.figure, path)
     return canvas
-
-
-def draw_sets(sets: Sequence[FailingSet], classes: Counter[Class], path: _Path) -> Figure:
-    columns = 2 if len(sets) == 4 else min(len(sets), 3)
-    rows = math.ceil(len(sets) / columns)
-    figure = plot.new_figure((_SET_INCHES * columns, _SET_INCHES * rows), saved=path is not None)
-    for place, one in enumerate(sets, 1):
-        ax = one.plot(ax=figure.add_subplot(rows, columns, place))
-        ax.set_title(f"({one.a}, {one.b}) sets: {classes[one.a, one.b]:.0%} of the frame errors")
-        ax.set_anchor("N")
-        keys = ax.get_legend_handles_labels()
-        ax.legend().remove()
-    legend = figure.legend(*keys, loc="outside lower center", ncols=3, frameon=False)
-    for handle in legend.legend_handles:
-        cast(Any, handle).set_sizes([80])
-    plot.save(figure, path)
-    return figure
