@@ -23,13 +23,15 @@ class Fixed(Option, tag="Fixed"):
 
     A value of b bits holds up to ``2**(b - 1) - 1`` units of either sign. The model takes these steps:
 
-    - Each input rounds to the nearest unit, ties to even, and saturates.
+    - Each input rounds to the nearest unit, ties to even, and saturates. Repeated bits are then summed,
+      exactly up to 16 bits. Shortened columns leave the graph.
     - A variable-to-check message is the posterior minus the old check-to-variable message. It saturates
       as a posterior does.
     - The new check-to-variable magnitude is the smallest of the other inputs, times the rule's scale,
-      rounded toward zero, minus the offset, and not below 0. Then it saturates.
-    - A layered posterior is the sum of the two messages on the edge. A flooding posterior is the input
-      plus the exact sum of the check-to-variable messages. Both saturate.
+      rounded toward zero, minus the offset, and not below 0. Then it saturates. Its sign is the product of
+      the other signs. A check node of degree 1 sends the largest message.
+    - A layered posterior is the sum of the two messages on the edge. Under flooding and groups, it is the
+      input plus the exact sum of the check-to-variable messages. Both saturate.
     - Decoding stops when the signs satisfy every check. A posterior of 0 reads as bit 0.
 
     Args:

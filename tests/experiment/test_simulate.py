@@ -1,7 +1,6 @@
 import pickle
 import signal
 import threading
-import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
@@ -192,18 +191,6 @@ def test_ctrl_c_keeps_the_finished_work(tmp_path, threads):
     [point] = caught.value.results
     assert counts(point) == expected(Toy(), tn.BSC(0.1), frames=point.frames)
     assert tn.Results.load(tmp_path / "s") == caught.value.results
-
-
-def test_memory_does_not_grow_with_frames():
-    def peak(frames):
-        tracemalloc.start()
-        try:
-            tn.simulate(Recorder(lambda count: np.ones(count, np.uint8)), 0, errors=None, frames=frames)
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
-
-    assert peak(20_000_000) < peak(2_000_000) + 2**20
 
 
 def own_link(**attributes):

@@ -7,8 +7,10 @@ of n of them.
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tannery._base import checks as checked
 from tannery._core import MAX_NODES
@@ -34,7 +36,7 @@ def bound(n: int, k: int, channel: AWGN | BSC | BEC, kind: str = "normal") -> fl
     Args:
         n: The number of bits sent.
         k: The number of message bits, which is below n.
-        channel: `tn.AWGN` with BPSK, `tn.BSC` or `tn.BEC`. Eb/N0 counts at the rate k / n.
+        channel: `tn.AWGN` with BPSK or QPSK, `tn.BSC` or `tn.BEC`. Eb/N0 counts at the rate k / n.
         kind: ``"converse"`` is the meta-converse, which no code can beat. ``"normal"`` is the normal
             approximation, an estimate of what the best code does.
 
@@ -62,9 +64,17 @@ def checked_channel(channel: object) -> AWGN | BSC | BEC:
     known = native_kind(channel)
     if isinstance(known, BSC | BEC):
         return known
-    if isinstance(known, AWGN) and known.modulation == "bpsk" and not known.offsets:
+    if isinstance(known, AWGN) and _is_binary(known.points) and not known.offsets:
         return known
-    raise ValueError(f"finite-length bounds cover tn.AWGN with BPSK, tn.BSC and tn.BEC, not {channel!r}")
+    raise ValueError(
+        f"finite-length bounds cover tn.AWGN with BPSK or QPSK, tn.BSC and tn.BEC, not {channel!r}"
+    )
+
+
+def _is_binary(points: NDArray[Any]) -> bool:
+    """Whether each bit is BPSK on an axis of its own. The standards differ in their signs and angles."""
+    opposed = len(points) <= 4 and np.allclose(points, -points[::-1])
+    return bool(opposed and (len(points) == 2 or np.isclose(points[1] ** 2, -(points[0] ** 2))))
 
 
 def _information(channel: AWGN | BSC | BEC, rate: float) -> tuple[Floats, Floats]:
@@ -72,7 +82,7 @@ def _information(channel: AWGN | BSC | BEC, rate: float) -> tuple[Floats, Floats
     from scipy.special import log_softmax
 
     if isinstance(channel, AWGN):
-        mean = 4 * min(max(channel._esn0(rate), 1e-12), 1e4)
+        mean = 4 * min(max(channel._esn0(rate) / channel.bits_per_symbol, 1e-12), 1e4)
         # Errors come from LLRs as far down as minus the mean, however rare those are.
         llr = np.linspace(-1, 1, _NODES) * (mean + _REACH * math.sqrt(2 * mean))
         return _LN2 - np.logaddexp(0, -llr), log_softmax(-((llr - mean) ** 2) / (4 * mean))

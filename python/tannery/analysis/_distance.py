@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -60,7 +61,9 @@ class Distance:
         return f"<Distance: {self}>"
 
 
-def minimum_distance(code: Code, *, seconds: float = 60, trials: int = 2000, seed: int = 0) -> Distance:
+def minimum_distance(
+    code: Code, *, seconds: float | None = 60, trials: int = 2000, seed: int = 0
+) -> Distance:
     """Bound the least weight of a codeword, counted over its sent bits, and find it if time allows.
 
     Each trial forces one bit to 1 and decodes with `tn.OSD`, which tends to give a light codeword. An
@@ -68,8 +71,9 @@ def minimum_distance(code: Code, *, seconds: float = 60, trials: int = 2000, see
 
     Args:
         code: The `tn.Code`.
-        seconds: The exact search ends after this much time. With 0 there are only the trials.
-        trials: The number of trials. They too end after ``seconds``, though not within a minute.
+        seconds: The exact search ends after this much time. None means no limit. With 0 there are only
+            the trials.
+        trials: The number of trials. They end early after ``seconds`` or a minute, whichever is longer.
         seed: Chooses the noise of the trials.
 
     Example:
@@ -77,7 +81,8 @@ def minimum_distance(code: Code, *, seconds: float = 60, trials: int = 2000, see
         <Distance: from 1 to 14, with at least 16 words of weight 14>
     """
     code = _with_constraints(checked_code(code))
-    seconds, trials = checked.real("seconds", seconds, 0), checked.integer("trials", trials)
+    seconds = math.inf if seconds is None else checked.real("seconds", seconds, 0)
+    trials = checked.integer("trials", trials)
     random = np.random.default_rng(checked.seed(seed))
     if not code.k:
         raise ValueError(f"{code!r} has no codeword but zero, and so no minimum distance")

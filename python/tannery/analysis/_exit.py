@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tannery._base.drawing import drawing
+from tannery._base.figures import drawing
 from tannery.analysis import _gaussian
 from tannery.analysis._common import Floats, read_only
 from tannery.analysis._ensemble import Ensemble, checked_ensemble

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from tannery._base import adapt
 from tannery._base.arrays import unmasked
-from tannery._base.drawing import drawing
+from tannery._base.figures import drawing
 from tannery._core import sets as _native
 from tannery.analysis._common import Integers, read_only, whole_numbers
 from tannery.analysis._layout import layout, node_width

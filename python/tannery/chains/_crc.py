@@ -10,19 +10,21 @@ from tannery._core import chain as native
 from tannery.channels._channel import bits_of
 
 
-def crc(bits: ArrayLike, name: str) -> NDArray[np.uint8]:
+def crc(bits: ArrayLike | bytes, name: str) -> NDArray[np.uint8]:
     """The parity bits that a CRC of 3GPP TS 38.212 appends, with the highest power first.
 
     Args:
-        bits: One message of any length, or one in each row.
+        bits: One message of any length, or one in each row. It may also be ``bytes``, each with its most
+            significant bit first.
         name: ``"24A"``, ``"24B"`` or ``"16"``.
 
     Example:
-        >>> bits = np.unpackbits(np.frombuffer(b"123456789", np.uint8))
-        >>> np.packbits(tn.chains.crc(bits, "24A")).tobytes().hex()
+        >>> np.packbits(tn.chains.crc(b"123456789", "24A")).tobytes().hex()
         'cde703'
     """
     name = checked.choice("CRC", str(name).upper(), native.CRC_WIDTHS)
+    if isinstance(bits, bytes | bytearray | memoryview):
+        bits = np.unpackbits(np.frombuffer(bytes(bits), np.uint8))
     given, width = bits_of("bits", bits), native.CRC_WIDTHS[name]
     rows = np.atleast_2d(given)
     if spare := -rows.shape[1] % 8:

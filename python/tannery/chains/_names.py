@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
+from collections.abc import Container, Iterable
 from typing import Any
 
 from tannery import codes
@@ -31,7 +32,7 @@ def get(text: str | Chain, **options: Any) -> Chain:
             ``"dvbs2:modcod=8psk-3/5"`` or ``"wifi:length=100,rate=3/4,cbps=208"``. ``ccsds`` takes the
             ``family`` and the sizes of its code, as in ``"ccsds:family=ar4ja,k=1024,rate=1/2"``. The word
             ``none`` stands for None. A `Chain` stands for itself.
-        options: Options of `tn.Decoder`. Simple ones may also be in the text.
+        options: Options of `tn.Decoder`. Simple ones may be in the text instead.
 
     Example:
         >>> tn.chains.get("dvbs2:modcod=qpsk-1/2,n=16200", precision="i8")
@@ -45,18 +46,24 @@ def get(text: str | Chain, **options: Any) -> Chain:
     kinds = registry.factories("chain")
     name = checked.choice("chain", name.lower(), kinds)
     arguments: dict[str, Any] = {key: None if value == "none" else value for key, value in written.items()}
+    refuse_twice(arguments, options)
     if name == "ccsds":
         arguments = _with_code(arguments, text)
     own = _parameters(kinds[name])
     for key in arguments:
         checked.choice(f"option of the chain {name}", key, [*own, *OPTIONS])
     if missing := [
-        key for key, known in own.items() if known.default is known.empty and key not in arguments
+        key for key, known in own.items() if known.default is known.empty and key not in arguments | options
     ]:
         example = ",".join(f"{key}=..." for key in missing)
         raise ValueError(f"the chain {name} needs {', '.join(missing)}; write {name}:{example}")
     chain: Chain = kinds[name](**{**arguments, **options})
     return chain
+
+
+def refuse_twice(written: Iterable[str], options: Container[str]) -> None:
+    if twice := [key for key in written if key in options]:
+        raise ValueError(f"{twice[0]} is given twice, in the chain's name and as an option")
 
 
 def names_a_chain(text: str) -> bool:

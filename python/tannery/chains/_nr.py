@@ -303,6 +303,11 @@ class HarqBuffer:
             self._pending = list(range(sizes.blocks))
         return ChainResult(parts.contents, fields, samples.ndim == 1)
 
+    def __repr__(self) -> str:
+        count, blocks = self._transmissions, self._block.blocks
+        good = f"{blocks - len(self._pending)} of {blocks} code blocks ok"
+        return f"<HarqBuffer: {count} transmission{'' if count == 1 else 's'}, {good}>"
+
 
 def _whole(name: str, value: int, low: int, high: int) -> int:
     """`checked.integer`, which would take a tenth of a short block's time, where it has anything to do."""

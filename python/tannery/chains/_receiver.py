@@ -38,8 +38,8 @@ class Frame(NamedTuple):
     Attributes:
         data: The payload. If the frame is not ``ok``, it is the decoder's best guess.
         position: The index in the stream of the marker's first value.
-        phase: How the values were mended, as a sum. First, 4 swaps I with Q; then 1 negates both, and 2
-            negates Q. BPSK has only 0 and 1.
+        phase: What the receiver did to the values. It is the sum of 4 if it first swapped I with Q, 1 if
+            it negated both, and 2 if it negated Q. BPSK has only 0 and 1.
         iterations: The iterations that the codeword took.
         ok: Whether it converged.
 
@@ -129,6 +129,9 @@ class StreamReceiver:
         self._first = self._cursor = self._end
         self._values, self._expected = np.empty(0, np.int8), None
         return frames
+
+    def __repr__(self) -> str:
+        return f"<StreamReceiver: {'locked' if self._expected else 'searching'} after {self._end:,} values>"
 
     @property
     def _end(self) -> int:

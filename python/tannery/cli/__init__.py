@@ -22,7 +22,7 @@ _COMMANDS = {
     "plot": "Plot or export stored results.",
     "merge": "Join stores of results.",
     "encode": "Encode a file or pipe of message bits.",
-    "decode": "Decode a file or pipe of LLRs.",
+    "decode": "Decode a file or pipe of LLRs or hard bits.",
     "send": "Turn bytes into the signal of a standard.",
     "receive": "Turn the signal of a standard into bytes.",
     "info": "Show a code's size, rank, degrees and girth.",

@@ -1,4 +1,4 @@
-"""The options that choose decoders, shared by ``decode``, ``receive`` and ``simulate``."""
+"""The options that choose decoders, shared by ``decode``, ``receive``, ``simulate`` and ``floor``."""
 
 from __future__ import annotations
 

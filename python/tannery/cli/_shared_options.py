@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import click
+
 Command = Callable[..., Any]
 
 
@@ -11,3 +13,18 @@ def with_options(function: Command, *options: Callable[[Command], Command]) -> C
     for option in reversed(options):
         function = option(function)
     return function
+
+
+class _Limit(click.ParamType):  # type: ignore[type-arg,unused-ignore]
+    """A number, or ``none`` for no limit."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float | None:
+        if str(value).lower() == "none":
+            return None
+        number: float = click.FLOAT.convert(value, param, ctx)
+        return number
+
+
+LIMIT = _Limit()

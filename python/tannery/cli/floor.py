@@ -10,7 +10,8 @@ import click
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._messages import warn
 from tannery.cli._output import Output
-from tannery.cli._running import COUNT, cluster
+from tannery.cli._running import cluster
+from tannery.cli._shared_options import LIMIT
 
 if TYPE_CHECKING:
     from tannery.floor import Estimates
@@ -27,12 +28,12 @@ _FILE = click.Path(path_type=Path)
 @click.option("--channel", hidden=True)
 @click.option("--modulation", hidden=True)
 @click.option(
-    "--error", type=COUNT, default=0.1, metavar="X", help="End a point at this relative error (0.1)."
+    "--error", type=LIMIT, default=0.1, metavar="X", help="End a point at this relative error (0.1), or none."
 )
 @click.option(
-    "--seconds", type=COUNT, default=120, metavar="S", help="End a point after this (120), or none."
+    "--seconds", type=LIMIT, default=120, metavar="S", help="End a point after this much time (120), or none."
 )
-@click.option("--rounds", type=COUNT, help="End a point after this many rounds.")
+@click.option("--rounds", type=LIMIT, metavar="N", help="End a point after this many rounds.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seed of the codewords and the noise (0).")
 @click.option("--threads", type=int, metavar="N", help="Threads to use (default: all cores).")
 @click.option(
@@ -42,6 +43,7 @@ _FILE = click.Path(path_type=Path)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
 @click.option("--csv", type=_FILE, metavar="FILE", help="Write the points as CSV.")
 @click.option("--plot", "-o", type=_FILE, metavar="FILE", help="Draw the curves as PNG, PDF or SVG.")
+@click.option("--title", help="Title of the plot.")
 @click.option("--simulated", type=_FILE, metavar="STORE", help="Add the curves in this store to the plot.")
 @click.option("--plot-classes", type=_FILE, metavar="FILE", help="Draw each class's share of the floor.")
 @click.option("--plot-sets", type=_FILE, metavar="FILE", help="Draw the dominant sets of the last point.")
@@ -52,6 +54,7 @@ def command(
     as_json: bool,
     csv: Path | None,
     plot: Path | None,
+    title: str | None,
     simulated: Path | None,
     plot_classes: Path | None,
     plot_sets: Path | None,
@@ -76,7 +79,11 @@ def command(
         raise ValueError("error floors are estimated only for BPSK on AWGN; simulate other channels")
     channels = sweep.make_channels(None, given)
     taken = [Path(without_options(code)), simulated]
-    for output in (Output(csv=csv, plot=plot), Output(plot=plot_classes), Output(plot=plot_sets)):
+    for output in (
+        Output(csv=csv, plot=plot, title=title),
+        Output(plot=plot_classes),
+        Output(plot=plot_sets),
+    ):
         output.check(*taken)
         taken += [output.csv, output.plot]
     if simulated and not plot:
@@ -96,7 +103,7 @@ def command(
         if csv:
             curves.to_csv(csv)
         if plot:
-            curves.plot(plot, ax=above.plot(plot) if above else None)
+            curves.plot(plot, ax=above.plot(plot) if above else None, title=title)
         if plot_classes:
             curves.plot_classes(plot_classes)
         if plot_sets:

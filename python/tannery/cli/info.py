@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tannery import analysis
-from tannery._base import figures
+from tannery._base import doubts
 from tannery._base.terminal import printable
 from tannery._streams import ends
 from tannery.cli._file_options import file_options, read_code
+from tannery.cli._shared_options import LIMIT
 from tannery.codes import Code
 from tannery.codes import _files as files
 
-# The most cells along a side of the drawing. Past it, a cell is dark if any entry in it is one.
-_CELLS = 1000
+_SECONDS = 60
 
 
 @click.command()
@@ -27,7 +27,7 @@ _CELLS = 1000
 @click.option("--trapping-sets", metavar="A,B", help="Count the leafless trapping sets up to this class.")
 @click.option("--distance", is_flag=True, help="Find or bound the minimum distance.")
 @click.option(
-    "--seconds", type=float, default=60, metavar="S", help="End each of those searches after this (60)."
+    "--seconds", type=LIMIT, metavar="S", default=_SECONDS, help="End each search after this (60), or none."
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
@@ -35,15 +35,17 @@ def command(
     plot: str | None,
     trapping_sets: str | None,
     distance: bool,
-    seconds: float,
+    seconds: float | None,
     as_json: bool,
     **reading: Any,
 ) -> None:
     """Show the size, rank, rate, degrees and girth of CODE, a name or a matrix file."""
+    if seconds != _SECONDS and trapping_sets is None and not distance:
+        doubts.no_effect("without --trapping-sets or --distance", "--seconds")
     ends.keep_apart({"code": code_text}, {"plot": plot})
     code = read_code(code_text, "--format", **reading)
     if plot is not None:
-        _draw(code, plot)
+        code.plot(plot)
     facts = _facts(code)
     if trapping_sets is not None:
         a, b = _class(trapping_sets)
@@ -103,20 +105,3 @@ def _record(found: analysis.TrappingSets | analysis.Distance) -> dict[str, Any]:
 def _histogram(degrees: NDArray[Any]) -> dict[int, int]:
     values, counts = np.unique(degrees, return_counts=True)
     return dict(zip(values.tolist(), counts.tolist(), strict=True))
-
-
-def _draw(code: Code, path: str) -> None:
-    from matplotlib.figure import Figure
-
-    ones, checks = code.H.tocoo(), max(1, code.checks)
-    step = -(-max(checks, code.columns) // _CELLS)
-    cells = np.zeros((-(-checks // step), -(-code.columns // step)), np.uint8)
-    cells[ones.row // step, ones.col // step] = 1
-    figure = Figure(figsize=(8, 1 + 7 * min(1, checks / code.columns)), layout="constrained")
-    axes = figure.subplots()
-    extent = (-0.5, cells.shape[1] * step - 0.5, cells.shape[0] * step - 0.5, -0.5)
-    axes.imshow(cells, cmap="Greys", vmin=0, vmax=1, interpolation="nearest", extent=extent)
-    axes.set(xlabel="column", ylabel="check")
-    axes.locator_params(integer=True)
-    figures.set_title(axes, code.name)
-    figures.save(figure, path, dpi=200)

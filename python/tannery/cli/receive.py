@@ -168,7 +168,8 @@ def command(
     shared.summarise(
         f"{outcome}; {mean:.1f} iterations a frame, {count * chain.k / seconds / 1e6:.1f} Mbit/s of data"
         + (f"; assumed --scale {signal.scale:g}" if scaled else ""),
-        {"frames": count, "ok": good, "failed": count - good, "mean_iterations": mean, "seconds": seconds},
+        {"frames": count, "ok": good, "failed": count - good, "mean_iterations": mean, "seconds": seconds}
+        | {"scale": None if searched or told.p else signal.scale, "left_over": signal.frames.left_over},
         as_json=as_json,
         aside=any(ends.is_standard_output(name) for name in (target, report) if name),
     )

@@ -10,6 +10,7 @@ from tannery._base import notation
 from tannery.cli._decoder_options import Choices, decoder_options, make_decoders
 from tannery.cli._output import Output, output_options
 from tannery.cli._running import COUNT, run_jobs, running_options
+from tannery.cli._shared_options import LIMIT
 from tannery.codes._files.options import without_options
 
 
@@ -29,7 +30,7 @@ from tannery.codes._files.options import without_options
     "--errors", type=COUNT, default=100, help="End a point at this many frame errors (100), or none."
 )
 @click.option("--frames", type=COUNT, help="End a point at this many frames (1e6 unless --seconds is given).")
-@click.option("--seconds", type=float, metavar="S", help="End a point after this much time.")
+@click.option("--seconds", type=LIMIT, metavar="S", help="End a point after this much time.")
 @click.option("--target-fer", type=float, metavar="FER", help="End a sweep at the first point this low.")
 @click.option("--seed", type=int, default=0, metavar="N", help="Seed of the messages and the noise (0).")
 @running_options

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import os
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery._base.drawing import drawing
-from tannery._base.terminal import printable
+from tannery._base.figures import drawing, set_title
 from tannery.codes._matrix import Rows
 
 if TYPE_CHECKING:
@@ -18,6 +17,8 @@ if TYPE_CHECKING:
 _INCHES = 7.0
 # Past these, a grid would hide the ones, and a vector file would take long to open.
 _MOST_BLOCKS, _MOST_SHAPES = 100, 20_000
+# The most markers along a side. Past it, one marker stands for all the ones in a square of entries.
+_MOST_CELLS = 1500
 
 
 def draw(
@@ -44,7 +45,8 @@ def draw(
             if (chosen := kinds[matrix.columns] == kind).any():
                 style = {"markersize": max(0.85 * cell, 0.6), "markeredgewidth": 0, "color": colour}
                 many = len(rows) > _MOST_SHAPES
-                axes.plot(matrix.columns[chosen], rows[chosen], "s", label=label, rasterized=many, **style)  # type: ignore[arg-type]
+                places = _thinned(matrix.columns[chosen], rows[chosen], max(height, width))
+                axes.plot(*places, "s", label=label, rasterized=many, **style)  # type: ignore[arg-type]
         if kinds[matrix.columns].any():
             for handle in axes.legend(loc="upper left", bbox_to_anchor=(1, 1)).get_lines():
                 handle.set_markersize(6)
@@ -54,5 +56,14 @@ def draw(
         axes.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
         axes.set(xlabel="Variable node", ylabel="Check node")
         axes.locator_params(integer=True)
-        axes.set_title(printable(name), parse_math=False, usetex=False)
+        set_title(axes, name)
     return axes
+
+
+def _thinned(columns: NDArray[Any], rows: NDArray[Any], side: int) -> tuple[NDArray[Any], NDArray[Any]]:
+    if (step := -(-side // _MOST_CELLS)) == 1:
+        return columns, rows
+    cells = np.zeros((_MOST_CELLS, _MOST_CELLS), bool)
+    cells[columns // step, rows // step] = True
+    across, down = np.multiply(cells.nonzero(), step) + (step - 1) / 2
+    return across, down

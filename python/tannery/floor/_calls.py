@@ -106,7 +106,7 @@ def estimate(
         channels: A `tn.AWGN` with BPSK, or several.
         sets: Sets to start from, each a `tn.analysis.TrappingSet` or a list of columns.
         error: A point ends once it has six rounds and this relative standard error. None means no limit.
-        seconds: A point ends after about this much time, or never if it is None. Where time is short, the
+        seconds: A point ends after about this much time. None means no limit. Where time is short, the
             search and the rounds are made smaller.
         rounds: A point ends after this many rounds. None means no limit.
         seed: Chooses the noise and the codewords.

@@ -1,8 +1,6 @@
 """Estimated curves, as a table, as files and as pictures."""
 
 import itertools
-import json
-import math
 import os
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
@@ -10,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from tannery._base.terminal import align, printable
 from tannery.experiment import _axes as axes
 from tannery.experiment._report import export
-from tannery.experiment._report.curves import Curves, written
+from tannery.experiment._report.curves import Curves
 from tannery.floor._estimate import Estimate
 from tannery.floor._library import FailingSet
 
@@ -24,7 +22,8 @@ class Estimates(Curves[Estimate]):
     """A sequence of `Estimate` objects, decoder by decoder and then channel by channel.
 
     `estimate` returns one. As with `tn.Results`, a label selects a decoder's points, ``print`` shows a
-    table, and ``+`` joins two sequences.
+    table, and ``+`` joins two sequences. CSV and pandas get a point's three largest classes. JSON gets
+    every class, and the columns of the commonest set in each of the 12 largest.
 
     Args:
         points: The estimates to hold, such as those that `Estimate.retry` gives.
@@ -37,6 +36,7 @@ class Estimates(Curves[Estimate]):
     """
 
     __slots__ = ()
+    _HEADER = ("label", "channel", "fer")
 
     def __init__(self, points: Iterable[Estimate] = ()) -> None:
         super().__init__(points)
@@ -77,38 +77,18 @@ class Estimates(Curves[Estimate]):
 
         return draw_classes(self._points, path, ax)
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as CSV text, with one row for each, and its three largest classes.
+    def _records(self, *, brief: bool) -> list[export.Record]:
+        records = [export.record(point, _FIELDS) for point in self._points]
+        for record, point in zip(records, self._points, strict=True):
+            if brief:
+                record["classes"] = _largest_classes(point)
+            else:
+                record["classes"] = {str(name): share for name, share in point.classes.items()}
+                record["sets"] = [_set_record(one) for one in point._leading]
+        return records
 
-        Args:
-            path: A file to write the text to as well, in UTF-8.
-        """
-        rows = []
-        for point in self._points:
-            row: dict[str, Any] = _record(point) | {"classes": _largest_classes(point)}
-            row["fer_low"], row["fer_high"] = row.pop("interval")
-            row["warnings"] = " ".join(row.pop("warnings"))
-            rows.append(row)
-        columns = list(dict.fromkeys(name for row in rows for name in row))
-        return written(export.rows_as_csv(columns or ["label", "channel", "fer"], rows), path)
-
-    def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as JSON text: a list with one object for each.
-
-        It has every class, and the columns of the commonest set in each of the 12 largest.
-
-        Args:
-            path: A file to write the text to as well.
-        """
-        records = [
-            _record(point)
-            | {"classes": {str(name): share for name, share in point.classes.items()}}
-            | {"sets": [_set_record(one) for one in point._leading]}
-            for point in self._points
-        ]
-        return written(json.dumps(records, indent=2, allow_nan=False) + "\n", path)
-
-    def __str__(self) -> str:
+    def _shown(self) -> tuple[list[list[str]], list[str]]:
+        """The columns of a table, each under its title, and the warnings to which it refers."""
         points = self._points
         notes = list(dict.fromkeys(sentence for point in points for sentence in point.warnings))
         columns = {
@@ -122,15 +102,15 @@ class Estimates(Curves[Estimate]):
         if notes:
             marks = ([f"[{notes.index(sentence) + 1}]" for sentence in point.warnings] for point in points)
             columns["warnings"] = list(map(" ".join, marks))
-        table = align([[title, *cells] for title, cells in columns.items()], left=len(columns))
-        return "\n".join([table, *(f"[{number}] {printable(note)}" for number, note in enumerate(notes, 1))])
+        numbered = [f"[{number}] {printable(note)}" for number, note in enumerate(notes, 1)]
+        return [[title, *cells] for title, cells in columns.items()], numbered
 
+    def __str__(self) -> str:
+        columns, notes = self._shown()
+        return "\n".join([align(columns, left=len(columns)), *notes])
 
-def _record(point: Estimate) -> dict[str, Any]:
-    place, fields = axes.position(point.channel), {name: vars(point)[name] for name in _FIELDS}
-    if math.isinf(point.error):
-        fields["error"] = None
-    return {"label": point.label, "channel": place.text, place.axis: place.value, **fields}
+    def _repr_html_(self) -> str:
+        return export.as_html(*self._shown())
 
 
 def _set_record(one: FailingSet) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from matplotlib.figure import Figure
 
+from tannery._base.figures import new_figure
 from tannery.experiment._report import plot
 from tannery.floor._library import FailingSet
 from tannery.floor._sample import Class
@@ -20,7 +21,7 @@ def draw_sets(
 ) -> Figure:
     columns = 2 if len(sets) == 4 else min(len(sets), 3)
     rows = math.ceil(len(sets) / columns)
-    figure = plot.new_figure((_SET_INCHES * columns, _SET_INCHES * rows), saved=path is not None)
+    figure = new_figure((_SET_INCHES * columns, _SET_INCHES * rows), saved=path is not None)
     for place, one in enumerate(sets, 1):
         ax = one.plot(ax=figure.add_subplot(rows, columns, place))
         ax.set_title(f"({one.a}, {one.b}) sets: {classes[one.a, one.b]:.0%} of the frame errors")

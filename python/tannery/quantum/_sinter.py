@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -10,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery._base import adapt
+from tannery._base import adapt, doubts, registry
+from tannery.codes import wimax
 from tannery.decoders import Decoder, RelayBPDecoder
 from tannery.quantum._model import ErrorModel
 
@@ -50,8 +52,7 @@ class SinterDecoder(_Base):  # type: ignore[misc]
             raise TypeError(
                 f"decoder must be a class such as tn.Decoder or tn.RelayBPDecoder, not {decoder!r}"
             )
-        # A wrong keyword would otherwise fail only in sinter's workers.
-        inspect.signature(decoder).bind(None, **options)
+        _check_options(decoder, options)
         self._decoder, self._options = decoder, options
 
     def compile_decoder_for_dem(self, *, dem: stim.DetectorErrorModel) -> Any:
@@ -66,6 +67,20 @@ class SinterDecoder(_Base):  # type: ignore[misc]
     def __repr__(self) -> str:
         options = "".join(f", {name}={value!r}" for name, value in self._options.items())
         return f"SinterDecoder({adapt.name(self._decoder)}{options})"
+
+
+def _check_options(decoder: Callable[..., Any], options: dict[str, Any]) -> None:
+    """Find the mistakes that would otherwise show only in sinter's workers."""
+    inspect.signature(decoder).bind(None, **options)
+    if decoder not in registry.factories("decoder").values():
+        return
+    # Arrays and objects may be made for the model's code, which is not known yet. So may a schedule's groups.
+    for name, value in options.items():
+        if name == "schedule" and value is not None:
+            registry.resolve(name, value)
+        elif isinstance(value, str | numbers.Real):
+            with doubts.silenced():
+                decoder(wimax(576, "1/2"), **{name: value})
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import Any
 from tannery import chains, erasure  # noqa: F401 (erasure registers its decoders)
 from tannery._base import checks as checked
 from tannery._base import notation, registry
+from tannery.chains._names import refuse_twice
 from tannery.codes import Code
 
 
@@ -31,4 +32,5 @@ def make(code: Code | chains.Chain, decoder: str = "bp", **options: Any) -> Any:
         return factory(code, **arguments)
     if kind != "bp":
         raise ValueError(f"a chain decodes with bp, and not with {kind}")
+    refuse_twice(code._options.given, arguments)
     return chains.get(code, **arguments)

@@ -1,12 +1,17 @@
 """What simulated and estimated curves have in common."""
 
 import os
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, Generic, Protocol, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar, overload
 
 from tannery._base import atomic
 from tannery._base import checks as checked
 from tannery.experiment._point import LinkInfo
+from tannery.experiment._report import export
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class Measured(Protocol):
@@ -35,6 +40,8 @@ class Curves(Sequence[_Point], Generic[_Point]):
     """Points in a sequence that a label indexes too."""
 
     __slots__ = ("_points",)
+    _HEADER: ClassVar[Sequence[str]]
+    """The columns of an export that has no points."""
 
     def __init__(self, points: Iterable[_Point] = ()) -> None:
         self._points = tuple(points)
@@ -51,6 +58,32 @@ class Curves(Sequence[_Point], Generic[_Point]):
             wanted: A function that takes a point and returns whether to keep it.
         """
         return type(self)(filter(wanted, self._points))
+
+    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The points as CSV text, with one row for each.
+
+        A label that a spreadsheet would run as a formula has an apostrophe put before it.
+
+        Args:
+            path: A file to write the text to as well, in UTF-8.
+        """
+        return _written(export.as_csv(self._records(brief=True), self._HEADER), path)
+
+    def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
+        """The points as JSON text: a list with one object for each.
+
+        Args:
+            path: A file to write the text to as well.
+        """
+        return _written(export.as_json(self._records(brief=False)), path)
+
+    def to_pandas(self) -> "DataFrame":
+        """The points as a pandas ``DataFrame`` with the columns of `to_csv`. It needs the package pandas."""
+        return export.as_frame(self._records(brief=True), self._HEADER)
+
+    @abstractmethod
+    def _records(self, *, brief: bool) -> list[export.Record]:
+        """A record for each point. ``brief`` leaves out what a row of a table cannot hold."""
 
     def _labelled(self, label: str) -> Self:
         checked.choice("label", label, self.labels)
@@ -84,7 +117,7 @@ class Curves(Sequence[_Point], Generic[_Point]):
         printer.text(str(self))  # type: ignore[attr-defined]
 
 
-def written(text: str, path: str | os.PathLike[str] | None) -> str:
+def _written(text: str, path: str | os.PathLike[str] | None) -> str:
     if path is not None:
         atomic.replace(path, text.encode(errors="backslashreplace"))
     return text

@@ -8,76 +8,69 @@ import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from tannery._base.terminal import align, printable
+from tannery._base.terminal import printable
 from tannery.experiment import _axes as axes
 from tannery.experiment._point import Point
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_FIELDS = ("frames", "frame_errors", "bit_errors", "undetected", "fer", "ber", "interval")
-_FIELDS_AFTER = ("mean_iterations", "mean_work", "seconds", "k", "seeds", "extra")
+Record = dict[str, Any]
 
 
-def as_json(points: Sequence[Point]) -> str:
-    return json.dumps([_record(point) for point in points], indent=2, allow_nan=False)
+def as_json(records: Sequence[Record]) -> str:
+    return json.dumps(records, indent=2, allow_nan=False) + "\n"
 
 
-def as_csv(points: Sequence[Point]) -> str:
-    return rows_as_csv(*_flat(points))
-
-
-def rows_as_csv(columns: Sequence[str], rows: Sequence[dict[str, Any]]) -> str:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, columns)
+def as_csv(records: Sequence[Record], least: Sequence[str]) -> str:
+    (columns, rows), text = _flat(records), io.StringIO()
+    writer = csv.DictWriter(text, columns or least)
     writer.writeheader()
     writer.writerows({name: _inert(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
 
 
-def as_frame(points: Sequence[Point]) -> "DataFrame":
-    import pandas
+def as_frame(records: Sequence[Record], least: Sequence[str]) -> "DataFrame":
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_pandas needs the package pandas; pip install 'tannery[all]'") from None
 
-    columns, rows = _flat(points)
+    columns, rows = _flat(records)
     # A column of None alone would hold objects, and not numbers.
     known = [{name: value for name, value in row.items() if value is not None} for row in rows]
-    return pandas.DataFrame(known, columns=columns)
+    return pandas.DataFrame(known, columns=columns or least)
 
 
-def as_table(points: Sequence[Point]) -> str:
-    """Aligned columns, never wrapped or cut."""
-    return align(_shown(points), left=2)
-
-
-def as_html(points: Sequence[Point]) -> str:
+def as_html(columns: Sequence[Sequence[str]], notes: Sequence[str] = ()) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    titles, *rows = zip(*_shown(points), strict=True)
+    titles, *rows = zip(*columns, strict=True)
     body = "\n".join(row("td", cells) for cells in rows)
     # These classes keep a notebook from typesetting a label with two dollar signs.
-    start = '<table class="tex2jax_ignore mathjax_ignore">'
-    return f"{start}\n<thead>{row('th', titles)}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+    plain = 'class="tex2jax_ignore mathjax_ignore"'
+    table = f"<table {plain}>\n<thead>{row('th', titles)}</thead>\n<tbody>\n{body}\n</tbody>\n</table>"
+    return table + "".join(f"\n<p {plain}>{html.escape(note)}</p>" for note in notes)
 
 
-def _flat(points: Sequence[Point]) -> tuple[list[str], list[dict[str, Any]]]:
-    """The columns, and one row for each point. The interval takes two columns, and each counter one."""
+def _flat(records: Sequence[Record]) -> tuple[list[str], list[Record]]:
+    """The columns, and one row for each record. The interval takes two columns, and each counter one."""
     rows = []
-    for point in points:
-        row: dict[str, Any] = {"label": None, "channel": None, **dict.fromkeys(axes.TITLES)}
-        for name, value in _record(point).items():
+    for record in records:
+        row: Record = {"label": None, "channel": None, **dict.fromkeys(axes.TITLES)}
+        for name, value in record.items():
             if name == "interval":
                 row["fer_low"], row["fer_high"] = value
             elif name == "extra":
                 row |= {f"extra.{counter}": total for counter, total in value.items()}
             else:
-                row[name] = " ".join(map(str, value)) if name == "seeds" else value
+                row[name] = " ".join(map(str, value)) if isinstance(value, list | tuple) else value
         rows.append(row)
-    columns = list(dict.fromkeys(name for row in rows for name in row))
-    return columns or ["label", "channel", *_FIELDS[:-1]], rows
+    return list(dict.fromkeys(name for row in rows for name in row)), rows
 
 
-def _shown(points: Sequence[Point]) -> list[list[str]]:
+def shown(points: Sequence[Point]) -> list[list[str]]:
     """The columns of a table, each under its title. Those with nothing to say are left out."""
     any_undetected = any(point.undetected for point in points)
     columns = {
@@ -95,15 +88,16 @@ def _shown(points: Sequence[Point]) -> list[list[str]]:
     return [[title, *cells] for title, cells in columns.items() if set(cells) != {"-"}]
 
 
-def _record(point: Point) -> dict[str, Any]:
+def record(point: Any, fields: Sequence[str]) -> Record:
+    """A point's label and channel, and these of its attributes."""
     place = axes.position(point.channel)
-    record: dict[str, Any] = {"label": point.label, "channel": place.text}
+    entries: Record = {"label": point.label, "channel": place.text}
     if place.axis in axes.TITLES:
-        record[place.axis] = place.value
-    for name in _FIELDS + _FIELDS_AFTER:
+        entries[place.axis] = place.value
+    for name in fields:
         value = getattr(point, name)
-        record[name] = None if isinstance(value, float) and math.isnan(value) else value
-    return record
+        entries[name] = None if isinstance(value, float) and not math.isfinite(value) else value
+    return entries
 
 
 def _inert(value: object) -> object:

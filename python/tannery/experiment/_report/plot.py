@@ -6,11 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.path import Path as Outline
 
@@ -90,9 +88,7 @@ def draw(
 
 def save(figure: Any, path: str | os.PathLike[str] | None) -> None:
     if path is not None:
-        # Journals refuse the Type 3 fonts that Matplotlib embeds by default.
-        with mpl.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
-            figures.save(figure.figure, path, _format(path), dpi=200, bbox_inches="tight")
+        figures.save(figure.figure, path, _format(path), bbox_inches="tight")
 
 
 def _format(path: str | os.PathLike[str]) -> str:
@@ -109,17 +105,8 @@ def canvases(count: int, ax: Axes | None, *, saved: bool) -> list[Axes]:
         if count > 1:
             raise ValueError("these channels need different x axes; choose one kind with select()")
         return [ax]
-    figure = new_figure((_PANEL_INCHES[0] * count, _PANEL_INCHES[1]), saved=saved)
+    figure = figures.new_figure((_PANEL_INCHES[0] * count, _PANEL_INCHES[1]), saved=saved)
     return [figure.add_subplot(1, count, index + 1) for index in range(count)]
-
-
-def new_figure(size: tuple[float, float], *, saved: bool) -> Figure:
-    if saved:
-        # A figure that pyplot does not know needs no display, and is freed like any object.
-        return Figure(figsize=size, layout="constrained")
-    from matplotlib import pyplot
-
-    return pyplot.figure(figsize=size, layout="constrained")
 
 
 def curve_style(index: int) -> dict[str, Any]:

@@ -8,16 +8,19 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from tannery._base import checks as checked
+from tannery._base.terminal import align
 from tannery.experiment import _axes as axes
 from tannery.experiment._labels import distinct
 from tannery.experiment._point import LinkInfo, Point
 from tannery.experiment._report import compare, export
-from tannery.experiment._report.curves import Curves, written
+from tannery.experiment._report.curves import Curves
 from tannery.experiment._store.store import Store, StorePath
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from pandas import DataFrame
+
+_COUNTS = ("frames", "frame_errors", "bit_errors", "undetected", "fer", "ber")
+_FIELDS = (*_COUNTS, "interval", "mean_iterations", "mean_work", "seconds", "k", "seeds", "extra")
 
 
 class Results(Curves[Point]):
@@ -41,6 +44,7 @@ class Results(Curves[Point]):
     """
 
     __slots__ = ()
+    _HEADER = ("label", "channel", *_COUNTS)
 
     def __init__(self, points: Iterable[Point] = ()) -> None:
         super().__init__(points)
@@ -118,28 +122,6 @@ class Results(Curves[Point]):
             title=title,
         )
 
-    def to_csv(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as CSV text, with one row for each.
-
-        A label that a spreadsheet would run as a formula has an apostrophe put before it.
-
-        Args:
-            path: A file to write the text to as well, in UTF-8.
-        """
-        return written(export.as_csv(self._points), path)
-
-    def to_json(self, path: str | os.PathLike[str] | None = None) -> str:
-        """The points as JSON text: a list with one object for each.
-
-        Args:
-            path: A file to write the text to as well.
-        """
-        return written(export.as_json(self._points) + "\n", path)
-
-    def to_pandas(self) -> DataFrame:
-        """The points as a pandas ``DataFrame`` with the columns of `to_csv`. It needs the package pandas."""
-        return export.as_frame(self._points)
-
     def compare(self, first: str, second: str) -> list[compare.Comparison]:
         """Compare two decoders frame by frame, and return a `Comparison` for each channel that they share.
 
@@ -177,6 +159,9 @@ class Results(Curves[Point]):
             )
         return gain
 
+    def _records(self, *, brief: bool) -> list[export.Record]:
+        return [export.record(point, _FIELDS) for point in self._points]
+
     def __eq__(self, other: object) -> bool:
         """Results are equal when their labels, channels and counts are, whatever time they took."""
         return isinstance(other, Results) and self._points == other._points
@@ -185,10 +170,10 @@ class Results(Curves[Point]):
         return hash(self._points)
 
     def __str__(self) -> str:
-        return export.as_table(self._points)
+        return align(export.shown(self._points), left=2)
 
     def _repr_html_(self) -> str:
-        return export.as_html(self._points)
+        return export.as_html(export.shown(self._points))
 
 
 def _stored_labels(infos: Sequence[LinkInfo]) -> list[str]:

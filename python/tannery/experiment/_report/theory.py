@@ -66,9 +66,10 @@ def bound_line(channel: Any, n: int, k: int, kind: str, low: float, high: float)
     """The channel's numbers over which a bound falls from ``high`` to ``low``, and its values there."""
     family: Any = type(bounds.checked_channel(channel))
     axis = axes.position(channel).axis
+    others = {} if axis == "p" else {"modulation": channel.modulation}
 
     def fer(value: float) -> float:
-        return bounds.bound(n, k, family(**{axis: value}), kind)
+        return bounds.bound(n, k, family(**{axis: value}, **others), kind)
 
     worst = 1.0 if isinstance(channel, channels.BEC) else 0.5
     falling = np.geomspace(worst, 1e-12, 2**16) if axis == "p" else np.linspace(-40, 40, 2**14)
