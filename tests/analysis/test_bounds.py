@@ -69,3 +69,27 @@ def test_a_channel_without_noise_or_without_information():
 def test_what_is_not_covered_is_refused(arguments, text):
     with pytest.raises(ValueError, match=text):
         bound(*arguments)
+
+
+@pytest.mark.parametrize("modulation", ["qpsk", [-1 - 1j, -1 + 1j, 1 - 1j, 1 + 1j], [1 + 1j, -1 - 1j]])
+@pytest.mark.parametrize("kind", ["normal", "converse"])
+def test_qpsk_and_turned_bpsk_have_the_bounds_of_bpsk(modulation, kind):
+    plain, channel = bound(128, 64, tn.AWGN(2.5), kind), tn.AWGN(2.5, modulation=modulation)
+    assert bound(128, 64, channel, kind) == pytest.approx(plain)
+    esn0 = 2.5 + 10 * math.log10(channel.bits_per_symbol / 2)
+    assert bound(128, 64, tn.AWGN(esn0=esn0, modulation=modulation), kind) == pytest.approx(plain)
+
+
+@pytest.mark.parametrize(
+    "points", [[1, 1j, -1, -1j], [2 + 1j, 2 - 1j, -2 + 1j, -2 - 1j], [3, 1, -1, -3], [1, 0]]
+)
+def test_other_small_constellations_are_refused(points):
+    with pytest.raises(ValueError, match="BPSK or QPSK"):
+        bound(128, 64, tn.AWGN(2.5, modulation=points))
+
+
+def test_a_plotted_bound_follows_the_es_n0_of_qpsk(tmp_path):
+    channel = tn.AWGN(esn0=2, modulation="qpsk")
+    results = tn.simulate(tn.Decoder(tn.codes.ccsds_tc(128)), channel, frames=64, threads=1)
+    esn0, fer = results.plot(tmp_path / "a.svg", bounds="normal").lines[-1].get_xydata()[12]
+    assert fer == pytest.approx(bound(128, 64, tn.AWGN(ebn0=esn0)))

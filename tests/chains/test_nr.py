@@ -141,3 +141,11 @@ def test_sizes_and_versions_share_a_decoder():
 def test_a_size_that_is_not_allowed_names_the_nearest(arguments, options, message):
     with pytest.raises(ValueError, match=message):
         NrTransportBlock(*arguments, **options)
+
+
+def test_a_harq_buffer_shows_how_far_it_is():
+    block = tn.chains.NrTransportBlock(8456, 12_000)
+    harq, llr = block.harq(), 4.0 - 8 * block.encode(b"x" * 1057)
+    llr[:6000] = 0
+    harq.decode(llr)
+    assert repr(harq) == "<HarqBuffer: 1 transmission, 1 of 2 code blocks ok>"

@@ -1,3 +1,5 @@
+import binascii
+
 import numpy as np
 import pytest
 from chains.vectors import rows
@@ -89,3 +91,8 @@ def test_bch_refuses_an_error_that_lies_in_the_shortened_part():
 def test_mistakes_are_named(call, message):
     with pytest.raises((ValueError, TypeError), match=message):
         call()
+
+
+def test_a_crc_takes_bytes_with_their_highest_bit_first():
+    parity = tn.chains.crc(bytearray(b"123456789"), "16")
+    assert np.packbits(parity).tobytes() == binascii.crc_hqx(b"123456789", 0).to_bytes(2)

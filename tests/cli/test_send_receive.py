@@ -160,3 +160,39 @@ def test_what_can_be_a_code_stays_one(run, text, k):
 def test_an_extension_that_is_only_read_gets_a_warning(run, folder):
     payload(folder, WIFI)
     assert "hex files are only read" in run("send", WIFI, "data.txt", "signal.hex").err
+
+
+def test_an_option_in_a_chain_s_name_is_labelled_and_cannot_be_given_again(run):
+    line = ["simulate", f"{WIFI},precision=i8", "--esn0", 20, "--frames", 1, "--json"]
+    assert json.loads(run(*line).out)[0]["label"] == f"{WIFI}, i8"
+    assert "precision is given twice" in run(*line, "--precision", "f32").err
+    with pytest.raises(ValueError, match="precision is given twice"):
+        tn.chains.get(f"{WIFI},precision=i8", precision="f32")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("send dvbs2:n=16200,rate=1/2 a b", "is a bare code"),
+        ("receive ar4ja:k=1024,rate=1/2 a.i8 b", "is a bare code"),
+        (f"decode {DVB} a.i8 b", "goes with send"),
+        (f"encode {CCSDS} a b", "goes with send"),
+        (f"info {CCSDS}", "goes with send"),
+        (f"floor {WIFI} --ebn0 4", "goes with send"),
+    ],
+)
+def test_a_code_and_a_chain_that_are_mixed_up_are_told_apart(run, line, words):
+    assert words in run(*line.split()).err
+
+
+def test_the_summary_has_every_field_of_decode_s(run, folder):
+    payload(folder, DVB)
+    run("send", DVB, "data.txt", "a.i8")
+    with (folder / "a.i8").open("ab") as file:
+        file.write(bytes(5))
+    ours = json.loads(run("receive", DVB, "a.i8", "out", "--json").out)
+    theirs = json.loads(
+        run("decode", "dvbs2:n=16200,rate=2/3,modulation=16apsk", "a.i8", "out", "--json").out
+    )
+    assert ours.keys() >= theirs.keys()
+    assert (ours["scale"], ours["left_over"]) == (theirs["scale"], theirs["left_over"]) == (0.25, 5)

@@ -228,3 +228,27 @@ def test_the_picture_shows_each_one_in_the_colour_of_its_column(tmp_path):
         ) + 1
     assert np.array_equal(drawn, code.H.toarray() * np.repeat([1, 2, 3], [16, 96, 16]))
     assert (tmp_path / "h.png").stat().st_size
+
+
+def test_a_base_matrix_given_as_h_is_named():
+    with pytest.raises(ValueError, match="from_base"):
+        tn.Code(tn.codes.wifi(648, "1/2").base)
+
+
+def test_a_file_that_is_named_and_shaped_like_a_generator_gets_a_warning(tmp_path):
+    code = tn.codes.ccsds_tc(128)
+    np.save(tmp_path / "G.npy", code.encode(np.eye(64, dtype=int)))
+    with pytest.warns(UserWarning, match="generator=True"):
+        tn.Code.load(tmp_path / "G.npy")
+    assert not code.syndrome(tn.Code.load(tmp_path / "G.npy", generator=True).encode([1] * 64)).any()
+    code.save(tmp_path / "g.alist")
+    assert tn.Code.load(tmp_path / "g.alist") == code
+
+
+def test_the_picture_of_a_long_code_has_few_markers_and_fonts_that_journals_take(tmp_path):
+    code = tn.Code.from_base([[0, -1], [-1, 0]], 30_000)
+    places = code.plot(tmp_path / "h.pdf").lines[0].get_xydata()
+    assert len(places) == 1500
+    assert np.array_equal(places[:, 0], places[:, 1])
+    assert places.max() > 59_950
+    assert b"/Type3" not in (tmp_path / "h.pdf").read_bytes()

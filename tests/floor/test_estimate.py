@@ -170,3 +170,34 @@ def test_the_command_writes_its_files_and_passes_on_warnings(run, tmp_path):
     assert "only for BPSK" in run(*line, "--channel", "rayleigh").err
     assert "only for BPSK" in run(*line, "--modulation", "16qam").err
     assert "already in use" in run(*line, "--csv", tmp_path / "h.alist").err
+
+
+def test_the_command_lifts_limits_with_none_and_takes_a_title(run, tmp_path):
+    RINGS.save(tmp_path / "h.alist")
+    line = [
+        "floor",
+        tmp_path / "h.alist",
+        "--ebn0",
+        12,
+        "--threads",
+        1,
+        "--seconds",
+        "none",
+        "--error",
+        "none",
+    ]
+    assert "never end" in run(*line).err
+    assert run(*line, "--rounds", 1, "--plot", tmp_path / "a.svg", "--title", "Forty rings").status == 0
+    assert "Forty rings" in (tmp_path / "a.svg").read_text()
+
+
+def test_estimates_export_as_results_do():
+    decoders, channel = {"<b>": tn.Decoder(RINGS)}, tn.AWGN(ebn0=12)
+    sets = tn.analysis.trapping_sets(RINGS, a=8, b=0)
+    curve = tn.floor.estimate(decoders, channel, sets=sets, rounds=1, threads=1)
+    ours, theirs = curve.to_pandas(), tn.simulate(decoders, channel, frames=1).to_pandas()
+    assert list(ours) == curve.to_csv().splitlines()[0].split(",")
+    assert ours.iloc[:, :5].equals(theirs.iloc[:, :5])
+    assert (ours.fer_low[0], ours.fer_high[0]) == curve[0].interval
+    assert "<td>&lt;b&gt;</td>" in curve._repr_html_()
+    assert curve[0].warnings[0] in curve._repr_html_()

@@ -117,6 +117,9 @@ def test_mistakes_are_named():
         "such as tn.Decoder": lambda: model.predict(tn.Decoder, np.zeros(24)),
         "must be a class": lambda: SinterDecoder(decoder),
         "iteratons": lambda: SinterDecoder(iteratons=5),
+        "did you mean 'order'": lambda: SinterDecoder(fallback="osd:ordr=10"),
+        "did you mean 'flooding'": lambda: SinterDecoder(schedule="floding"),
+        "solutions must be at least 1": lambda: SinterDecoder(tn.RelayBPDecoder, solutions=0),
         r"need \(shots, 3\)": lambda: compiled.decode_shots_bit_packed(
             bit_packed_detection_event_data=np.zeros((5, 2), np.uint8)
         ),
@@ -124,6 +127,12 @@ def test_mistakes_are_named():
     for text, mistake in mistakes.items():
         with pytest.raises((TypeError, ValueError), match=text):
             mistake()
+
+
+def test_options_that_fit_only_the_model_s_code_wait_for_it():
+    dem = stim.DetectorErrorModel("\n".join(f"error(0.1) D{i}" for i in range(400)))
+    ours = SinterDecoder(schedule="horizontal:groups=400", rule=tn.rules.MinSum(np.ones((1, 400))))
+    assert ours.compile_decoder_for_dem(dem=dem).decoder.schedule.groups == 400
 
 
 def test_the_extra_is_needed_only_when_it_is_used():

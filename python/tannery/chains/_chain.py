@@ -190,6 +190,9 @@ class Transmitter:
     def encode(self, messages: Messages) -> NDArray[np.uint8]:
         return self._chain.encode(messages)
 
+    def __repr__(self) -> str:
+        return f"<Transmitter {self.name!r}: n={self.n}, k={self.k}>"
+
 
 def receive(parts: Parts, llr: ArrayLike, scale: float | None, threads: int | None) -> ChainResult:
     n, framing, inner, contents = parts

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
-from collections.abc import Container, Iterable
+from collections.abc import Container, Iterable, Mapping
 from typing import Any
 
 from tannery import codes
@@ -19,6 +19,10 @@ from tannery.chains._wifi import WifiPpdu
 
 _PREFIX = "chain:"
 _LONGEST_NR_CODE = 8448
+_EXAMPLES = (
+    "a chain is named like dvbs2:modcod=8psk-3/5, nr:k=8424,n=14040,qm=4, "
+    "wifi:length=100,rate=3/4,cbps=208 or ccsds:family=ar4ja,k=1024,rate=1/2"
+)
 
 for _kind in DvbS2, NrTransportBlock, WifiPpdu, Ccsds:
     registry.register("chain", _kind._KIND, _kind)
@@ -44,6 +48,9 @@ def get(text: str | Chain, **options: Any) -> Chain:
         raise TypeError(f"a chain is named by text such as 'dvbs2:modcod=8psk-3/5', not {text!r}")
     name, written = notation.parse(text.strip().removeprefix(_PREFIX))
     kinds = registry.factories("chain")
+    family = registry.factories("code").get(name.lower())
+    if family and _fits(written, family) and not _fits(written, kinds.get(name.lower())):
+        raise ValueError(f"{text} is a bare code, for tn.Decoder or tannery encode and decode; {_EXAMPLES}")
     name = checked.choice("chain", name.lower(), kinds)
     arguments: dict[str, Any] = {key: None if value == "none" else value for key, value in written.items()}
     refuse_twice(arguments, options)
@@ -79,6 +86,11 @@ def names_a_chain(text: str) -> bool:
     written = notation.parse(text)[1]
     too_long = head == "nr" and isinstance(k := written.get("k"), int) and k > _LONGEST_NR_CODE
     return too_long or bool(written.keys() & _parameters(kinds[head]).keys() - _parameters(family).keys())
+
+
+def _fits(written: Mapping[str, object], factory: Any) -> bool:
+    """Whether a code's or a chain's factory takes all these options."""
+    return factory is not None and written.keys() <= {*_parameters(factory), *OPTIONS}
 
 
 def _parameters(factory: Any) -> dict[str, inspect.Parameter]:

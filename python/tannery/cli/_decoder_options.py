@@ -85,9 +85,9 @@ def make_decoders(code: Code | Chain, choices: Choices) -> dict[str, Any]:
     from tannery.experiment._campaign import catalogue
 
     if isinstance(code, Chain):
-        members = {
-            f"{code.name}, {label}".rstrip(", "): one for label, one in combinations(choices, "").items()
-        }
+        written = (notation.option_word(name, str(value)) for name, value in code._options.given.items())
+        start = ", ".join([code.name, *written])
+        members = {f"{start}, {label}".rstrip(", "): one for label, one in combinations(choices, "").items()}
     else:
         members = combinations(choices)
     return {label: catalogue.make(code, **member) for label, member in members.items()}

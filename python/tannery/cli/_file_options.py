@@ -1,6 +1,8 @@
-"""The flags that say how a matrix file is read."""
+"""The argument that names a code, and the flags that say how a matrix file is read."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,13 +28,32 @@ def file_options(function: Command) -> Command:
     )
 
 
+def bare_code(text: str) -> Code:
+    """The code that an argument stands for, in a command that takes no chain."""
+    with _noting_chains(text):
+        return codes.get(text)
+
+
+@contextmanager
+def _noting_chains(text: str) -> Iterator[None]:
+    try:
+        yield
+    except ValueError as error:
+        from tannery.chains._names import names_a_chain
+
+        if names_a_chain(text):
+            raise ValueError(f"{error}; a whole chain goes with send, receive and simulate") from None
+        raise
+
+
 def read_code(text: str, format_flag: str, **flags: Any) -> Code:
     """The code that an argument and its flags stand for. The command calls the format ``format_flag``."""
     spelt = {name: f"--{name}" for name in flags} | {"format": format_flag}
     given = {name: value for name, value in flags.items() if value is not None and value is not False}
-    found = (text, {}) if text == ends.STANDARD else file_of(text)
+    with _noting_chains(text):
+        found = (text, {}) if text == ends.STANDARD else file_of(text)
     if found is None:
-        code = codes.get(text)
+        code = bare_code(text)
         if given:
             raise ValueError(f"{text} is a built-in code, and {spelt[next(iter(given))]} is for matrix files")
         return code

@@ -23,3 +23,4 @@ def command(as_json: bool) -> None:
         click.echo(textwrap.fill(family.options, 100, initial_indent=indent, subsequent_indent=indent))
         click.echo(f"{indent}for example {family.example}\n")
     click.echo("Wherever a command takes a code, the path of a matrix file will do too, as in base.txt:z=27.")
+    click.echo("For whole standards, with their outer codes and modulations, see tannery send --help.")

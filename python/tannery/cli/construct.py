@@ -30,7 +30,7 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 
 @click.command()
 @click.argument("target", metavar="FILE")
-@click.option("--method", type=click.Choice(list(_METHODS)), default="peg", show_default=True)
+@click.option("--method", type=click.Choice(list(_METHODS)), default="peg", help="How to build it (peg).")
 @click.option("--n", "-n", type=int, help="Bits.")
 @click.option("--m", "-m", type=int, help="Checks.")
 @click.option("--degrees", help="Of the bits: one number, or a list in which 2x264 is 264 bits of degree 2.")
@@ -51,9 +51,10 @@ _METHODS: dict[str, tuple[set[str], set[str]]] = {
 @click.option(
     "--trials",
     type=click.IntRange(0),
-    help="Of the search for light codewords (default: 2000, and fewer for long codes).",
+    metavar="N",
+    help="Trials in the search for light codewords (default: 2000, and fewer for long codes).",
 )
-@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--seed", type=int, default=0, metavar="N", help="Seed of the random choices (0).")
 @click.option("--format", type=click.Choice(files.FORMATS), help="Format of FILE (default: its extension).")
 @click.option("--progress/--no-progress", default=None, help="Show progress (default: in a terminal).")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")

@@ -15,6 +15,7 @@ from tannery._streams.sinks import BIT_FORMATS, Sink
 from tannery.cli import _stream_options as shared
 from tannery.cli._capture import Capture, Description, capture_options, open_syndromes
 from tannery.cli._decoder_options import Choices, decoder_options, single
+from tannery.cli._file_options import bare_code
 from tannery.cli._messages import warn
 
 # Up to this probability, the LLR of a hard bit is too large for an offset to correct min-sum.
@@ -104,7 +105,7 @@ def command(
         raise ValueError("standard input cannot carry both the capture and its syndromes; name a file")
     inputs = {"code": code_text, "input": source} | ({} if syndromes is None else {"syndromes": syndromes})
     ends.keep_apart(inputs, {"output": target, "report": report})
-    code = codes.get(code_text)
+    code = bare_code(code_text)
     decoder = _make_decoder(code, decoder_choices, told.p)
     layout, flips = Layout(code.n, skip, gap), shared.flips(code.n, randomizer, negate)
     batch = layout.batch(max(code.columns, code.checks if syndromes else 0), threads)

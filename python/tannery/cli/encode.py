@@ -7,13 +7,13 @@ import click
 import numpy as np
 from numpy.typing import NDArray
 
-from tannery import codes
 from tannery._base import doubts
 from tannery._streams import encoding, ends
 from tannery._streams.framing import Frames, Layout
 from tannery._streams.sinks import BIT_FORMATS, Sink
 from tannery._streams.sources import RAW_TYPES
 from tannery.cli import _stream_options as shared
+from tannery.cli._file_options import bare_code
 
 _OUTPUT_FORMATS = (*BIT_FORMATS, *RAW_TYPES)
 
@@ -68,7 +68,7 @@ def command(
     if negate and output_format not in RAW_TYPES:
         raise ValueError(f"--negate is for LLRs; give --output-format {'|'.join(RAW_TYPES)}")
     ends.keep_apart({"code": code_text, "input": source}, {"output": target})
-    code = codes.get(code_text)
+    code = bare_code(code_text)
     if not code.k:
         raise ValueError(f"{code_text} has no message bits to encode: k is 0")
     packed = format == "packed"

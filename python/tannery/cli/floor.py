@@ -68,7 +68,8 @@ def command(
     \b
     tannery floor wimax:n=576,rate=1/2 --precision i8 --ebn0 3.5:6:0.5 --plot floor.pdf
     """
-    from tannery import codes, floor
+    from tannery import floor
+    from tannery.cli._file_options import bare_code
     from tannery.codes._files.options import without_options
     from tannery.experiment import Results
     from tannery.experiment._campaign import sweep
@@ -77,6 +78,8 @@ def command(
     kind = others.pop("channel")
     if "p" in given or (kind or "awgn").lower() != "awgn":
         raise ValueError("error floors are estimated only for BPSK on AWGN; simulate other channels")
+    if not given.keys() & {"ebn0", "esn0"}:
+        raise ValueError("give the SNRs with --ebn0 or --esn0, such as --ebn0 4:6:0.5")
     channels = sweep.make_channels(None, given)
     taken = [Path(without_options(code)), simulated]
     for output in (
@@ -89,7 +92,7 @@ def command(
     if simulated and not plot:
         raise ValueError("--simulated adds curves to a plot; give --plot FILE too")
     above = Results.load(simulated) if simulated else Results()
-    decoders = make_decoders(codes.get(code), decoder_choices)
+    decoders = make_decoders(bare_code(code), decoder_choices)
     try:
         with cluster(scheduler) as client:
             curves = floor.estimate(decoders, channels, executor=client, **others)

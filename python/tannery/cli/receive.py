@@ -129,7 +129,12 @@ def command(
     if format == symbols.FORMAT and description["p"] is not None:
         raise ValueError("--p is for hard bits, and cf32 holds symbols")
     if searched:
-        given = {"--esn0": esn0 is not None, "--gap": gap, "--negate": negate}
+        given = {
+            "--esn0": esn0 is not None,
+            "--gap": gap,
+            "--negate": negate,
+            "--scale": description["scale"],
+        }
         doubts.no_effect("on CCSDS, whose receiver finds frames, phase and scale", *filter(given.get, given))
         if format in ("bits", "packed") and description["p"] is None:
             # Any value will do, since the scale is found.

@@ -51,7 +51,12 @@ def from_any(matrix: Any, name: str = "H") -> Rows:
         return _from_sparse(matrix, name)
     array = numeric(name, matrix)
     _check_size(array.shape, name=name)
-    array = binary(name, array)
+    try:
+        array = binary(name, array)
+    except ValueError as error:
+        if array.min() == -1:
+            raise ValueError(f"{error}; for a base matrix of shifts, use tn.Code.from_base") from None
+        raise
     _check_size(array.shape, int(np.count_nonzero(array)), name)
     return from_ones(array.shape, *np.nonzero(array))
 

@@ -10,7 +10,7 @@ from typing import Any
 from tannery._base import checks as checked
 from tannery._base.progress import Progress, Row
 from tannery._core.sets import Orbits
-from tannery.analysis import TrappingSet
+from tannery.analysis import TrappingSet, TrappingSets
 from tannery.analysis._common import column_set
 from tannery.channels import AWGN
 from tannery.codes import Code
@@ -36,7 +36,7 @@ def search(
     *,
     frames: int = 4096,
     rounds: int = 6,
-    sets: Iterable[Any] = (),
+    sets: Iterable[Any] | TrappingSets = (),
     seed: int = 0,
     threads: int | None = None,
     progress: bool | None = None,
@@ -52,7 +52,8 @@ def search(
         channel: A `tn.AWGN` with BPSK.
         frames: The frames of each round.
         rounds: The number of rounds.
-        sets: Sets to start from, each a `tn.analysis.TrappingSet` or a list of columns.
+        sets: Sets to start from, each a `tn.analysis.TrappingSet` or a list of columns. The result of
+            `tn.analysis.trapping_sets` will do too.
         seed: Chooses the noise and the codewords.
         threads: The number of threads, with the default of `tn.simulate`. It does not change the result.
         progress: Whether to show progress on standard error, as in `tn.simulate`.
@@ -65,7 +66,7 @@ def search(
     """
     code, channel = checked_decoder(decoder), checked_channel(channel)
     frames, rounds = checked.integer("frames", frames, 1, _MOST_FRAMES), checked.integer("rounds", rounds)
-    given, seed, threads = _columns(code, sets), checked.seed(seed), _checked_threads(threads)
+    given, seed, threads = _columns(code, _listed(sets)), checked.seed(seed), _checked_threads(threads)
     orbits = Orbits(code._native, False)
     with Progress(progress, logs=True) as shown:
         clock = Clock(axes.position(channel).text, math.inf, shown)
@@ -81,7 +82,7 @@ def estimate(
     decoders: Any,
     channels: Any,
     *,
-    sets: Iterable[Any] = (),
+    sets: Iterable[Any] | TrappingSets = (),
     error: float | None = 0.1,
     seconds: float | None = 120,
     rounds: int | None = None,
@@ -104,7 +105,8 @@ def estimate(
         decoders: A decoder of a `tn.Code`, several of them, or a dictionary of them by label. H may have
             up to 32,768 columns and 524,288 ones.
         channels: A `tn.AWGN` with BPSK, or several.
-        sets: Sets to start from, each a `tn.analysis.TrappingSet` or a list of columns.
+        sets: Sets to start from, each a `tn.analysis.TrappingSet` or a list of columns. The result of
+            `tn.analysis.trapping_sets` will do too.
         error: A point ends once it has six rounds and this relative standard error. None means no limit.
         seconds: A point ends after about this much time. None means no limit. Where time is short, the
             search and the rounds are made smaller.
@@ -130,7 +132,7 @@ def estimate(
             f"{len(labelled) * len(channels):,} points are too many; the limit is {_MOST_POINTS:,}"
         )
     limits, seed, threads = Limits(error, seconds, rounds), checked.seed(seed), _checked_threads(threads)
-    sets = list(sets)
+    sets = _listed(sets)
     threads = threads if executor is None else threads or 1
     curves = [
         _Curve(label, decoder, channels, _columns(checked_decoder(decoder), sets), limits, seed, threads)
@@ -198,6 +200,10 @@ def _run_on(executor: Executor, curves: Sequence[_Curve], progress: Progress, po
             future.cancel()
         for future in finished:
             points += future.result()
+
+
+def _listed(sets: Iterable[Any] | TrappingSets) -> list[Any]:
+    return list(sets.sets if isinstance(sets, TrappingSets) else sets)
 
 
 def _columns(code: Code, sets: Iterable[Any]) -> list[list[int]]:

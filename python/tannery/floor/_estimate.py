@@ -201,4 +201,5 @@ class Estimate:
     def __repr__(self) -> str:
         count = len(self.warnings)
         doubt = f", {count} warning{'' if count == 1 else 's'}" if count else ""
-        return f"<Estimate {self.label!r} on {self.channel!r}: FER {self.fer:.3g} +- {self.error:.0%}{doubt}>"
+        fer = f"{self.fer:.3g} +- {self.error:.0%}" if self.fer else f"at most {self.interval[1]:.3g}"
+        return f"<Estimate {self.label!r} on {self.channel!r}: FER {fer}{doubt}>"

@@ -16,6 +16,7 @@ from tannery._base.doubts import silenced
 from tannery._core import available_threads
 from tannery._core import floor as _native
 from tannery._core.sets import Orbits
+from tannery.chains import Chain
 from tannery.channels import AWGN
 from tannery.channels._channel import native_kind
 from tannery.codes import Code
@@ -64,6 +65,8 @@ def checked_decoder(decoder: Any) -> Code:
     """The code of a decoder whose floor can be estimated."""
     if isinstance(decoder, type) or not adapt.has(decoder, "code", method="decode"):
         raise TypeError(f"give a decoder such as tn.Decoder(code), not {adapt.readable(decoder)}")
+    if isinstance(decoder, Chain):
+        raise TypeError("a chain's error floor cannot be estimated; for its LDPC code, pass chain.decoder")
     code = decoder.code
     if not isinstance(code, Code) or adapt.overrides(code, "encode"):
         raise TypeError(f"an error floor needs the graph of a tn.Code, and {adapt.readable(code)} is none")

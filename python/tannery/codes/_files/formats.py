@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-from tannery._base import atomic
+from tannery._base import atomic, doubts
 from tannery._base import checks as checked
 from tannery.codes import _generator, _matrix
 from tannery.codes._files import text
 from tannery.codes._files.binary import mat, npz, pchk, xlsx
-from tannery.codes._files.matrices import lists
+from tannery.codes._files.matrices import lists, variables
 from tannery.codes._files.options import Options
 from tannery.codes._files.stored import MAX_BYTES, PIECE, ContentError, StoredCode
 from tannery.codes._files.textual import alist, dense, detect, mtx, qc
@@ -56,11 +56,21 @@ def read_from(file: IO[bytes], name: str, format: str | None = None, **options: 
     except ContentError as error:
         raise error.naming(name) from None
     if not given.generator:
+        if given.variable is None and variables.GENERATOR.fullmatch(Path(name).stem) and _is_systematic(code):
+            doubts.warn(
+                f"{name} was read as H, but looks like a generator matrix; if so, give generator=True"
+            )
         return code
     try:
         return code._replace(H=_matrix.to_sparse(_generator.parity_checks(_matrix.from_any(code.H))))
     except ValueError as error:
         raise ValueError(f"{name}: {error}") from None
+
+
+def _is_systematic(code: StoredCode) -> bool:
+    """Whether the matrix is [I P]."""
+    height, width = code.H.shape
+    return 0 < height < width and code.H[:, :height].nnz == height and bool(code.H.diagonal().all())
 
 
 def _read(file: IO[bytes], options: Options) -> StoredCode:

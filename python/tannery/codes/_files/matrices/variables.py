@@ -34,7 +34,7 @@ class Variable(NamedTuple):
 
 Variables = Mapping[str, Variable]
 _H, _G = ("H", r"h|pcm|parity"), ("G", r"g")
-_GENERATOR = re.compile(r"(?i)(?:.*\.)?(?:g|gen|generator)(?:_?(?:sys|mat)\w*)?")
+GENERATOR = re.compile(r"(?i)(?:.*\.)?(?:g|gen|generator)(?:_?(?:sys|mat)\w*)?")
 _BASE = r"b$|base|bg|h_?b|proto|shift|exp"
 
 
@@ -55,7 +55,7 @@ def _at_the_top(
     name: str, top: Variables, options: Options, inner: Callable[[], Variables]
 ) -> StoredCode | None:
     """A matrix at the top comes before any in a struct, unless it cannot be H."""
-    if name != "H" and (min(top[name].shape) <= 1 or _GENERATOR.fullmatch(name)):
+    if name != "H" and (min(top[name].shape) <= 1 or GENERATOR.fullmatch(name)):
         return None
     try:
         return from_variable(_loaded(top[name]), options)
@@ -101,7 +101,7 @@ def _choose(variables: Variables, options: Options) -> str | None:
 
 
 def refuse_generator(name: str, options: Options) -> None:
-    if _GENERATOR.fullmatch(name) and not options.generator:
+    if GENERATOR.fullmatch(name) and not options.generator:
         raise ContentError(
             f"the only matrix is named {name}; if it is a generator matrix give generator=True, and if it "
             f'is H give variable="{name}"'
