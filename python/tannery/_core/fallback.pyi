@@ -45,7 +45,8 @@ def two_stage(
     tau: int,
     longest: int | None,
     seed: int | None,
+    variant: tuple[bool, bool, bool],
 ) -> Decoder: ...
 def unreliable_paths(
-    code: Code, llr: NDArray[np.float64], unsatisfied: NDArray[np.uint32], longest: int
+    code: Code, llr: NDArray[np.float64], unsatisfied: NDArray[np.uint32], longest: int, printed: bool
 ) -> tuple[NDArray[np.int64], NDArray[np.float64], NDArray[np.bool_]]: ...

@@ -35,6 +35,7 @@ class Convolutional:
         extra: int,
         spacing: int,
         iterations: int,
+        rounds: int,
         channel: Channel,
         seed: int,
         start: int,

@@ -11,7 +11,7 @@ from tannery._base import checks as checked
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._common import Floats
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
-from tannery.analysis._evolution import Combinations, Model, State, doubts, evolve, outcome, without
+from tannery.analysis._evolution import Combinations, Model, State, bit_error, doubts, evolve, outcome, without
 from tannery.analysis._messages import Grid, Noise
 from tannery.channels import Channel
 
@@ -32,6 +32,7 @@ def design_relay(
     max_degree: int = 10,
     rounds: int = 30,
     iterations: int = 1000,
+    max_error: float | None = None,
 ) -> Bilayer:
     """Find a `Bilayer` with few relay check nodes that lets the destination decode the users' code.
 
@@ -50,6 +51,8 @@ def design_relay(
         max_degree: The most edges from one variable node to the relay's check nodes.
         rounds: The number of linear programs to solve.
         iterations: A design must decode within this many iterations.
+        max_error: The bit error probability that a user may be left with after those iterations, at
+            least 1e-12. This is equation 3.8 of Kim (2008). With None, the errors must vanish.
 
     Example:
         >>> user = tn.Ensemble.regular(3, 6)  # alone, it decodes up to p = 0.43
@@ -66,6 +69,8 @@ def design_relay(
     relay_degrees = range(checked.integer("max_degree", max_degree, 1, 100) + 1)
     rounds = checked.integer("rounds", rounds, 0, 10_000)
     iterations = checked.integer("iterations", iterations, 1, 100_000)
+    if max_error is not None:
+        max_error = checked.real("max_error", max_error, 1e-12, 0.5)
     pairs = [(i, j) for i in bit_shares for j in relay_degrees]
     costs = np.array([j for _, j in pairs], np.float64)
 
@@ -73,7 +78,7 @@ def design_relay(
         return Bilayer(dict(zip(pairs, shares, strict=True)), user.rho, relay_dc, noisy=noisy, offset=offset)
 
     def course_of(shares: Floats) -> _Course | None:
-        return _successful_course(bilayer(shares)._model(noise, rules.SumProduct(), _GRID), iterations)
+        return _successful_course(bilayer(shares)._model(noise, rules.SumProduct(), _GRID), iterations, max_error)
 
     for uniform in relay_degrees:
         shares = np.array([bit_shares[i] * (j == uniform) for i, j in pairs])
@@ -96,7 +101,7 @@ def design_relay(
     return bilayer(shares)
 
 
-def _successful_course(model: Model, iterations: int) -> _Course | None:
+def _successful_course(model: Model, iterations: int, max_error: float | None) -> _Course | None:
     states: list[State] = []
 
     def recorded() -> Iterator[State]:
@@ -104,7 +109,11 @@ def _successful_course(model: Model, iterations: int) -> _Course | None:
             states.append(state)
             yield state
 
-    return (model, states) if outcome(doubts(model, recorded()), iterations) else None
+    if max_error is None:
+        succeeds = outcome(doubts(model, recorded()), iterations)
+    else:
+        succeeds = outcome((bit_error(model, state) for state in recorded()), iterations, max_error)
+    return (model, states) if succeeds else None
 
 
 def _solve(

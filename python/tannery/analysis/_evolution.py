@@ -124,11 +124,11 @@ def doubts(model: Model, states: Iterable[State]) -> Iterator[float]:
     return (max(model.messages.doubt(state.from_bits[layer]) for layer in used) for state in states)
 
 
-def outcome(course: Iterable[float], limit: int) -> bool | None:
-    """Whether these doubts vanish; ``None`` if they are still falling after ``limit`` iterations."""
+def outcome(course: Iterable[float], limit: int, goal: float = _SUCCESS) -> bool | None:
+    """Whether these doubts fall below ``goal``; ``None`` if they are still falling after ``limit`` iterations."""
     least = before = math.inf
     for iteration, doubt in enumerate(islice(course, limit), 1):
-        if doubt < _SUCCESS:
+        if doubt < goal:
             return True
         # Min-sum does not improve at every step, so whole runs are compared.
         least = min(least, doubt)

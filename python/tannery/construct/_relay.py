@@ -51,7 +51,8 @@ def relay(user_code: Code, relay_code: Code, users: int, *, interleave: bool = T
 
     The relay receives every word without error, encodes them together, and sends only its parity. The
     joint message is each user's message in turn, and `tn.simulate` counts each user's bit errors as
-    ``point.extra["user_0"]`` and so on. With one user, this is the bilayer code.
+    ``point.extra["user_0"]`` and so on. With one user, this is the bilayer code. For a relay that makes
+    errors, see `tn.experiment.RelayLink`.
 
     Args:
         user_code: The `tn.Code` of each user.

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tannery import _core
 from tannery._base import checks as checked
@@ -16,6 +17,9 @@ from tannery._settings import MAX_ITERATIONS
 from tannery.codes import Code
 from tannery.codes._code import checked_code
 from tannery.decoders._native import NativeDecoder
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _Clusters = tuple[tuple[int, ...], ...]
 
@@ -83,15 +87,40 @@ class ClusteredDecoder(
         """The number of 4-cycles in the merged graph. Merging nodes can turn 6-cycles into 4-cycles."""
         from scipy import sparse
 
+        joined, _ = self._merged()
+        shared = sparse.csr_array(sparse.triu(joined @ joined.T, k=1)).data
+        return int(np.sum(shared * (shared - 1) // 2))
+
+    @property
+    def operations(self) -> dict[str, int]:
+        """The additions and multiplications of one iteration, as Kobayashi (2009) counts them.
+
+        The keys are ``"check_nodes"``, ``"variable_nodes"`` and ``"posteriors"``. The formulas are those
+        of the thesis's table 4.2, or of table 4.1 if there is no cluster. They describe its decoder, which
+        works on probabilities, and do not predict the time of this one.
+        """
+        joined, sizes = self._merged()
+        of_checks, of_nodes = joined.sum(axis=1), joined.sum(axis=0)
+        if sizes.max(initial=0) > 1:
+            message, posteriors = 2**sizes * (of_nodes + sizes - 1) + 3, sizes * (2**sizes + 1)
+        else:
+            message, posteriors = 2 * of_nodes + 1, 5 * sizes
+        return {
+            "check_nodes": int(of_checks @ (2 * of_checks + 1)),
+            "variable_nodes": int(of_nodes @ message),
+            "posteriors": int(posteriors.sum()),
+        }
+
+    def _merged(self) -> tuple[csr_array[np.int64], NDArray[np.intp]]:
+        """H with each cluster in its first column, and the number of bits that each column then holds."""
+        from scipy import sparse
+
         nodes = np.arange(self.code.columns)
         for cluster in self.clusters:
             nodes[list(cluster)] = cluster[:1]
         rows, columns = self.code.H.nonzero()
-        joined = (
-            sparse.csr_array((np.ones(len(rows)), (rows, nodes[columns])), self.code.H.shape) > 0
-        ).astype(int)
-        shared = sparse.csr_array(sparse.triu(joined @ joined.T, k=1)).data
-        return int(np.sum(shared * (shared - 1) // 2))
+        joined = sparse.csr_array((np.ones(len(rows)), (rows, nodes[columns])), self.code.H.shape) > 0
+        return joined.astype(np.int64), np.bincount(nodes, minlength=len(nodes))
 
     def __repr__(self) -> str:
         return (

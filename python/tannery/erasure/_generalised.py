@@ -14,7 +14,10 @@ from tannery.codes import Code
 from tannery.codes._code import checked_code
 from tannery.codes._matrix import Rows
 
-Choice = Literal["pairs", "triples", "row-sums"]
+Choice = Literal["pairs", "triples", "row-sums", "stopping-sets"]
+
+# The search for stopping sets takes more than quadratic time.
+_MOST_SEARCHED = 4096
 
 
 def transform(
@@ -41,6 +44,9 @@ def transform(
             share two or more columns, with one new variable node for both. ``"triples"`` then takes every
             three rows that overlap in pairs, with no column in all three. ``"row-sums"`` adds no variable
             nodes, and appends the sum of each such pair, which recovers more and is denser.
+            ``"stopping-sets"`` follows the thesis. It takes `tn.analysis.find_stopping_set` of each
+            variable node, the smallest set first. If one still stops peeling, it transforms the fewest
+            rows, up to four, whose sum holds just one erased bit. H may have up to 4096 columns.
 
     Returns:
         A code that sends the same bits for each message.
@@ -55,6 +61,11 @@ def transform(
         if columns is not None:
             raise ValueError("columns needs the rows that sum to zero on them; give rows too")
         name = checked.choice("choice", "pairs" if choice is None else choice, get_args(Choice))
+        if name == "stopping-sets" and code.columns > _MOST_SEARCHED:
+            raise ValueError(
+                f"choice='stopping-sets' takes up to {_MOST_SEARCHED} columns, not {code.columns}; "
+                "use 'pairs' or 'triples'"
+            )
         matrix = _native.transform(code._native, name)
     elif choice is not None:
         raise ValueError("give rows, or a choice of how to find them, and not both")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,6 +15,8 @@ from tannery.codes import Code
 from tannery.codes._code import checked_code
 
 _LONGEST = 64
+
+Form = Literal["exact", "printed"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +49,14 @@ def path_length(l_max: object) -> int:
     return edges
 
 
-def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_max: int = 6) -> Suspects:
+def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_max: int = 6, form: Form = "exact") -> Suspects:
     """Rank the variable nodes of unsatisfied checks by how likely they are to be wrong.
 
     A node's score is the smallest sum of ``|LLR|`` along a path that leads from its unsatisfied check
     node, through it, to another one. Ties go to the smaller ``|LLR|``, and then to the smaller column.
 
     This is the message-passing search of Yang (2017), "Low-Complexity Decoding Schemes for LDPC Codes
-    Using Efficient Unreliable Path Search", Algorithm 4.2. It equals a search of all paths when ``l_max``
-    is at most the girth.
+    Using Efficient Unreliable Path Search", Algorithm 4.2.
 
     Args:
         code: The code whose graph is searched.
@@ -63,6 +65,9 @@ def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_ma
             them.
         l_max: The most edges in a path, which is twice its number of variable nodes. With 0, the order is
             that of ``|LLR|``.
+        form: ``"exact"`` equals a search of all paths when ``l_max`` is at most the girth. ``"printed"`` is
+            the algorithm as printed, which takes a cost of 0 as no message, sends nothing from a node in
+            two unsatisfied checks, and counts a path that returns to its own check node.
 
     Example:
         >>> code = tn.Code([[1, 1, 0], [0, 1, 1]])
@@ -77,8 +82,9 @@ def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_ma
     checks = indices("unsatisfied", unsatisfied, code.checks, "checks", code.columns)
     if np.unique(checks).size < checks.size:
         raise ValueError("unsatisfied names a check twice; for a syndrome, pass np.flatnonzero(syndrome)")
+    printed = checked.choice("form", form, get_args(Form)) == "printed"
     found = _native.unreliable_paths(
-        code._native, np.ascontiguousarray(values, np.float64), checks.astype(np.uint32), path_length(l_max)
+        code._native, np.ascontiguousarray(values, np.float64), checks.astype(np.uint32), path_length(l_max), printed
     )
     for array in found:
         array.flags.writeable = False

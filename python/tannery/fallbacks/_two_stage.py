@@ -1,22 +1,23 @@
 """Second stages that change a few LLRs and decode again."""
 
 from dataclasses import dataclass
-from typing import Literal, Self
+from typing import Literal, Self, get_args
 
 from tannery._base import checks as checked
-from tannery._base import doubts, registry
+from tannery._base import doubts, identity, registry
 from tannery._core import fallback as _native
 from tannery._core.decoder import Decoder
 from tannery._settings import MAX_ITERATIONS, Settings
 from tannery.fallbacks._fallback import Fallback
-from tannery.fallbacks._paths import path_length
+from tannery.fallbacks._paths import Form, path_length
 
 _TRIALS = {"trials": 20, "iterations": 20, "eta": 30}
 _SEARCH = {"gamma": 0, "tau": 3, "l_max": 6, "second_stop": True, "order": "paths"}
+_VARIANTS = {"form": "exact", "sign": "snapshot", "resume": True}
 
 
 @dataclass(frozen=True, kw_only=True)
-class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
+class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH | _VARIANTS):
     """Guess which bit is wrong, force its LLR to the other sign, and decode again.
 
     The guesses come from the earliest iteration with the fewest unsatisfied checks, called the
@@ -32,8 +33,7 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
         trials: The most variable nodes to try.
         iterations: The iteration limit of each trial.
         gamma: If it is above 0, `tn.stopping.FirstStop` with this ``gamma`` ends the first stage early,
-            and the snapshot is the start of its window. If every trial then fails, the first stage
-            resumes.
+            and the snapshot is the start of its window.
         tau: The window of that criterion, in iterations.
         l_max: The most edges in a path; even. With 0, nodes are tried in the order of ``|LLR|``.
         eta: The magnitude of the forced LLR. The decoder clips it as it does any input.
@@ -42,6 +42,11 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             ``l_max``. It tries the variable nodes whose mean posterior over the first stage is nearest to
             0, anywhere in the graph, and forces each to the sign opposite to that mean. It helps in the
             error floor of decoders with narrow integers.
+        form: The form of the search in `unreliable_paths`, ``"exact"`` or ``"printed"``.
+        sign: Which hard decision a trial goes against: the ``"snapshot"``'s, or that of the first stage's
+            ``"last"`` iteration, as in the thesis.
+        resume: Whether a first stage that ``gamma`` ended goes on if every trial fails. In the thesis it
+            does not.
 
     Example:
         >>> code = tn.codes.ccsds_tc(128)
@@ -59,6 +64,9 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
     eta: float = 30
     second_stop: bool = True
     order: Literal["paths", "posteriors"] = "paths"
+    form: Form = "exact"
+    sign: Literal["snapshot", "last"] = "snapshot"
+    resume: bool = True
 
     def __post_init__(self) -> None:
         _settle_trials(self)
@@ -69,11 +77,19 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             l_max=path_length(self.l_max),
             second_stop=checked.flag("second_stop", self.second_stop),
             order=checked.choice("order", self.order, ("paths", "posteriors")),
+            form=checked.choice("form", self.form, get_args(Form)),
+            sign=checked.choice("sign", self.sign, ("snapshot", "last")),
+            resume=checked.flag("resume", self.resume),
         )
         if not self.gamma:
-            doubts.no_effect("unless gamma is above 0", *doubts.changed(self, "tau"))
+            doubts.no_effect("unless gamma is above 0", *doubts.changed(self, "tau", "resume"))
         if self.order == "posteriors":
-            doubts.no_effect("with order='posteriors'", *doubts.changed(self, "l_max"))
+            doubts.no_effect("with order='posteriors'", *doubts.changed(self, "l_max", "form", "sign"))
+        elif self.l_max < 4:
+            doubts.no_effect("unless l_max is at least 4", *doubts.changed(self, "form"))
+
+    def __repr__(self) -> str:
+        return identity.shown(self, *_VARIANTS)
 
     @classmethod
     def thesis(
@@ -86,10 +102,14 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
         l_max: int = 6,
         eta: float = 30,
         second_stop: bool = True,
+        form: Form = "exact",
+        sign: Literal["snapshot", "last"] = "snapshot",
+        resume: bool = True,
     ) -> Self:
         """The thesis's settings, in which a stopping criterion ends the first stage early.
 
-        Its name is ``"two-stage-thesis"``.
+        Its name is ``"two-stage-thesis"``. To follow the thesis to the letter, also give
+        ``form="printed"``, ``sign="last"`` and ``resume=False``.
 
         Args:
             trials: The most variable nodes to try.
@@ -101,6 +121,9 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             eta: The magnitude of the forced LLR.
             second_stop: Whether to stop a trial when the check-to-variable messages outweigh the forced
                 LLR.
+            form: The form of the search, ``"exact"`` or ``"printed"``.
+            sign: Whether a trial goes against the ``"snapshot"``'s hard decision or the ``"last"`` one.
+            resume: Whether the first stage goes on if every trial fails.
 
         Example:
             >>> tn.TwoStage.thesis() == tn.TwoStage(gamma=10)
@@ -114,6 +137,9 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             l_max=l_max,
             eta=eta,
             second_stop=second_stop,
+            form=form,
+            sign=sign,
+            resume=resume,
         )
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
@@ -124,7 +150,8 @@ class TwoStage(Fallback, tag="TwoStage", omitted=_TRIALS | _SEARCH):
             )
         trials = self.trials, self.iterations, self.eta, self.second_stop
         longest = self.l_max if self.order == "paths" else None
-        return _native.two_stage(first, *trials, self.gamma, self.tau, longest, None)
+        variant = self.form == "printed", self.sign == "last", self.resume
+        return _native.two_stage(first, *trials, self.gamma, self.tau, longest, None, variant)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -157,7 +184,8 @@ class Backtracking(Fallback, tag="Backtracking", omitted=_TRIALS | {"seed": 0}):
         checked.settle(self, seed=checked.seed(self.seed))
 
     def _attach(self, first: Decoder, settings: Settings) -> Decoder:
-        return _native.two_stage(first, self.trials, self.iterations, self.eta, False, 0, 0, None, self.seed)
+        trials = self.trials, self.iterations, self.eta, False
+        return _native.two_stage(first, *trials, 0, 0, None, self.seed, (False, False, False))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -208,7 +236,7 @@ def _settle_trials(fallback: TwoStage | Backtracking) -> None:
         eta=checked.real("eta", fallback.eta, 0, above=True),
     )
     if not fallback.trials:
-        settings = "iterations", "eta", "l_max", "second_stop", "order", "seed"
+        settings = "iterations", "eta", "l_max", "second_stop", "order", "form", "sign", "seed"
         doubts.no_effect("with trials=0", *doubts.changed(fallback, *settings))
 
 

@@ -1,6 +1,8 @@
 """The link that a decoder stands for: encode, send, decode, count."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from tannery.decoders import DecodeResult
 from tannery.decoders._native import NativeDecoder
 from tannery.links import _sending
 from tannery.links._contracts import Link
-from tannery.links._link import MAX_FRAME, BuiltInLink, Columns
+from tannery.links._link import BuiltInLink, Columns, frame_numbers
 
 # A decoder that is called from Python gets about this many LLRs at a time.
 _LLRS_PER_CALL = 2**19
@@ -71,12 +73,7 @@ class DecoderLink(BuiltInLink):
 
     def frames(self, channel: object, seed: int, numbers: ArrayLike) -> _sending.Frames:
         """The messages, ``(frames, k)``, and the LLRs, ``(frames, n)``, that `run` gives these frames."""
-        chosen = np.atleast_1d(numbers)
-        if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iu"):
-            raise TypeError("numbers must be a list of whole numbers, one for each frame")
-        if chosen.size and not 0 <= int(chosen.min()) <= int(chosen.max()) < MAX_FRAME:
-            raise ValueError(f"frames are numbered from 0 to {MAX_FRAME - 1}")
-        return _sending.frames(self.decoder.code, channel, checked.seed(seed), chosen.astype(np.uint64))
+        return _sending.frames(self.decoder.code, channel, checked.seed(seed), frame_numbers(numbers))
 
     @property
     def _groups(self) -> dict[str, NDArray[np.int64]]:
@@ -105,16 +102,20 @@ class DecoderLink(BuiltInLink):
         }
 
     def _run_in_python(self, channel: object, seed: int, start: int, stop: int) -> Columns:
+        unit = self.batch if native_kind(channel) else max(self.batch, _sending.BLOCK)
+        return self.count(partial(_sending.frames, self.decoder.code, channel, seed), start, stop, unit)
+
+    def count(
+        self, make: Callable[[NDArray[np.uint64]], _sending.Frames], start: int, stop: int, unit: int
+    ) -> Columns:
+        """Decode from Python the frames that ``make`` gives for their numbers, in multiples of ``unit``."""
         decoder, groups = self.decoder, self._groups
         columns = {name: np.zeros(stop - start, np.int64) for name in ("bit_errors", *groups)}
-        unit = self.batch if native_kind(channel) else max(self.batch, _sending.BLOCK)
         step = max(1, _LLRS_PER_CALL // self.n // unit) * unit
-        # Our own decoders would start threads of their own, on top of those of the simulation.
-        options = {} if adapt.overrides(decoder, "decode") else {"threads": 1}
         for first in range(start, stop, step):
             numbers = np.arange(first, min(first + step, stop), dtype=np.uint64)
-            messages, llr = _sending.frames(decoder.code, channel, seed, numbers)
-            result = decoder.decode(llr, **options)
+            messages, llr = make(numbers)
+            result = self.result(llr)
             wrong = adapt.returned_message(decoder, result, (len(numbers), self.k)) != messages
             found = {"bit_errors": wrong.sum(axis=1)}
             if isinstance(result, ChainResult):
@@ -129,6 +130,10 @@ class DecoderLink(BuiltInLink):
                     columns[name] = np.zeros(stop - start, np.int64)
                 columns[name][first - start :][: len(numbers)] = values
         return columns
+
+    def result(self, llr: NDArray[np.float32]) -> Any:
+        # Our own decoders would start threads of their own, on top of those of the simulation.
+        return self.decoder.decode(llr, **({} if adapt.overrides(self.decoder, "decode") else {"threads": 1}))
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (self.decoder,)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from tannery._base import checks as checked
 
@@ -15,6 +15,15 @@ MAX_FRAME = 2**59
 MAX_COUNT = 10**8
 
 Columns = dict[str, NDArray[np.int64]]
+
+
+def frame_numbers(numbers: ArrayLike) -> NDArray[np.uint64]:
+    chosen = np.atleast_1d(numbers)
+    if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iu"):
+        raise TypeError("numbers must be a list of whole numbers, one for each frame")
+    if chosen.size and not 0 <= int(chosen.min()) <= int(chosen.max()) < MAX_FRAME:
+        raise ValueError(f"frames are numbered from 0 to {MAX_FRAME - 1}")
+    return chosen.astype(np.uint64)
 
 
 class BuiltInLink(ABC):

@@ -37,7 +37,7 @@ def frames(code: Encoder, channel: Any, seed: int, numbers: NDArray[np.uint64]) 
     rate = code.k / code.n
     if native := native_kind(channel):
         key = native._key(seed)
-        messages, words = _encoded(code, key, numbers)
+        messages, words = encoded(code, key, numbers)
         return messages, send(native._build(code.n, rate), words, key, numbers)
 
     # A channel without an identity is keyed by its SNR or p, so each point of a curve gets its own noise.
@@ -45,7 +45,7 @@ def frames(code: Encoder, channel: Any, seed: int, numbers: NDArray[np.uint64]) 
     key = int(identity.sha256([seed, source])[:16], 16)
     messages, llr = np.empty((len(numbers), code.k), np.uint8), np.empty((len(numbers), code.n), np.float32)
     for block in np.unique(numbers // BLOCK).tolist():
-        sent, words = _encoded(code, key, np.arange(BLOCK * block, BLOCK * (block + 1), dtype=np.uint64))
+        sent, words = encoded(code, key, np.arange(BLOCK * block, BLOCK * (block + 1), dtype=np.uint64))
         received = channel.transmit(words, rate=rate, seed=np.random.default_rng([key, block]))
         rows = numbers // BLOCK == block
         places = numbers[rows] % BLOCK
@@ -56,7 +56,7 @@ def frames(code: Encoder, channel: Any, seed: int, numbers: NDArray[np.uint64]) 
     return messages, llr
 
 
-def _encoded(
+def encoded(
     code: Encoder, key: int, numbers: NDArray[np.uint64]
 ) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
     messages = np.empty((len(numbers), code.k), np.uint8)

@@ -18,6 +18,7 @@ from tannery.turbo._decoders import LANES, MAX_ITERATIONS, TurboDecoder
 
 SCHEMES = ("spread", "random", "repeat", "none")
 MAX_K = 2**16
+MAX_ROUNDS = 16
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +35,7 @@ class FeedbackLink(BuiltInLink):
     - ``"repeat"`` (Shea): the named bits are sent again, and BCJR runs once more.
     - ``"none"``: a plain turbo code, which sends the parity of every ``spacing``-th step.
 
-    Each frame has a new interleaver. Eb/N0 counts both transmissions, but not the feedback. The counters
+    Each frame has a new interleaver. Eb/N0 counts all transmissions, but not the feedback. The counters
     are ``feedback_bits``, ``first_errors`` (the wrong bits after the first transmission) and
     ``first_errors_named`` (those of them that were among the least reliable).
 
@@ -51,6 +52,8 @@ class FeedbackLink(BuiltInLink):
         iterations: The number of turbo iterations, each with exact BCJR.
         spacing: For ``"spread"`` and ``"none"``, the steps from one parity bit of the second transmission
             to the next. The default is ``period``.
+        rounds: The number of transmissions after the first, up to 16. Before each, the receiver decodes
+            all that it has, and names ``extra`` bits again. Each has its own interleaver and encoder.
 
     Attributes:
         batch: The fewest frames that a call needs to run at full speed.
@@ -71,6 +74,7 @@ class FeedbackLink(BuiltInLink):
     _: KW_ONLY
     iterations: int = 8
     spacing: int | None = None
+    rounds: int = 1
     _first: RSC = field(init=False, compare=False)
 
     batch: ClassVar[int] = LANES
@@ -87,6 +91,7 @@ class FeedbackLink(BuiltInLink):
             scheme=checked.choice("scheme", self.scheme, SCHEMES),
             iterations=checked.integer("iterations", self.iterations, 1, MAX_ITERATIONS),
             spacing=None if self.spacing is None else checked.integer("spacing", self.spacing, 1, k),
+            rounds=checked.integer("rounds", self.rounds, 1, MAX_ROUNDS),
         )
         if self.extra * self._spacing > k:
             raise ValueError(
@@ -99,13 +104,14 @@ class FeedbackLink(BuiltInLink):
 
     @property
     def n(self) -> int:
-        """The number of bits in both transmissions together."""
-        return self._first.n + self.extra
+        """The number of bits in all transmissions together."""
+        return self._first.n + self.rounds * self.extra
 
     @cached_property
     def feedback_bits(self) -> int:
-        """The fewest bits that can name any ``extra`` of the k positions; 0 if nothing is fed back."""
-        return 0 if self.scheme == "none" else (math.comb(self.k, self.extra) - 1).bit_length()
+        """The fewest bits that can name any ``extra`` of the k positions in every round; 0 for ``"none"``."""
+        each = 0 if self.scheme == "none" else (math.comb(self.k, self.extra) - 1).bit_length()
+        return self.rounds * each
 
     @Computed
     def thread_safe(self) -> bool:
@@ -117,8 +123,9 @@ class FeedbackLink(BuiltInLink):
         """Text that changes whenever the counts could. It is None in a subclass that overrides ``run``."""
         if adapt.overrides(self, "run"):
             return None
-        rounds = None if self.scheme == "repeat" else self.iterations
-        options = [self.scheme, self.extra, self._spacing, rounds]
+        options = [self.scheme, self.extra, self._spacing, None if self.scheme == "repeat" else self.iterations]
+        if self.rounds > 1:
+            options.append(self.rounds)
         return json.dumps(["FeedbackLink", TurboDecoder._revision, self._first._digest, *options])
 
     @property
@@ -154,11 +161,11 @@ class FeedbackLink(BuiltInLink):
         kind = self._checked(channel)
         native, key = kind._build(self.n, self.rate), kind._key(seed)
         errors, first_errors, named = self._first._native.run_feedback(
-            self.scheme, self.extra, self._spacing, self.iterations, native, key, start, stop
+            self.scheme, self.extra, self._spacing, self.iterations, self.rounds, native, key, start, stop
         )
         return {
             "bit_errors": errors,
-            "iterations": np.full_like(errors, 1 if self.scheme == "repeat" else self.iterations),
+            "iterations": np.full_like(errors, self.rounds * (1 if self.scheme == "repeat" else self.iterations)),
             "feedback_bits": np.full_like(errors, self.feedback_bits),
             "first_errors": first_errors,
             "first_errors_named": named,
@@ -168,4 +175,6 @@ class FeedbackLink(BuiltInLink):
         options = {option.name: getattr(self, option.name) for option in fields(self) if option.init}
         shown = {name: repr(value) for name, value in options.items() if value is not None}
         shown |= {"feedforward": oct(self.feedforward), "feedback": oct(self.feedback)}
+        if self.rounds == 1:
+            del shown["rounds"]
         return f"FeedbackLink({', '.join(f'{name}={text}' for name, text in shown.items())})"

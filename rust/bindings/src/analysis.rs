@@ -63,9 +63,7 @@ fn find_stopping_set(py: Python<'_>, code: &Code, bit: usize) -> PyResult<Vec<us
     let graph = code.0.graph();
     detached(py, || {
         require!(bit < graph.bits(), "H has no column {bit}");
-        let mut peeler = Peeler::new(graph.nodes());
-        let nearest = peeler.nearest(graph, bit)?;
-        nearest.map_or(Ok(Vec::new()), |nearest| peeler.shrink(graph, &nearest.bits))
+        Peeler::new(graph.nodes()).minimal(graph, bit)
     })
 }
 

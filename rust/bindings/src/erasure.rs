@@ -39,6 +39,7 @@ fn transform<'py>(py: Python<'py>, code: &Code, choice: &str) -> PyResult<Matrix
         "pairs" => Choice::Pairs,
         "triples" => Choice::Triples,
         "row-sums" => Choice::RowSums,
+        "stopping-sets" => Choice::StoppingSets,
         _ => return Err(PyValueError::new_err(format!("unknown choice {choice:?}"))),
     };
     let graph = detached(py, || erasure::transform(code.0.graph(), choice))?;

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use tannery_core::bp::stopping::{Criterion, Stopped};
 use tannery_core::decode::{Decode, Frames, Samples};
 use tannery_core::fallback::{self, Cascade, MultiStage, Options, Order, Osd, Unreliability};
-use tannery_core::fallback::{KeepCertain, Perturbation, Perturbed, Search, TwoStage};
+use tannery_core::fallback::{Form, KeepCertain, Perturbation, Perturbed, Search, TwoStage};
 use tannery_core::{Result, require};
 
 use crate::call::{detached, raise};
@@ -58,6 +58,10 @@ fn perturbed(
     boxed(Ok(detached(py, || Perturbed::new(first.0.clone(), options, osd))?))
 }
 
+fn form(printed: bool) -> Form {
+    if printed { Form::Printed } else { Form::Exact }
+}
+
 /// The order is random if there is a seed, and otherwise by paths if they have a length.
 #[pyfunction]
 fn two_stage(
@@ -70,13 +74,15 @@ fn two_stage(
     tau: u32,
     longest: Option<usize>,
     seed: Option<u64>,
+    variant: (bool, bool, bool),
 ) -> PyResult<Decoder> {
+    let (printed, against_last, resume) = variant;
     let order = match (seed, longest) {
         (Some(seed), _) => Order::Random { seed },
         (None, Some(longest)) => Order::Paths { longest },
         (None, None) => Order::Posteriors,
     };
-    let options = Options { order, trials, iterations, gamma, tau, eta, second_stop };
+    let options = Options { order, trials, iterations, gamma, tau, eta, second_stop, form: form(printed), against_last, resume };
     boxed(TwoStage::new(first.0.clone(), options))
 }
 
@@ -109,6 +115,7 @@ fn unreliable_paths<'py>(
     llr: PyReadonlyArray1<f64>,
     unsatisfied: PyReadonlyArray1<u32>,
     longest: usize,
+    printed: bool,
 ) -> PyResult<(Column<'py, i64>, Column<'py, f64>, Column<'py, bool>)> {
     let (code, llr, unsatisfied) = (&*code.0, llr.to_vec()?, unsatisfied.to_vec()?);
     let found = detached(py, || {
@@ -120,7 +127,7 @@ fn unreliable_paths<'py>(
         );
         let mut columns = vec![0.0; graph.bits()];
         Frames::sent(code, Samples::F64(&llr), 1.0).read(code, 0, &mut columns)?;
-        Ok(fallback::unreliable_paths(graph, &columns, &unsatisfied, longest))
+        Ok(fallback::unreliable_paths(graph, &columns, &unsatisfied, longest, form(printed)))
     })?;
     Ok((
         PyArray1::from_iter(py, found.iter().map(|candidate| candidate.bit as i64)),

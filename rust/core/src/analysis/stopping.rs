@@ -58,6 +58,12 @@ impl Peeler {
         Ok(found)
     }
 
+    /// A stopping set that holds `root` and has no smaller one with it inside, or nothing.
+    pub fn minimal(&mut self, graph: &impl Nodes, root: usize) -> Result<Vec<usize>> {
+        let nearest = self.nearest(graph, root)?;
+        nearest.map_or(Ok(Vec::new()), |nearest| self.shrink(graph, &nearest.bits))
+    }
+
     /// Shrinks a stopping set, from its end, until no smaller one in it holds its first bit.
     pub fn shrink(&mut self, graph: &impl Nodes, bits: &[usize]) -> Result<Vec<usize>> {
         self.fill(graph, bits);

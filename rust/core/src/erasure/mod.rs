@@ -3,6 +3,7 @@
 mod decoder;
 mod elimination;
 mod peeler;
+mod stopping_sets;
 mod transform;
 
 pub use decoder::{ErasureDecoder, Method};

@@ -3,6 +3,7 @@
 //! It adds unsent bits and checks, and keeps the code. Peeling on the result recovers all that it
 //! did before, and sometimes more. Rows and columns keep their numbers, and new ones follow them.
 
+use super::stopping_sets::{Submatrix, breaking, small_sets};
 use crate::graph::MAX_EDGES;
 use crate::{Graph, Result, interrupt, require};
 
@@ -15,10 +16,15 @@ pub enum Choice {
     Triples,
     /// No new bits: the sum of every two rows that share two or more columns is appended.
     RowSums,
+    /// For each small stopping set, the fewest rows whose sum gives one of its bits.
+    StoppingSets,
 }
 
 /// Transforms the rows that `choice` finds.
 pub fn transform(graph: &Graph, choice: Choice) -> Result<Graph> {
+    if choice == Choice::StoppingSets {
+        return break_stopping_sets(graph);
+    }
     let mut matrix = Matrix::new(graph);
     for first in 0..graph.checks() {
         interrupt::check()?;
@@ -47,6 +53,19 @@ pub fn transform(graph: &Graph, choice: Choice) -> Result<Graph> {
         }
     }
     Graph::from_rows(matrix.columns, matrix.rows)
+}
+
+fn break_stopping_sets(graph: &Graph) -> Result<Graph> {
+    let mut matrix = Matrix::new(graph);
+    let mut current = Graph::from_rows(matrix.columns, matrix.rows.clone())?;
+    for mut erased in small_sets(graph)? {
+        erased.extend(graph.bits()..current.bits());
+        if let Some(Submatrix { rows, columns }) = breaking(&current, &erased)? {
+            matrix.split(&rows, &columns)?;
+            current = Graph::from_rows(matrix.columns, matrix.rows.clone())?;
+        }
+    }
+    Ok(current)
 }
 
 /// Transforms rows that sum to zero on the given columns. Both lists must be distinct and within

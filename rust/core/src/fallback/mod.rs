@@ -17,7 +17,7 @@ pub use cascade::Cascade;
 pub use certain::KeepCertain;
 pub use multi_stage::{MultiStage, Unreliability};
 pub use osd::{Osd, Search};
-pub use paths::{Candidate, unreliable_paths};
+pub use paths::{Candidate, Form, unreliable_paths};
 pub use perturbed::{Perturbation, Perturbed};
 pub use two_stage::{Options, Order, TwoStage};
 

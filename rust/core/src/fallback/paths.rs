@@ -1,9 +1,6 @@
 //! The unreliable-path search of Yang (2017), in its message-passing form (Algorithm 4.2).
 //!
-//! A path joins two unsatisfied checks, and costs the sum of |LLR| over its bits. The printed
-//! algorithm is mended in three places, so that it equals the tree search of Algorithm 3.1 for
-//! paths no longer than the girth: a cost of 0 is a message like any other, a bit in two
-//! unsatisfied checks sends too, and a message carries two costs, from different checks.
+//! A path joins two unsatisfied checks, and costs the sum of |LLR| over its bits.
 
 use crate::Graph;
 
@@ -17,6 +14,16 @@ const ABSENT: u64 = 1 << 62;
 const OUTSIDE: u32 = u32::MAX;
 /// The origin of a bit that is in several. No path from it can be a return to where it began.
 const SEVERAL: u32 = u32::MAX - 1;
+
+/// Which search runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Form {
+    /// Equals the tree search of Algorithm 3.1 for paths no longer than the girth.
+    Exact,
+    /// A cost of 0 is no message, a bit in two unsatisfied checks sends nothing, and a cost may
+    /// return to the check that it started from.
+    Printed,
+}
 
 /// A bit of an unsatisfied check.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -83,6 +90,7 @@ pub fn unreliable_paths(
     llrs: &[f64],
     unsatisfied: &[u32],
     longest: usize,
+    form: Form,
 ) -> Vec<Candidate> {
     let weight = |bit: usize| (llrs[bit].abs().min(HEAVIEST) * UNITS + 0.5) as u64;
     let mut origins = vec![OUTSIDE; graph.bits()];
@@ -98,7 +106,8 @@ pub fn unreliable_paths(
 
     let edges = |bit| graph.bit_edges(bit).iter().map(|&edge| edge as usize);
     let (mut messages, mut scratch) = (vec![Message::NONE; graph.edges()], Vec::new());
-    for &(bit, _) in &scores {
+    let sends = |bit| form == Form::Exact || (origins[bit] != SEVERAL && weight(bit) > 0);
+    for &(bit, _) in scores.iter().filter(|&&(bit, _)| sends(bit)) {
         let start = Message { least: weight(bit), origin: origins[bit], other: ABSENT };
         edges(bit).for_each(|edge| messages[edge] = start);
     }
@@ -112,7 +121,11 @@ pub fn unreliable_paths(
         for (bit, score) in &mut scores {
             for edge in edges(*bit) {
                 let received = std::mem::replace(&mut messages[edge], Message::NONE);
-                *score = (*score).min(received.avoiding(origins[*bit]) + weight(*bit));
+                let cost = match form {
+                    Form::Exact => received.avoiding(origins[*bit]),
+                    Form::Printed => received.least,
+                };
+                *score = (*score).min(cost + weight(*bit));
             }
         }
         if rounds_left > 0 {

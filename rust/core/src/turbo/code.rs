@@ -102,7 +102,7 @@ impl Convolutional {
                 turbo.decode_first(first);
                 if !second.is_empty() {
                     let interleaver = Interleaver::Shared(&self.interleaver);
-                    turbo.iterate([first, second], interleaver, decoding.iterations)?;
+                    turbo.iterate(first, &[(second, interleaver)], decoding.iterations)?;
                 }
                 for (lane, row) in posteriors.chunks_exact_mut(k).enumerate() {
                     row.iter_mut().zip(turbo.posteriors(lane)).for_each(|(slot, llr)| *slot = llr);

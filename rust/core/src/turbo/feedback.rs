@@ -1,7 +1,7 @@
 //! Adaptive turbo encoding with feedback (Kobayashi 2009, chapter 3).
 //!
 //! The receiver decodes a punctured convolutional code and names its least reliable bits. The
-//! sender then protects just those.
+//! sender then protects just those. In each further round, the receiver decodes all that it has.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -10,11 +10,11 @@ use super::bcjr::CERTAIN;
 use super::code::place;
 use super::iterative::{Interleaver, Turbo};
 use super::{Convolutional, random_interleaver};
-use crate::channel::{Channel, Key, LANES, Lanes};
+use crate::channel::{Channel, Key, LANES, Lanes, Purpose};
 use crate::gf2::pack;
 use crate::{Result, experiment, require};
 
-/// What the second transmission holds.
+/// What each later transmission holds.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Scheme {
     /// The parity of the weak bits, which the interleaver spaces evenly: Procedure 2.
@@ -41,16 +41,18 @@ pub struct FeedbackLink {
     /// The code of the first transmission.
     pub code: Arc<Convolutional>,
     pub scheme: Scheme,
-    /// The number of weak bits, and of bits in the second transmission.
+    /// The number of weak bits, and of bits in each later transmission.
     pub extra: usize,
     /// The distance between evenly spaced steps.
     pub spacing: usize,
     pub iterations: usize,
+    /// The number of later transmissions.
+    pub rounds: usize,
 }
 
-/// The second transmission of one frame.
+/// A later transmission of one frame.
 struct Reply {
-    /// The message bit that each step of the second encoder takes.
+    /// The message bit that each step of its encoder takes.
     order: Vec<u32>,
     /// The steps that a bit is sent for.
     steps: Vec<usize>,
@@ -104,39 +106,53 @@ impl FeedbackLink {
         turbo.decode_first(&first);
 
         let mut outcomes = vec![Outcome::default(); frames.len()];
-        let (mut second, mut orders) = (vec![Lanes::default(); 2 * k], vec![[0; LANES]; k]);
-        let (mut second_word, mut whole) = (vec![0; 2 * k], vec![0.0; n + self.extra]);
-        for (lane, outcome) in outcomes.iter_mut().enumerate() {
-            let weak = self.weakest(turbo.posteriors(lane));
-            for bit in wrong_bits(turbo, lane, message(lane)) {
-                outcome.first_errors += 1;
-                outcome.first_errors_named += i64::from(weak[bit]);
+        let (mut replies, mut encoded) = (vec![Vec::new(); frames.len()], vec![0; 2 * k]);
+        let (mut encoders, mut order_key) = (Vec::new(), key);
+        for round in 0..self.rounds {
+            let (mut later, mut orders) = (vec![Lanes::default(); 2 * k], vec![[0; LANES]; k]);
+            let before = n + round * self.extra;
+            let mut whole = vec![0.0; before + self.extra];
+            for (lane, outcome) in outcomes.iter_mut().enumerate() {
+                let weak = self.weakest(turbo.posteriors(lane));
+                if round == 0 {
+                    for bit in wrong_bits(turbo, lane, message(lane)) {
+                        outcome.first_errors += 1;
+                        outcome.first_errors_named += i64::from(weak[bit]);
+                    }
+                }
+                let Reply { order, steps } =
+                    self.reply(random_interleaver(order_key, frames[lane], k), &weak);
+                code.trellis
+                    .encode(order.iter().map(|&bit| message(lane)[bit as usize]), &mut encoded);
+                let output = usize::from(self.scheme != Scheme::Repeat);
+                replies[lane].extend(steps.iter().map(|step| encoded[2 * step + output]));
+                // All transmissions are one frame to the channel, so that their noise is independent.
+                send(lane, &replies[lane], &mut whole)?;
+                for (&step, llr) in steps.iter().zip(&whole[before..]) {
+                    let slot = match self.scheme {
+                        Scheme::Repeat => &mut first[2 * order[step] as usize],
+                        _ => &mut later[2 * step + 1],
+                    };
+                    slot.0[lane] += llr.clamp(-CERTAIN, CERTAIN);
+                }
+                for (bits, bit) in orders.iter_mut().zip(order) {
+                    bits[lane] = bit;
+                }
             }
-            let Reply { order, steps } =
-                self.reply(random_interleaver(key, frames[lane], k), &weak);
-            code.trellis
-                .encode(order.iter().map(|&bit| message(lane)[bit as usize]), &mut second_word);
-            let output = usize::from(self.scheme != Scheme::Repeat);
-            let bits: Vec<_> = steps.iter().map(|step| second_word[2 * step + output]).collect();
-            // Both transmissions are one frame to the channel, so that their noise is independent.
-            send(lane, &bits, &mut whole)?;
-            for (&step, llr) in steps.iter().zip(&whole[n..]) {
-                let slot = match self.scheme {
-                    Scheme::Repeat => &mut first[2 * order[step] as usize],
-                    _ => &mut second[2 * step + 1],
-                };
-                slot.0[lane] += llr.clamp(-CERTAIN, CERTAIN);
-            }
-            for (bits, bit) in orders.iter_mut().zip(order) {
-                bits[lane] = bit;
-            }
-        }
+            order_key = order_key.derive(Purpose::Interleavers);
 
-        if self.scheme == Scheme::Repeat {
-            turbo.decode_first(&first);
-        } else {
-            let interleaver = Interleaver::PerLane(&orders);
-            turbo.iterate([&first, &second], interleaver, self.iterations)?;
+            // Each round decodes afresh. In the first, a turbo decoder's first step is already done.
+            if round > 0 || self.scheme == Scheme::Repeat {
+                turbo.prior.fill(Lanes::default());
+                turbo.decode_first(&first);
+            }
+            if self.scheme != Scheme::Repeat {
+                encoders.push((later, orders));
+                let words = encoders.iter();
+                let words: Vec<_> =
+                    words.map(|(word, orders)| (&word[..], Interleaver::PerLane(orders))).collect();
+                turbo.iterate(&first, &words, self.iterations)?;
+            }
         }
         for (lane, outcome) in outcomes.iter_mut().enumerate() {
             outcome.errors = wrong_bits(turbo, lane, message(lane)).count() as i64;
@@ -193,7 +209,7 @@ mod tests {
     fn link(scheme: Scheme) -> FeedbackLink {
         let trellis = Trellis::new(&[0o11], 0o17).unwrap();
         let code = Convolutional::new(trellis, 10, [true, false], vec![], vec![0]).unwrap();
-        FeedbackLink { code: Arc::new(code), scheme, extra: 3, spacing: 3, iterations: 1 }
+        FeedbackLink { code: Arc::new(code), scheme, extra: 3, spacing: 3, iterations: 1, rounds: 1 }
     }
 
     #[test]

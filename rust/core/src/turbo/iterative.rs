@@ -1,4 +1,4 @@
-//! Turbo decoding: two BCJR decoders that trade extrinsic LLRs through an interleaver.
+//! Turbo decoding: BCJR decoders that trade extrinsic LLRs through interleavers.
 //!
 //! Berrou, Glavieux and Thitimajshima, "Near Shannon limit error-correcting coding and decoding:
 //! turbo-codes", 1993.
@@ -19,7 +19,7 @@ pub fn random_interleaver(key: Key, frame: u64, k: usize) -> Vec<u32> {
     order
 }
 
-/// The message bit that each step of the second encoder takes.
+/// The message bit that each step of a later encoder takes.
 #[derive(Clone, Copy)]
 pub enum Interleaver<'a> {
     Shared(&'a [u32]),
@@ -40,13 +40,17 @@ impl Interleaver<'_> {
         }
     }
 
-    fn back(self, interleaved: &[Lanes], natural: &mut [Lanes]) {
+    fn add_back(self, interleaved: &[Lanes], natural: &mut [Lanes]) {
         for (step, llr) in interleaved.iter().enumerate() {
             match self {
-                Self::Shared(order) => natural[order[step] as usize] = *llr,
+                Self::Shared(order) => {
+                    for (sum, llr) in natural[order[step] as usize].0.iter_mut().zip(llr.0) {
+                        *sum += llr;
+                    }
+                }
                 Self::PerLane(orders) => {
                     for (lane, &bit) in orders[step].iter().enumerate() {
-                        natural[bit as usize].0[lane] = llr.0[lane];
+                        natural[bit as usize].0[lane] += llr.0[lane];
                     }
                 }
             }
@@ -58,20 +62,21 @@ impl Interleaver<'_> {
 pub struct Turbo<'a> {
     bcjr: Bcjr<'a>,
     outputs: usize,
-    /// The first decoder's prior: the caller's, and then the second decoder's extrinsic LLRs.
+    /// The first decoder's prior: the caller's, and then the later decoders' extrinsic LLRs.
     pub prior: Vec<Lanes>,
     /// What the first encoder's word tells of each message bit, without its prior.
     evidence: Vec<Lanes>,
-    second_prior: Vec<Lanes>,
-    second_extrinsic: Vec<Lanes>,
+    later_prior: Vec<Lanes>,
+    /// For each later decoder, in its own order.
+    extrinsics: Vec<Vec<Lanes>>,
 }
 
 impl<'a> Turbo<'a> {
     pub fn new(trellis: &'a Trellis, k: usize, exact: bool) -> Self {
-        let [prior, evidence, second_prior, second_extrinsic] =
+        let [prior, evidence, later_prior] =
             std::array::from_fn(|_| vec![Lanes::default(); k]);
         let (bcjr, outputs) = (Bcjr::new(trellis, exact), trellis.outputs());
-        Self { bcjr, outputs, prior, evidence, second_prior, second_extrinsic }
+        Self { bcjr, outputs, prior, evidence, later_prior, extrinsics: Vec::new() }
     }
 
     pub fn decode_first(&mut self, word: &[Lanes]) {
@@ -83,22 +88,36 @@ impl<'a> Turbo<'a> {
         }
     }
 
-    /// Runs `iterations` rounds, whose first [`decode_first`](Self::decode_first) is already done.
-    /// The second word has LLRs of 0 for the message bits, which the first word carries.
+    /// Runs every decoder in turn, `iterations` times. The first
+    /// [`decode_first`](Self::decode_first) is already done. The `later` words have LLRs of 0 for
+    /// the message bits, which the first word carries.
     pub fn iterate(
         &mut self,
-        [first, second]: [&[Lanes]; 2],
-        interleaver: Interleaver,
+        first: &[Lanes],
+        later: &[(&[Lanes], Interleaver)],
         iterations: usize,
     ) -> Result<()> {
+        self.extrinsics.resize_with(later.len(), || vec![Lanes::default(); self.prior.len()]);
         for iteration in 0..iterations {
             interrupt::check()?;
             if iteration > 0 {
                 self.decode_first(first);
             }
-            interleaver.forward(&self.evidence, &mut self.second_prior);
-            self.bcjr.run(second, &self.second_prior, &mut self.second_extrinsic);
-            interleaver.back(&self.second_extrinsic, &mut self.prior);
+            for (own, &(word, interleaver)) in later.iter().enumerate() {
+                // The others are added up afresh, because taking a huge LLR out of a sum would
+                // lose the small ones.
+                self.prior.copy_from_slice(&self.evidence);
+                let decoded = if iteration == 0 { own } else { later.len() };
+                for other in (0..decoded).filter(|&other| other != own) {
+                    later[other].1.add_back(&self.extrinsics[other], &mut self.prior);
+                }
+                interleaver.forward(&self.prior, &mut self.later_prior);
+                self.bcjr.run(word, &self.later_prior, &mut self.extrinsics[own]);
+            }
+            self.prior.fill(Lanes::default());
+            for ((_, interleaver), extrinsic) in later.iter().zip(&self.extrinsics) {
+                interleaver.add_back(extrinsic, &mut self.prior);
+            }
         }
         Ok(())
     }

@@ -13,7 +13,7 @@ use rand::seq::SliceRandom;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use trials::{Case, Pin};
 
-use super::unreliable_paths;
+use super::{Form, unreliable_paths};
 use super::{decide, group_size, least, replay, rows_of, take_failures};
 use crate::bp::stopping::{Criterion, Stopped};
 use crate::bp::{Iterative, first_stage};
@@ -46,6 +46,12 @@ pub struct Options {
     pub eta: f64,
     /// Whether a trial ends once its pinned bit is overruled.
     pub second_stop: bool,
+    /// The form of the path search.
+    pub form: Form,
+    /// Whether a bit is pinned against the first stage's last word, and not the snapshot's.
+    pub against_last: bool,
+    /// Whether the first stage goes on if the first stop ended it and every trial fails.
+    pub resume: bool,
 }
 
 pub struct TwoStage {
@@ -100,14 +106,15 @@ impl TwoStage {
             interrupt::check()?;
             frames.read(code, frame, &mut llrs)?;
             let checks = code.reduced().unsatisfied(&word, frames.syndrome(frame));
-            let mut suspects = unreliable_paths(code.reduced().graph(), &llrs, &checks, longest);
+            let mut suspects = unreliable_paths(code.reduced().graph(), &llrs, &checks, longest, self.options.form);
             suspects.retain(|suspect| llrs[suspect.bit].is_finite());
             if let Some(seed) = seed {
                 suspects.sort_unstable_by_key(|suspect| suspect.bit);
                 suspects.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
             }
             let columns = suspects.iter().take(self.options.trials).map(|suspect| suspect.bit);
-            let pins = columns.map(|column| Pin { column, value: !bit(&word, column) }).collect();
+            let opposed = if self.options.against_last { output.word(frame) } else { &word };
+            let pins = columns.map(|column| Pin { column, value: !bit(opposed, column) }).collect();
             cases.push(Case { frame, pins });
         }
         Ok(cases)
@@ -182,7 +189,7 @@ impl Decode for TwoStage {
             }?;
             trials::run(&*self.trial, &self.options, cases, frames, output)?;
             stopped.retain(|(frame, report)| {
-                self.first_stop_fired(report) && output.reports[*frame].converged == 0
+                self.options.resume && self.first_stop_fired(report) && output.reports[*frame].converged == 0
             });
             self.resume(&stopped, frames, output)?;
         }
