@@ -84,6 +84,26 @@ def test_designs_match_an_independent_program(relay_dc, checks):
     assert 0.45 <= threshold(design, "bec") < 0.451
 
 
+def test_a_design_leaves_each_user_no_more_error_than_it_may():
+    def left(design):
+        """Eight iterations on the BEC, where half of the erased bits are guessed right."""
+        degrees, shares = np.array([j for _, j in design.shares]), np.array(list(design.shares.values()))
+        p = q = 0.4
+        for _ in range(8):
+            users, relays = 1 - (1 - p) ** 8, 1 - (1 - q) ** 3
+            p = 0.4 * users**2 * shares @ relays**degrees
+            q = 0.4 * users**3 * (shares * degrees) @ relays ** (degrees - 1.0) / (shares @ degrees)
+        return 0.4 * users**3 * shares @ relays**degrees / 2
+
+    limits = 1e-2, 1e-4, 1e-10
+    designs = [design_relay(THREE_NINE, tn.BEC(0.4), 4, iterations=8, max_error=limit) for limit in limits]
+    for design, limit in zip(designs, limits, strict=True):
+        assert limit / 100 < left(design) < limit
+    assert designs[0].relay_checks < designs[1].relay_checks < designs[2].relay_checks
+    with pytest.raises(ValueError, match="max_error"):
+        design_relay(THREE_NINE, tn.BEC(0.4), 4, max_error=0)
+
+
 def test_a_design_becomes_a_code_that_decodes_where_the_users_code_fails():
     design = design_relay(
         THREE_NINE, tn.AWGN(esn0=-1.5), 5, noisy=True, max_degree=5, rounds=8, iterations=100

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from decoders import reference
+from scipy.linalg import block_diag
 from scipy.special import logsumexp
 
 import tannery as tn
@@ -75,6 +76,20 @@ def test_frames_are_independent_and_convergence_is_that_of_h(noisy):
 def test_six_cycle_clusters_leave_no_four_cycle(data):
     decoder = tn.ClusteredDecoder(tn.Code.load(data / "matrices/MACKAY_504_1008.alist"), clusters="6-cycles")
     assert (len(decoder.clusters), decoder.four_cycles) == (97, 0)
+
+
+def test_operations_are_those_of_the_thesis_s_table():
+    """Its 38,166 for the check nodes does not follow from its formula, so that is counted row by row."""
+    code = tn.construct.random_regular(1008, 3, 6, girth=6)
+    plain = tn.ClusteredDecoder(code, clusters=[]).operations
+    assert plain == {"check_nodes": 39312, "variable_nodes": 21168, "posteriors": 5040}
+
+    # 98 triples, each a 6-cycle whose three bits have one more check each.
+    ring = np.vstack([1 - np.eye(3, dtype=int), np.eye(3, dtype=int)])
+    code = tn.Code(block_diag(*[ring] * 98, *[np.ones((3, 6), int)] * 119))
+    decoder = tn.ClusteredDecoder(code, clusters=np.arange(294).reshape(-1, 3))
+    check_nodes = 98 * 6 * 3 + 119 * 3 * 6 * 13
+    assert decoder.operations == {"check_nodes": check_nodes, "variable_nodes": 58674, "posteriors": 4788}
 
 
 def test_clusters_help_random_codes_with_four_cycles():

@@ -1,4 +1,6 @@
+import functools
 import itertools
+import operator
 
 import numpy as np
 import pytest
@@ -63,6 +65,53 @@ def test_the_automatic_choice_equals_a_plain_reference_and_keeps_the_code(choice
     assert rows_of(result) == automatic(code, choice)
     messages = rng.integers(0, 2, (50, code.k))
     assert np.array_equal(result.encode(messages), code.encode(messages))
+
+
+def from_stopping_sets(code):
+    rows, columns = rows_of(code), code.columns
+    sets = {tuple(tn.analysis.find_stopping_set(code, bit).tolist()) for bit in range(columns)}
+    for bits in sorted(sets, key=lambda bits: (len(bits), bits)):
+        left = {*bits, *range(code.columns, columns)}
+        while alone := [row & left for row in rows if len(row & left) == 1]:
+            left -= alone[0]
+        touched = [number for number, row in enumerate(rows) if row & left]
+        for chosen in itertools.chain(*(itertools.combinations(touched, size) for size in (2, 3, 4))):
+            if len(given := functools.reduce(operator.xor, (rows[row] & left for row in chosen))) == 1:
+                for bit, row in enumerate(chosen, columns):
+                    rows.append((rows[row] & left) - given | {bit})
+                    rows[row] = rows[row] ^ rows[-1]
+                rows.append(set(range(columns, columns := columns + len(chosen))))
+                break
+    return rows
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_from_stopping_sets_equal_a_search_of_all_and_keep_the_code(seed):
+    code = tn.construct.random_regular(28, 4, 8, seed=seed)
+    result = transform(code, choice="stopping-sets")
+    assert result.checks > code.checks
+    assert rows_of(result) == from_stopping_sets(code)
+    messages = np.random.default_rng(seed).integers(0, 2, (50, code.k))
+    assert np.array_equal(result.encode(messages), code.encode(messages))
+
+
+def test_rows_from_stopping_sets_help_as_in_an_independent_program():
+    """It lost 6830 of 100,000 frames where peeling lost 8530. The thesis's matrices have 305.8 columns."""
+    codes = [tn.construct.random_regular(128, 4, 8, seed=seed) for seed in range(5)]
+    results = [transform(code, choice="stopping-sets") for code in codes]
+    llr = tn.BEC(0.3).transmit(np.zeros((4000, 128), np.uint8), seed=1)
+    before, after = (
+        sum((~tn.ErasureDecoder(code).decode(llr, threads=1).converged).sum() for code in family)
+        for family in (codes, results)
+    )
+    assert after / before == pytest.approx(6830 / 8530, abs=0.04)
+    assert np.mean([result.columns for result in results]) == pytest.approx(305.8, rel=0.1)
+
+
+def test_stopping_sets_at_the_extremes():
+    assert transform(tn.Code(np.eye(3, dtype=int)), choice="stopping-sets").checks == 3
+    with pytest.raises(ValueError, match="up to 4096 columns"):
+        transform(tn.codes.dvbs2(16200, "1/2"), choice="stopping-sets")
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,43 @@ def test_message_passing_equals_the_tree_up_to_the_girth(make, l_max):
         assert (65536 * found.scores).tolist() == scores
 
 
+def as_printed(H, llr, unsatisfied, l_max):
+    """Algorithm 4.2 line by line, with a matrix of messages in each direction."""
+    weights, held = np.floor(65536 * np.abs(llr) + 0.5), H[unsatisfied].sum(axis=0)
+    scores = np.where(held > 1, weights, np.inf)
+    to_checks, to_bits = H * weights * (held == 1), np.zeros(H.shape)
+    to_checks[unsatisfied] = 0
+
+    def least(messages, without=None):
+        return min((messages[place] for place in np.flatnonzero(messages) if place != without), default=0)
+
+    for _ in range(2, l_max, 2):
+        for check, bit in np.argwhere(H):
+            to_bits[check, bit] = least(to_checks[check], bit)
+        for check, bit in np.argwhere(H):
+            if held[bit] and (cost := least(to_bits[:, bit])):
+                scores[bit] = min(scores[bit], cost + weights[bit])
+            elif cost := least(to_bits[:, bit], check):
+                to_checks[check, bit] = cost + weights[bit]
+    return {bit: scores[bit] / 65536 for bit in np.flatnonzero(scores < np.inf)}
+
+
+@pytest.mark.parametrize("l_max", [2, 4, 6, 8])
+def test_the_printed_form_follows_the_listing(l_max):
+    code, rng = tn.construct.random_regular(96, 3, 6), np.random.default_rng(l_max)
+    differs = False
+    for count in (1, 2, 4, 9):
+        llr = rng.normal(2, 2, code.n) * (rng.random(code.n) > 0.2)
+        unsatisfied = rng.choice(code.checks, count, replace=False)
+        exact, found = (
+            unreliable_paths(code, llr, unsatisfied, l_max=l_max, form=form) for form in ("exact", "printed")
+        )
+        scores = dict(zip(found.columns[found.has_path], found.scores[found.has_path], strict=True))
+        assert scores == as_printed(code.H.toarray().astype(int), llr, unsatisfied, l_max)
+        differs |= exact.scores.tolist() != found.scores.tolist()
+    assert differs == (l_max > 2)
+
+
 def test_nothing_is_suspect_without_an_unsatisfied_check():
     assert unreliable_paths(EXAMPLE, np.ones(4), []).columns.size == 0
 

@@ -42,7 +42,11 @@ def in_order(options, fallback, llr):
         return plain.bits, True, plain.iterations, 0, -1
     snapshot, before = stop or (1 + np.argmin(counts), len(counts))
     word = trace.posteriors[snapshot - 1] < 0
-    suspects = unreliable_paths(CODE, llr, np.flatnonzero(CODE.syndrome(word)), l_max=fallback.l_max)
+    unsatisfied = np.flatnonzero(CODE.syndrome(word))
+    suspects = unreliable_paths(CODE, llr, unsatisfied, l_max=fallback.l_max, form=fallback.form)
+    last = trace.posteriors[before - 1] < 0
+    if fallback.sign == "last":
+        word = last
     spent, columns = 0, suspects.columns[: fallback.trials]
     if fallback.order == "posteriors":
         sums = trace.posteriors[:before].sum(axis=0)
@@ -57,6 +61,8 @@ def in_order(options, fallback, llr):
         spent += length
         if trial.converged and length == trial.iterations:
             return trial.bits, True, before + spent, number, column
+    if not fallback.resume:
+        return last, False, before + spent, len(columns), -1
     return plain.bits, plain.converged, plain.iterations + spent, len(columns), -1
 
 
@@ -66,6 +72,8 @@ def in_order(options, fallback, llr):
     + [
         ("flooding", tn.TwoStage.thesis(trials=3, iterations=8)),
         ("i8", tn.TwoStage.thesis(trials=3, iterations=8, tau=2, l_max=4)),
+        ("flooding", tn.TwoStage.thesis(trials=3, iterations=8, form="printed", sign="last", resume=False)),
+        ("layered", tn.TwoStage(trials=5, form="printed", sign="last")),
         ("layered", tn.TwoStage(trials=5, eta=2, l_max=0)),
         ("layered", tn.TwoStage(trials=5, order="posteriors")),
         ("i8", tn.TwoStage(trials=5, gamma=10, order="posteriors")),
@@ -193,6 +201,8 @@ def test_the_error_rates_of_an_independent_implementation(data):
 def test_text_and_pickles():
     decoder = tn.Decoder(CODE, fallback="two-stage-thesis:trials=10")
     assert decoder.fallback == tn.TwoStage(trials=10, gamma=10)
+    variants = ["two-stage-thesis:" + option for option in ("", "form=printed", "sign=last", "resume=false")]
+    assert len({tn.Decoder(CODE, fallback=variant).identity for variant in variants}) == 4
     assert pickle.loads(pickle.dumps(decoder)).identity == decoder.identity
     assert len({tn.Decoder(CODE, fallback=fallback).identity for fallback in FALLBACKS}) == len(FALLBACKS)
 
@@ -202,6 +212,8 @@ def test_text_and_pickles():
     [
         ({"fallback": "two-stage:tau=1"}, "at least 2"),
         ({"fallback": "two-stage:l_max=5"}, "even"),
+        ({"fallback": "two-stage:form=print"}, "printed"),
+        ({"fallback": "two-stage:sign=first"}, "snapshot"),
         ({"fallback": "two-stage:eta=0"}, "above 0"),
         ({"fallback": "backtracking:eta=inf"}, "finite"),
         ({"fallback": "erasure:count=signs"}, "differences"),

@@ -9,7 +9,7 @@ import pytest
 
 import tannery as tn
 from tannery import _reproduce as reproduce
-from tannery._reproduce import hsu, kim, kobayashi, liu, phrases, yang
+from tannery._reproduce import hsu, kim, kim_relay, kobayashi, liu, phrases, yang
 from tannery._reproduce.run import Run
 
 
@@ -79,7 +79,7 @@ def test_the_manual_names_every_experiment():
     assert [name for name in reproduce.EXPERIMENTS if name not in page] == []
 
 
-@pytest.mark.parametrize("module", [hsu, kim, kobayashi, liu, yang])
+@pytest.mark.parametrize("module", [hsu, kim, kim_relay, kobayashi, liu, yang])
 def test_experiments_use_no_private_attribute(module):
     nodes = ast.walk(ast.parse(inspect.getsource(module)))
     assert [node.attr for node in nodes if isinstance(node, ast.Attribute) and node.attr[0] == "_"] == []

@@ -6,7 +6,7 @@ docstring is its title.
 
 from collections.abc import Callable
 
-from tannery._reproduce import hsu, kim, kobayashi, liu, yang
+from tannery._reproduce import hsu, kim, kim_relay, kobayashi, liu, yang
 from tannery._reproduce.report import Report
 from tannery._reproduce.run import Run
 
@@ -19,11 +19,16 @@ EXPERIMENTS: dict[str, Callable[[Run, Report], None]] = {
     "kim-equal-work": kim.equal_work,
     "kim-codes": kim.codes,
     "kim-constructed": kim.constructed,
-    "kim-relay": kim.relay,
+    "kim-punctured": kim.punctured,
+    "kim-relay": kim_relay.joint,
+    "kim-relay-errors": kim_relay.errors,
+    "kim-relay-design": kim_relay.design,
+    "kim-ad-hoc": kim_relay.ad_hoc,
     "yang-deep": yang.deep,
     "yang-floor": yang.floor,
     "yang-baselines": yang.baselines,
     "yang-hits": yang.hits,
+    "yang-snapshots": yang.snapshots,
     "yang-cost": yang.cost,
     "hsu-positions": hsu.positions,
     "hsu-errors": hsu.errors,
@@ -31,6 +36,7 @@ EXPERIMENTS: dict[str, Callable[[Run, Report], None]] = {
     "liu-convergence": liu.convergence,
     "liu-errors": liu.errors,
     "kobayashi-feedback": kobayashi.feedback,
+    "kobayashi-rounds": kobayashi.rounds,
     "kobayashi-clusters": kobayashi.clusters,
     "kobayashi-erasures": kobayashi.erasures,
 }

@@ -151,6 +151,10 @@ def iterations(run: Run, report: Report) -> None:
         failed = ", ".join(f"{point.extra[f'failed_{limit}']:,}" for limit in (2, 8, 50))
         claim = "converges faster, and keeps its lead" if "VCRBP" in point.label else phrases.PLOT_ONLY
         report.row(f"{point.label}: errors after 2, 8, 50 iterations", claim, f"{failed} in {point.frames:,}")
+    late = run.points(_decoders(_wimax(), ("RBP", "VCRBP"), 50), _AT_2_5_DB, frames=200_000)
+    report.keep("After 50 iterations, on more frames", late)
+    ours = phrases.versus(late, "VCRBP", "RBP", 2.5)
+    report.row("50 iterations: VCRBP against RBP", "keeps its lead", ours)
 
 
 def oscillation(run: Run, report: Report) -> None:
@@ -238,20 +242,24 @@ def constructed(run: Run, report: Report) -> None:
     report.note("Edges are counted where they close a cycle, since only there can the criteria differ.")
 
 
-def relay(run: Run, report: Report) -> None:
-    """Kim 2008, figures 3.7 and 3.8: the joint code of twelve users and a relay"""
-    user = tn.codes.wimax(96, "2/3A", strict=False)
-    results = tn.Results()
-    for label, users, channels in (("joint", 12, awgn(2, 4.5, 0.25)), ("bilayer", 1, awgn(2, 9, 0.5))):
-        code = tn.construct.relay(user, tn.codes.wimax(192 * users, "1/2", strict=False), users)
-        decoder = tn.Decoder(code, schedule="flooding", iterations=8)
-        results += run.curves({label: decoder}, channels, errors=50, frames=3_000_000 // users)
-    report.curves("Bits of all users, 8 iterations", results, y="ber")
-    report.curves("A joint frame holds all twelve users", results)
-    for target, claim in ((1e-6, "about 1.0 dB"), (1e-4, phrases.PLOT_ONLY), (1e-2, phrases.PLOT_ONLY)):
-        ours = phrases.gain(results, "joint", "bilayer", target, "ber")
-        report.row(f"Joint over bilayer at BER {phrases.rate(target)}", claim, ours)
-    report.note("The relay makes no errors, all links have one SNR, and the overall rate is 1/3.")
+def punctured(run: Run, report: Report) -> None:
+    """Kim 2008, chapter 4: the decoders on a randomly punctured code"""
+    codes = {
+        "Punctured to rate 2/3": tn.construct.random_puncture(_wimax(), rate=2 / 3, parity_only=True),
+        "The standard's rate 2/3A": tn.codes.wimax(576, "2/3A"),
+    }
+    for (name, code), claim in zip(codes.items(), ("very effective", "not tried"), strict=True):
+        decoders = _decoders(code, ("BP", "LBP", "RBP", "VCRBP"))
+        results = run.curves(decoders, awgn(2.25, 5.75, 0.5), errors=100, frames=20_000)
+        report.curves(f"{name}, 8 iterations", results)
+        for rival in ("BP", "LBP", "RBP"):
+            ours = phrases.gain(results, "VCRBP", rival, 1e-2)
+            report.row(f"{name}: VCRBP over {rival} at FER 1e-2", claim, ours)
+        for point in results.select(lambda point: point.channel.ebn0 == 3.75):
+            report.row(f"{name}: FER of {point.label} at 3.75 dB", "not given", phrases.counted(point))
+    report.note(
+        "The thesis argues this and does not measure it. We puncture the parity of WiMAX 576, rate 1/2."
+    )
 
 
 def _wimax() -> tn.Code:

@@ -43,20 +43,23 @@ def errors(run: Run, report: Report) -> None:
         report.row(f"{name.capitalize()} code: shortest cycles", _SHORTEST_CYCLES[name], ours)
         for limit in (10, 60):
             decoders = _decoders(code, limit)
-            mild = tn.Decoder(code, schedule="flooding", iterations=limit, reweight=tn.VFAP(0.9))
-            results = run.curves(
-                {**decoders, "VFAP-BP, 0.9": mild}, awgn(1, 6, 0.5), errors=200, frames=100_000
-            )
+            for label, weights in (("VFAP-BP, 0.9", tn.VFAP(0.9)), ("URW-BP, 0.95", 0.95)):
+                decoders[label] = tn.Decoder(code, schedule="flooding", iterations=limit, reweight=weights)
+            results = run.curves(decoders, awgn(1, 6, 0.5), errors=200, frames=100_000)
             title = f"{name.capitalize()} code, {limit} iterations"
             report.curves(title, results, y="ber")
             for first, second, claim in (
                 ("VFAP-BP", "BP", "better"),
                 ("VFAP-BP", "URW-BP", "better"),
+                ("VFAP-BP", "URW-BP, 0.95", "better"),
                 ("VFAP-BP, 0.9", "BP", "not tried"),
             ):
                 ours = phrases.gain(results, first, second, 1e-4, "ber")
                 report.row(f"{title}: {first} over {second} at BER 1e-4", claim, ours)
-    report.note("The weight is the paper's 2 / (mean bit degree), except in the line that names 0.9.")
+            for rival in ("BP", "URW-BP, 0.95"):
+                ours = phrases.versus(results, "VFAP-BP", rival, 3.0)
+                report.row(f"{title}, 3 dB: VFAP-BP against {rival}", "better", ours)
+    report.note("The weight is the paper's 2 / (mean bit degree), except in the lines that name another.")
     report.note(_STAND_IN)
 
 

@@ -47,7 +47,9 @@ def left(retried: tn.floor.Estimate, point: tn.floor.Estimate) -> str:
         retried.fer / point.fer,
         math.exp(2 * math.sqrt(max(retried.error**2 - point.error**2, 0))),
     )
-    return f"{share:.1%} left ({share / factor:.1%} to {min(share * factor, 1):.1%}); FER {rate(retried.fer)}"
+    interval = f"{share / factor:.1%} to {min(share * factor, 1):.1%}"
+    different = frames([len(set(retried.failures().numbers.tolist()))])
+    return f"{share:.1%} left ({interval}; {different}); FER {rate(retried.fer)}"
 
 
 def gain(

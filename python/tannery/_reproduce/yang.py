@@ -4,8 +4,10 @@ Search", 2017.
 Failures are rare here. So plain BP runs once over many frames, and the second stages on its failures.
 """
 
+import dataclasses
 import itertools
 from collections.abc import Container, Iterator
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,6 +19,7 @@ from tannery._reproduce.report import EBN0, Report
 from tannery._reproduce.run import Run, awgn
 
 _PLAIN = "BP, 50 iterations"
+_PRINTED = "two-stage, as printed"
 _TRIALS = 20
 _RETRIED = (
     "The other decoders ran on the frames in which plain BP has a wrong message bit. That leaves out any "
@@ -40,6 +43,7 @@ _TABLE_6_1 = {
     "multi-stage": {"1/2": 59.28, "3/4": 58.52, "10/11": 60.02},
     "two-stage, first stop": {"1/2": 68.49, "3/4": 47.93, "10/11": 40.85},
 }
+_TABLE_6_1[_PRINTED] = _TABLE_6_1["two-stage, first stop"]
 # The Eb/N0 of the estimated points of each code.
 _FLOORS = {"1/2": (3.0,), "3/4": (4.0, 5.5), "10/11": (5.2,)}
 
@@ -62,6 +66,9 @@ class _Case(NamedTuple):
             "backtracking": self.decoder(fallback=tn.Backtracking()),
             "two-stage": self.decoder(fallback=tn.TwoStage(l_max=self.l_max)),
             "two-stage, first stop": self.decoder(fallback=tn.TwoStage.thesis(l_max=self.l_max)),
+            _PRINTED: self.decoder(
+                fallback=tn.TwoStage.thesis(l_max=self.l_max, form="printed", sign="last", resume=False)
+            ),
             "BP, 450 iterations": self.decoder(iterations=450),
         }
 
@@ -161,6 +168,44 @@ def hits(run: Run, report: Report) -> None:
     report.note(_STAND_IN)
 
 
+def snapshots(run: Run, report: Report) -> None:
+    """Yang 2017, figures 3.5 to 3.7: the unsatisfied checks at the first stop, and at their least"""
+    stop, brief = tn.stopping.FirstStop(), dataclasses.replace(run, depth=run.depth / 10)
+    for rate, code, _, _ in _codes():
+        if rate not in _FLOORS:
+            continue
+        plain, stopping = (tn.Decoder(code, schedule="flooding", early_stop=rule) for rule in (True, stop))
+        [point] = brief.floors({_PLAIN: plain}, [tn.AWGN(ebn0=_FLOORS[rate][0])])
+        failures, pairs = point.failures(limit=run.frames(1000)), []
+        result = stopping.decode(failures.llr)
+        for llr, stopped, last in zip(
+            failures.llr, result.counters["stopped"], result.iterations, strict=True
+        ):
+            counts = plain.trace(llr).unsatisfied
+            if stopped and counts.all():
+                pairs.append((counts[last - stop.tau], counts.min()))
+        first, least = np.array(pairs, np.int64).reshape(-1, 2).T
+        title, sizes = f"Rate {rate}, {point.channel.ebn0} dB", np.arange(1, stop.gamma + 1)
+        lines = {
+            label: (sizes, [np.mean(found == size) if pairs else np.nan for size in sizes])
+            for label, found in (("at the first stop", first), ("least in 50 iterations", least))
+        }
+        report.lines(title, "Unsatisfied checks", "Share of the stopped failures", lines, log=False)
+        if not pairs:
+            report.row(title, "quite similar", phrases.NOT_REACHED)
+            continue
+        ours = f"{len(pairs):,} of {len(failures.llr):,} ({len(np.unique(failures.numbers)):,} different)"
+        report.row(f"{title}: failures that the first stop ends", "nearly all", ours)
+        ours = f"{first.mean():.1f}, {least.mean():.1f}"
+        report.row(f"{title}: mean count at the stop, and at its least", "quite similar", ours)
+        report.row(f"{title}: the two counts are equal", phrases.PLOT_ONLY, f"{np.mean(first == least):.0%}")
+    report.note(
+        "The failures come from brief estimates by tn.floor. At depth 10 they are those of yang-deep."
+    )
+    report.note("The thesis gives no gamma for its first stop; ours is 10.")
+    report.note(_STAND_IN)
+
+
 def cost(run: Run, report: Report) -> None:
     """Yang 2017, tables 3.1, 5.1 and 6.1: the first stop, and the cost of the search and the trials"""
     for case in _cases(run):
@@ -174,13 +219,16 @@ def cost(run: Run, report: Report) -> None:
     report.note(_STAND_IN)
 
 
+def _codes() -> Iterator[tuple[str, tn.Code, int, list[tn.AWGN]]]:
+    """The thesis's three codes, each with its rate, its longest path and the channels of its waterfall."""
+    yield "1/2", tn.codes.wimax(2304, "1/2"), 6, awgn(1.2, 2.6, 0.2)
+    yield "3/4", tn.codes.wimax(2304, "3/4A"), 6, awgn(2.4, 4.0, 0.2)
+    yield "10/11", tn.construct.lift(np.ones((4, 44), int), 106), 4, awgn(3.8, 5.2, 0.2)
+
+
 def _cases(run: Run, frames: int = 300_000, rates: Container[str] = _TABLE_5_1) -> Iterator[_Case]:
-    """The thesis's three codes under its decoder, flooding sum-product."""
-    for rate, code, l_max, channels in (
-        ("1/2", tn.codes.wimax(2304, "1/2"), 6, awgn(1.2, 2.6, 0.2)),
-        ("3/4", tn.codes.wimax(2304, "3/4A"), 6, awgn(2.4, 4.0, 0.2)),
-        ("10/11", tn.construct.lift(np.ones((4, 44), int), 106), 4, awgn(3.8, 5.2, 0.2)),
-    ):
+    """Each code under the thesis's decoder, flooding sum-product."""
+    for rate, code, l_max, channels in _codes():
         if rate not in rates:
             continue
         plain = tn.Decoder(code, schedule="flooding")
@@ -201,7 +249,12 @@ def _study_floor(
     failures = point.failures(limit=run.frames(200))
     retried = [point.retry(decoder, label=label) for label, decoder in rivals.items()]
     claim = "like backtracking" if case.rate == "1/2" else "the best"
-    papers = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried", "perturbed": "not tried"}
+    papers = {
+        "two-stage, first stop": claim,
+        _PRINTED: claim,
+        "BP, 450 iterations": "not tried",
+        "perturbed": "not tried",
+    }
     for left in retried:
         label, result = left.label, rivals[left.label].decode(failures.llr)
         report.row(f"{heading}: {label}", papers.get(label, phrases.PLOT_ONLY), phrases.left(left, point))
@@ -210,19 +263,27 @@ def _study_floor(
             ours = f"{spent.mean():.0f}" if len(spent) else "no rescue"
             report.row(f"{heading}, {label}: iterations of a rescue", _TABLE_6_1[label][case.rate], ours)
 
+    stoppers = {label: rivals[label] for label in ("two-stage, first stop", _PRINTED)}
+    whole = run.points(stoppers, [point.channel], frames=200_000)
+    report.keep(f"{heading}, on every frame", whole)
+    for one in whole:
+        ours = f"{phrases.counted(one)}; {one.extra['stopped']:,} stopped"
+        report.row(f"{heading}: {one.label}, on every frame", "false alarms do no harm", ours)
+
     stuck = ~case.plain.decode(failures.llr).converged
     report.row(f"{heading}: failures that end on a wrong codeword", "not given", f"{1 - stuck.mean():.0%}")
     code, hits, searches = case.plain.code, [], []
     for llr, wrong, checks in _snapshots(case, failures):
-        suspects = wrong[tn.fallbacks.unreliable_paths(code, llr, checks, l_max=case.l_max).columns]
-        hits.append((suspects[0], suspects.mean()))
+        search = partial(tn.fallbacks.unreliable_paths, code, llr, checks, l_max=case.l_max)
+        exact, printed = wrong[search().columns], wrong[search(form="printed").columns]
+        hits.append((exact[0], printed[0], exact.mean()))
         searches.append(_search_operations(case, checks))
     if hits:
         stopped = case.decoder(early_stop=tn.stopping.FirstStop()).decode(failures.llr).counters["stopped"]
         misses = _TABLE_3_1[case.rate][1].split(", ")[1]
         report.row(f"{heading}: misses of the first stop", misses, f"{1 - stopped[stuck].mean():.1%}")
         paper = "about 40% against less" if case.rate == "1/2" else "well above"
-        ours = "{:.0%} against {:.0%}".format(*np.mean(hits, axis=0))
+        ours = "{:.0%} (as printed, {:.0%}) against {:.0%}".format(*np.mean(hits, axis=0))
         report.row(f"{heading}: first trial hits, against random order", paper, ours)
         _table_search(report, case, heading, searches)
     return retried
@@ -253,7 +314,7 @@ def _retry(report: Report, case: _Case, tabled: tn.Results, claim: str) -> None:
                 ours = (
                     f"{wrong.sum()} of the {len(wrong)} left, {(wrong & result.converged).sum()} undetected"
                 )
-                paper = {"two-stage, first stop": claim, "BP, 450 iterations": "not tried"}
+                paper = {"two-stage, first stop": claim, _PRINTED: claim, "BP, 450 iterations": "not tried"}
                 report.row(
                     f"{case.heading(point)}: {label}",
                     paper.get(label, phrases.PLOT_ONLY),
@@ -322,15 +383,17 @@ def _min_sum_operations(code: tn.Code) -> int:
 
 
 def _search_operations(case: _Case, unsatisfied: NDArray[Any]) -> int:
-    """The thesis's count for the nodes that a search reaches: two minima, and two sums at a variable node."""
-    matrix = case.plain.code.H.astype(np.int64)
-    check_degrees, bit_degrees = np.diff(matrix.indptr), np.bincount(matrix.indices)
-    senders = candidates = matrix[unsatisfied].sum(axis=0) > 0
-    operations = 0
+    """The thesis's count for the nodes that its printed search reaches: two minima, and two sums at a bit."""
+    matrix = case.plain.code.H
+    checks, bits = matrix.nonzero()
+    check_degrees, bit_degrees = np.bincount(checks), np.bincount(bits)
+    held = np.bincount(bits[np.isin(checks, unsatisfied)], minlength=len(bit_degrees))[bits]
+    # Each of these says for every edge whether it carries a message.
+    to_checks, operations = (held == 1) & ~np.isin(checks, unsatisfied), 0
     for _ in range(case.l_max // 2 - 1):
-        checks = matrix @ senders > 0
-        checks[unsatisfied] = False
-        bits = checks @ matrix > 0
-        operations += _two_least(check_degrees[checks]) + _two_least(bit_degrees[bits]) + 2 * int(bits.sum())
-        senders = bits & ~candidates
+        to_bits = np.bincount(checks, to_checks)[checks] > to_checks
+        busy_checks, busy_bits = np.unique(checks[to_checks]), np.unique(bits[to_bits])
+        operations += _two_least(check_degrees[busy_checks]) + _two_least(bit_degrees[busy_bits])
+        operations += 2 * len(busy_bits)
+        to_checks = (held == 0) & (np.bincount(bits, to_bits)[bits] > to_bits)
     return operations

@@ -11,7 +11,16 @@ from tannery._base import checks as checked
 from tannery.analysis._bilayer import Bilayer
 from tannery.analysis._common import Floats
 from tannery.analysis._ensemble import Ensemble, checked_ensemble
-from tannery.analysis._evolution import Combinations, Model, State, bit_error, doubts, evolve, outcome, without
+from tannery.analysis._evolution import (
+    Combinations,
+    Model,
+    State,
+    bit_error,
+    doubts,
+    evolve,
+    outcome,
+    without,
+)
 from tannery.analysis._messages import Grid, Noise
 from tannery.channels import Channel
 
@@ -78,7 +87,9 @@ def design_relay(
         return Bilayer(dict(zip(pairs, shares, strict=True)), user.rho, relay_dc, noisy=noisy, offset=offset)
 
     def course_of(shares: Floats) -> _Course | None:
-        return _successful_course(bilayer(shares)._model(noise, rules.SumProduct(), _GRID), iterations, max_error)
+        return _successful_course(
+            bilayer(shares)._model(noise, rules.SumProduct(), _GRID), iterations, max_error
+        )
 
     for uniform in relay_degrees:
         shares = np.array([bit_shares[i] * (j == uniform) for i, j in pairs])

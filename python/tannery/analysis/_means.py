@@ -131,8 +131,6 @@ def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
         )
     groups = checked.integer("groups", built.groups, 1, _MOST_GROUPS)
     if built.kind == "non-disjoint":
-        if built.overlap >= 0.5:
-            raise ValueError(f"the recursion holds for an overlap below 0.5, not {built.overlap:g}")
         return _overlapping(means, groups, built.overlap, unbiased)
     if built.kind == "hybrid":
         # Groups of variable nodes cut across those of check nodes, so each pass finds the old messages mixed.
@@ -169,7 +167,9 @@ def _overlapping(means: Means, groups: int, overlap: float, unbiased: bool) -> I
             fresh = means.step(incoming)
             repeated = fresh if unbiased else means.step(incoming, updated)
             updated = (first + fresh + middle) / (done + 1)
-            middle += (overlap * repeated + (1 - 2 * overlap) * fresh) / (1 - overlap)
+            # From an overlap of 0.5 on, no check node of a group is in that group alone (equation 4.21).
+            shared = min(overlap / (1 - overlap), 1)
+            middle += shared * repeated + (1 - shared) * fresh
         mean = (overlap * repeated + groups * (1 - overlap) * updated) / span
         yield mean
 

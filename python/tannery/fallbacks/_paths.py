@@ -49,7 +49,9 @@ def path_length(l_max: object) -> int:
     return edges
 
 
-def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_max: int = 6, form: Form = "exact") -> Suspects:
+def unreliable_paths(
+    code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_max: int = 6, form: Form = "exact"
+) -> Suspects:
     """Rank the variable nodes of unsatisfied checks by how likely they are to be wrong.
 
     A node's score is the smallest sum of ``|LLR|`` along a path that leads from its unsatisfied check
@@ -84,7 +86,11 @@ def unreliable_paths(code: Code, llr: ArrayLike, unsatisfied: ArrayLike, *, l_ma
         raise ValueError("unsatisfied names a check twice; for a syndrome, pass np.flatnonzero(syndrome)")
     printed = checked.choice("form", form, get_args(Form)) == "printed"
     found = _native.unreliable_paths(
-        code._native, np.ascontiguousarray(values, np.float64), checks.astype(np.uint32), path_length(l_max), printed
+        code._native,
+        np.ascontiguousarray(values, np.float64),
+        checks.astype(np.uint32),
+        path_length(l_max),
+        printed,
     )
     for array in found:
         array.flags.writeable = False

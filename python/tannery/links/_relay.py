@@ -121,7 +121,9 @@ class RelayLink(BuiltInLink):
         if (joint.users * user.k, joint.users * user.n) != (joint.k, heard):
             return False
         messages, words = _sending.encoded(user, 0, np.arange(_PROBES, dtype=np.uint64))
-        return np.array_equal(joint.encode(np.tile(messages, joint.users))[:, :heard], np.tile(words, joint.users))
+        return np.array_equal(
+            joint.encode(np.tile(messages, joint.users))[:, :heard], np.tile(words, joint.users)
+        )
 
     def _checked(self, channel: object) -> AWGN | Rayleigh:
         if not isinstance(channel, AWGN | Rayleigh) or not native_kind(channel):

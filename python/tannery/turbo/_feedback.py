@@ -123,7 +123,12 @@ class FeedbackLink(BuiltInLink):
         """Text that changes whenever the counts could. It is None in a subclass that overrides ``run``."""
         if adapt.overrides(self, "run"):
             return None
-        options = [self.scheme, self.extra, self._spacing, None if self.scheme == "repeat" else self.iterations]
+        options = [
+            self.scheme,
+            self.extra,
+            self._spacing,
+            None if self.scheme == "repeat" else self.iterations,
+        ]
         if self.rounds > 1:
             options.append(self.rounds)
         return json.dumps(["FeedbackLink", TurboDecoder._revision, self._first._digest, *options])
@@ -165,7 +170,9 @@ class FeedbackLink(BuiltInLink):
         )
         return {
             "bit_errors": errors,
-            "iterations": np.full_like(errors, self.rounds * (1 if self.scheme == "repeat" else self.iterations)),
+            "iterations": np.full_like(
+                errors, self.rounds * (1 if self.scheme == "repeat" else self.iterations)
+            ),
             "feedback_bits": np.full_like(errors, self.feedback_bits),
             "first_errors": first_errors,
             "first_errors_named": named,

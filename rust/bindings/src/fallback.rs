@@ -82,7 +82,18 @@ fn two_stage(
         (None, Some(longest)) => Order::Paths { longest },
         (None, None) => Order::Posteriors,
     };
-    let options = Options { order, trials, iterations, gamma, tau, eta, second_stop, form: form(printed), against_last, resume };
+    let options = Options {
+        order,
+        trials,
+        iterations,
+        gamma,
+        tau,
+        eta,
+        second_stop,
+        form: form(printed),
+        against_last,
+        resume,
+    };
     boxed(TwoStage::new(first.0.clone(), options))
 }
 

@@ -86,7 +86,8 @@ impl Convolutional {
             "none" => Scheme::None,
             _ => return Err(PyValueError::new_err(format!("unknown scheme {scheme:?}"))),
         };
-        let link = FeedbackLink { code: Arc::clone(&self.0), scheme, extra, spacing, iterations, rounds };
+        let link =
+            FeedbackLink { code: Arc::clone(&self.0), scheme, extra, spacing, iterations, rounds };
         let outcomes = detached(py, || link.run(&channel.0, Key::new(seed), start..stop))?;
         let column =
             |field: fn(&Outcome) -> i64| PyArray1::from_iter(py, outcomes.iter().map(field));

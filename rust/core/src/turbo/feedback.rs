@@ -209,7 +209,14 @@ mod tests {
     fn link(scheme: Scheme) -> FeedbackLink {
         let trellis = Trellis::new(&[0o11], 0o17).unwrap();
         let code = Convolutional::new(trellis, 10, [true, false], vec![], vec![0]).unwrap();
-        FeedbackLink { code: Arc::new(code), scheme, extra: 3, spacing: 3, iterations: 1, rounds: 1 }
+        FeedbackLink {
+            code: Arc::new(code),
+            scheme,
+            extra: 3,
+            spacing: 3,
+            iterations: 1,
+            rounds: 1,
+        }
     }
 
     #[test]

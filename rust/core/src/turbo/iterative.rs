@@ -73,8 +73,7 @@ pub struct Turbo<'a> {
 
 impl<'a> Turbo<'a> {
     pub fn new(trellis: &'a Trellis, k: usize, exact: bool) -> Self {
-        let [prior, evidence, later_prior] =
-            std::array::from_fn(|_| vec![Lanes::default(); k]);
+        let [prior, evidence, later_prior] = std::array::from_fn(|_| vec![Lanes::default(); k]);
         let (bcjr, outputs) = (Bcjr::new(trellis, exact), trellis.outputs());
         Self { bcjr, outputs, prior, evidence, later_prior, extrinsics: Vec::new() }
     }

@@ -106,14 +106,21 @@ impl TwoStage {
             interrupt::check()?;
             frames.read(code, frame, &mut llrs)?;
             let checks = code.reduced().unsatisfied(&word, frames.syndrome(frame));
-            let mut suspects = unreliable_paths(code.reduced().graph(), &llrs, &checks, longest, self.options.form);
+            let mut suspects = unreliable_paths(
+                code.reduced().graph(),
+                &llrs,
+                &checks,
+                longest,
+                self.options.form,
+            );
             suspects.retain(|suspect| llrs[suspect.bit].is_finite());
             if let Some(seed) = seed {
                 suspects.sort_unstable_by_key(|suspect| suspect.bit);
                 suspects.shuffle(&mut Xoshiro256PlusPlus::seed_from_u64(seed));
             }
             let columns = suspects.iter().take(self.options.trials).map(|suspect| suspect.bit);
-            let opposed = if self.options.against_last { output.word(frame) } else { &word };
+            let opposed: &[u64] =
+                if self.options.against_last { output.word(frame) } else { &word };
             let pins = columns.map(|column| Pin { column, value: !bit(opposed, column) }).collect();
             cases.push(Case { frame, pins });
         }
@@ -189,7 +196,9 @@ impl Decode for TwoStage {
             }?;
             trials::run(&*self.trial, &self.options, cases, frames, output)?;
             stopped.retain(|(frame, report)| {
-                self.options.resume && self.first_stop_fired(report) && output.reports[*frame].converged == 0
+                self.options.resume
+                    && self.first_stop_fired(report)
+                    && output.reports[*frame].converged == 0
             });
             self.resume(&stopped, frames, output)?;
         }
