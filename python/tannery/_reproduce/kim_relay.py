@@ -30,12 +30,12 @@ def joint(run: Run, report: Report) -> None:
 def errors(run: Run, report: Report) -> None:
     """Kim 2008, section 3.2.1: the joint code when the relay has to decode"""
     destination, relay = _decoder(_joint_code(_USERS)), _decoder(_user_code())
-    links = {f"+{offset} dB": tn.experiment.RelayLink(destination, relay, offset) for offset in (4, 6, 8)}
-    results = run.curves({"no errors": destination, **links}, awgn(2, 5, 0.5), errors=100, frames=20_000)
-    report.curves("By how much better the relay hears the users", results, y="ber")
+    links = {f"+{offset} dB": tn.experiment.RelayLink(destination, relay, offset) for offset in (3, 4, 5, 6)}
+    results = run.curves({"no errors": destination, **links}, awgn(2.5, 6, 0.25), errors=100, frames=30_000)
+    report.curves("By how much better the relay hears the users", results)
     for label in links:
-        ours = phrases.gain(results, "no errors", label, 1e-4, "ber")
-        report.row(f"Relay at {label}: loss at BER 1e-4", "not given", ours)
+        ours = phrases.gain(results, "no errors", label, 1e-2)
+        report.row(f"Relay at {label}: loss at FER 1e-2", "not given", ours)
     for point in results.select(lambda point: point.channel.ebn0 == 3.0):
         ours = f"{phrases.counted(point)}; {point.extra.get('relay_errors', 0):,}"
         report.row(f"3 dB, {point.label}: FER; wrong words at the relay", "not given", ours)

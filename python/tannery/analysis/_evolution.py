@@ -125,7 +125,7 @@ def doubts(model: Model, states: Iterable[State]) -> Iterator[float]:
 
 
 def outcome(course: Iterable[float], limit: int, goal: float = _SUCCESS) -> bool | None:
-    """Whether these doubts fall below ``goal``; ``None`` if they are still falling after ``limit`` iterations."""
+    """Whether these doubts fall below ``goal``; ``None`` if they still fall after ``limit`` iterations."""
     least = before = math.inf
     for iteration, doubt in enumerate(islice(course, limit), 1):
         if doubt < goal:

@@ -58,7 +58,8 @@ class RelayLink(BuiltInLink):
                 )
         if not isinstance(self.decoder.code, RelayCode):
             raise TypeError(
-                f"decoder must decode a joint code from tn.construct.relay, not {adapt.readable(self.decoder.code)}"
+                "decoder must decode a joint code from tn.construct.relay, "
+                f"not {adapt.readable(self.decoder.code)}"
             )
         checked.settle(
             self,
@@ -69,8 +70,8 @@ class RelayLink(BuiltInLink):
         )
         if not self._decodes_the_users():
             raise ValueError(
-                f"relay_decoder decodes {adapt.readable(self.relay_decoder.code)}, which is not what the users "
-                "send; give it the user_code of tn.construct.relay"
+                f"relay_decoder decodes {adapt.readable(self.relay_decoder.code)}, which is not what the "
+                "users send; give it the user_code of tn.construct.relay"
             )
 
     @property
