@@ -25,6 +25,11 @@ def _with_one_of_yangs_floors(monkeypatch):
     monkeypatch.setattr(yang, "_FLOORS", {"3/4": (4.0,)})
 
 
+@pytest.fixture(autouse=True)
+def _with_kims_quick_designs(monkeypatch):
+    monkeypatch.setattr(kim_relay, "_DESIGN_ITERATIONS", (8,))
+
+
 def perform(name, depth, store=None):
     return reproduce.perform(name, Run(depth, store, threads=1, progress=False))
 

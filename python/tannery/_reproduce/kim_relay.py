@@ -11,6 +11,7 @@ from tannery._reproduce.report import Report
 from tannery._reproduce.run import Run, awgn
 
 _USERS = 12
+_DESIGN_ITERATIONS = 8, 50
 
 
 def joint(run: Run, report: Report) -> None:
@@ -45,7 +46,7 @@ def errors(run: Run, report: Report) -> None:
 def design(run: Run, report: Report) -> None:
     """Kim 2008, equation 3.8: the relay's parity against the error that a user may keep"""
     user, channel, limits = tn.Ensemble.regular(3, 9), tn.BEC(0.4), (1e-2, 1e-4, 1e-6, 1e-10)
-    for iterations in (8, 50):
+    for iterations in _DESIGN_ITERATIONS:
         lines = {}
         for limit in limits:
             found = tn.analysis.design_relay(user, channel, 4, iterations=iterations, max_error=limit)

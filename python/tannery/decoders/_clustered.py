@@ -100,7 +100,7 @@ class ClusteredDecoder(
         works on probabilities, and do not predict the time of this one.
         """
         joined, sizes = self._merged()
-        of_checks, of_nodes = joined.sum(axis=1), joined.sum(axis=0)
+        of_checks, of_nodes = (np.bincount(side, minlength=len(sizes)) for side in joined.nonzero())
         if sizes.max(initial=0) > 1:
             message, posteriors = 2**sizes * (of_nodes + sizes - 1) + 3, sizes * (2**sizes + 1)
         else:
