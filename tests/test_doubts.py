@@ -17,7 +17,9 @@ pytestmark = pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     ("option", "plain", "idle", "working"),
     [
-        ("schedule", "hybrid", "hybrid:overlap=0.4", "non-disjoint:overlap=0.4"),
+        ("schedule", "hybrid", "hybrid:overlap=0.4", "hybrid-non-disjoint:overlap=0.4"),
+        ("schedule", "horizontal", "horizontal:bit_groups=3", "hybrid:bit_groups=3"),
+        ("schedule", "vertical:groups=3", "vertical:groups=5,bit_groups=3", "vertical:groups=5"),
         ("schedule", "vertical", "vertical:seed=1", "vertical:seed=1,regroup=true"),
         ("schedule", "non-disjoint", "non-disjoint:regroup=true", "non-disjoint:seed=1"),
         ("schedule", "rbp", "rbp:relative=true", "rbp:relative=true,threshold=1"),

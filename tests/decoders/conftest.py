@@ -34,6 +34,7 @@ def sums_of_circulants(shifts, size):
 
 SMALL_CODES = {
     "unstructured": lambda: tn.Code(random_matrix(14, 30, 0.18, seed=1)),
+    "sparse and unstructured": lambda: tn.Code(random_matrix(70, 150, 0.012, seed=3)),
     "heavy rows": lambda: tn.Code(random_matrix(4, 50, 0.7, seed=2)),
     "quasi-cyclic": lambda: tn.Code.from_base(
         [[1, 4, -1, 0, 2, -1], [3, -1, 6, 0, 0, 0], [5, 2, 1, 4, -1, 0]], 7

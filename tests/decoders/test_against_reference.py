@@ -132,6 +132,23 @@ def test_grouped_schedules_follow_the_reference(kind):
     assert decoder.decode(llr).work == sum(done)
 
 
+@pytest.mark.parametrize("first", ["horizontal", "non-disjoint"])
+def test_a_hybrid_schedule_goes_on_from_its_groups_of_checks_with_groups_of_bits(first):
+    code = tn.Code.from_base([[1, 4, -1, 0, 2, -1], [3, -1, 2, 0, 0, 0], [0, 2, 1, 4, -1, 0]], 5)
+    H, (llr, _) = code.H.toarray(), frame(code)
+    hybrid = "hybrid" if first == "horizontal" else f"hybrid-{first}"
+    alone, both = (
+        tn.Decoder(code, schedule=name, precision="f64", iterations=2, early_stop=False).trace(llr)
+        for name in (f"{first}:groups=3", f"{hybrid}:groups=3,bit_groups=7")
+    )
+    assert np.array_equal(both.messages[0], alone.messages[0])
+    model = Reference(H, llr, reference.sum_product)
+    model.messages[H == 1], model.posterior = alone.messages[0], alone.posteriors[0].copy()
+    for group in split(code.columns, 7):
+        model.parallel(receivers=list(group))
+    np.testing.assert_allclose(both.posteriors[1], model.posterior, rtol=0, atol=1e-9)
+
+
 @pytest.mark.parametrize("schedule", ["layered", "flooding"])
 @pytest.mark.parametrize("rule", ["sum-product", "min-sum"])
 def test_reweighted_decoders_follow_the_reference(small_code, rule, schedule):

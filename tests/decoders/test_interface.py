@@ -96,6 +96,7 @@ def test_text_makes_every_kind_of_decoder(wimax):
         ({"schedule": "horizontal:group=3"}, "did you mean 'groups'"),
         ({"schedule": "horizontal:groups=289"}, "from 1 to 288"),
         ({"schedule": "non-disjoint:groups=200,overlap=0.9999"}, "too few"),
+        ({"schedule": "hybrid:bit_groups=100000"}, "bit_groups must be from 1"),
         ({"schedule": tn.schedules.Groups([[0, 1]])}, "check 2 is in no group"),
         ({"schedule": tn.schedules.Groups([[576]], of="bits")}, "H has 576 bits"),
         ({"schedule": tn.schedules.RBP}, "an object"),

@@ -59,7 +59,7 @@ def test_every_mix_decodes_or_is_refused_with_a_cure(fallback):
     assert failures >= built
 
 
-@pytest.mark.parametrize("kind", ["horizontal", "vertical", "hybrid", "non-disjoint"])
+@pytest.mark.parametrize("kind", ["horizontal", "vertical", "hybrid", "non-disjoint", "hybrid-non-disjoint"])
 def test_a_shuffled_schedule_by_name_fits_a_small_code(kind):
     for checks in range(16):
         chain = tn.Code(np.eye(checks, checks + 1) + np.eye(checks, checks + 1, k=1))

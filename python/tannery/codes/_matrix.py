@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 from tannery._base.arrays import binary, numeric
 from tannery._base.checks import integer
 from tannery._core import MAX_EDGES, MAX_NODES
+from tannery._core.code import expand
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -91,11 +92,8 @@ def from_circulants(
     lifted = (shape[0] * z, shape[1] * z)
     _check_size(lifted, len(shifts) * z)
     terms, counts = np.unique((rows * shape[1] + columns) * z + shifts % z, return_counts=True)
-    rows, columns, shifts = np.unravel_index(terms[counts % 2 == 1], (*shape, z))
-    within = np.arange(z)
-    return from_ones(
-        lifted, rows[:, None] * z + within, columns[:, None] * z + (shifts[:, None] + within) % z
-    )
+    first = from_ones((shape[0], lifted[1]), *np.divmod(terms[counts % 2 == 1], lifted[1]))
+    return Rows(first.width, *expand(z, first.starts, first.columns))
 
 
 def from_base(base: Any, z: object) -> Rows:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -89,7 +90,7 @@ def nr(
     sent = [_rate_match(ring, one) for ring, one in zip(rings, transmissions, strict=True)]
     filler = np.arange(k, graph.message_columns * z)
 
-    entries = np.array(table("nr", f"base graph {bg}")).T
+    entries = _entries(bg)
     matrix = _matrix.from_circulants(
         (graph.rows, graph.columns), z, entries[0], entries[1], entries[2 + _matrix.NR_LIFTINGS[z]]
     )
@@ -105,6 +106,12 @@ def nr(
     return Code(
         matrix, sent=np.concatenate(sent), shortened=filler, name=f"nr:{','.join(filter(None, options))}"
     )
+
+
+@functools.cache
+def _entries(bg: int) -> NDArray[np.int_]:
+    """The rows and the columns of a base graph's circulants, and then each set of their shifts."""
+    return np.array(table("nr", f"base graph {bg}")).T
 
 
 def _transmissions(n: object, rv: object, qm: object) -> list[_Transmission]:
@@ -166,4 +173,4 @@ def buffer_spans(k: int, bg: int, z: int, length: int, rv: int) -> list[tuple[in
 def _rate_match(ring: list[tuple[int, int]], one: _Transmission) -> NDArray[np.int_]:
     """Select bits round the buffer (section 5.4.2.1), and interleave them (5.4.2.2)."""
     usable = np.concatenate([np.arange(*span) for span in ring])
-    return usable[np.arange(one.n) % len(usable)].reshape(one.qm, -1).T.ravel()
+    return np.resize(usable, one.n).reshape(one.qm, -1).T.ravel()

@@ -10,14 +10,14 @@ from typing import Literal, get_args
 
 from tannery import _core
 from tannery._base import checks as checked
-from tannery._base import doubts, registry
+from tannery._base import doubts, identity, registry
 from tannery._core import decoder as _core_decoder
 from tannery._core.decoder import Order
 from tannery._settings import Settings
 from tannery.codes import Code
 from tannery.schedules._schedule import Schedule
 
-_Kind = Literal["horizontal", "vertical", "hybrid", "non-disjoint"]
+_Kind = Literal["horizontal", "vertical", "hybrid", "non-disjoint", "hybrid-non-disjoint"]
 
 
 class _Static(Schedule):
@@ -92,11 +92,14 @@ class ColumnLayered(_Static, tag="ColumnLayered"):
     """
 
     def _order(self, settings: Settings) -> Order:
-        return Order.shuffled("vertical", settings.code.columns, 0, False, 0)
+        return Order.shuffled("vertical", settings.code.columns, None, 0, False, 0)
 
 
-@dataclass(frozen=True)
-class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "regroup": False, "seed": 0}):
+_USUAL = {"groups": 12, "overlap": 0.2, "regroup": False, "seed": 0, "bit_groups": None}
+
+
+@dataclass(frozen=True, repr=False)
+class Shuffled(_Static, tag="Shuffled", omitted=_USUAL):
     """Update groups of nodes in turn, and the nodes of a group in parallel (Hsu 2012).
 
     With one group it is `Flooding`. Each kind is also a name, as in ``"horizontal:groups=4"``.
@@ -105,11 +108,13 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
         kind: ``"horizontal"`` splits the check nodes, and ``"vertical"`` the variable nodes, into equal
             groups in their order. ``"hybrid"`` alternates the two. ``"non-disjoint"`` draws new groups of
             check nodes in each iteration, and each group repeats part of the one before.
+            ``"hybrid-non-disjoint"`` alternates that with ``"vertical"``.
         groups: The number of groups, which is at most the number of nodes to split. If the schedule is
             given by name without this option, a code that is too small for 12 groups gets fewer.
-        overlap: For ``"non-disjoint"``, the fraction of a group that the next one repeats.
+        overlap: For the non-disjoint kinds, the fraction of a group that the next one repeats.
         regroup: Whether each iteration splits a new random permutation of the nodes.
         seed: Chooses the permutations, which depend only on it and on the number of the iteration.
+        bit_groups: The number of groups of variable nodes, if it is not ``groups``.
 
     Example:
         >>> code = tn.codes.wimax(576, "1/2")
@@ -125,6 +130,7 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
     overlap: float = 0.2
     regroup: bool = False
     seed: int = 0
+    bit_groups: int | None = None
 
     def __post_init__(self) -> None:
         checked.settle(
@@ -134,18 +140,34 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
             overlap=abs(checked.real("overlap", self.overlap, 0, 1)),
             regroup=checked.flag("regroup", self.regroup),
             seed=checked.seed(self.seed),
+            bit_groups=None if self.bit_groups is None else checked.integer("bit_groups", self.bit_groups, 1),
         )
         if self.overlap == 1:
             raise ValueError("overlap must be below 1, or no group would bring a new check")
-        is_drawn = self.kind == "non-disjoint"
-        if self.groups == 1:
-            doubts.no_effect("with one group", *doubts.changed(self, "overlap", "regroup", "seed"))
-        elif is_drawn:
-            doubts.no_effect("on 'non-disjoint', which always regroups", *doubts.changed(self, "regroup"))
-        else:
-            doubts.no_effect(f"on {self.kind!r}, only on 'non-disjoint'", *doubts.changed(self, "overlap"))
+        self._doubt_options()
+
+    def __repr__(self) -> str:
+        return identity.shown(self, "bit_groups")
+
+    def _doubt_options(self) -> None:
+        def idle(reason: str, *names: str) -> None:
+            doubts.no_effect(reason, *doubts.changed(self, *names))
+
+        splits_bits = self.kind not in ("horizontal", "non-disjoint")
+        if not splits_bits:
+            idle(f"on {self.kind!r}, which has no groups of variable nodes", "bit_groups")
+        elif self.kind == "vertical" and self.bit_groups is not None:
+            idle("on 'vertical' beside bit_groups", "groups")
+        check_groups = 1 if self.kind == "vertical" else self.groups
+        bit_groups = (self.bit_groups or self.groups) if splits_bits else 1
+        if check_groups == bit_groups == 1:
+            idle("with one group", "overlap", "regroup", "seed")
+        elif not self.kind.endswith("non-disjoint"):
+            idle(f"on {self.kind!r}, only on 'non-disjoint' and 'hybrid-non-disjoint'", "overlap")
             if not self.regroup:
-                doubts.no_effect("without regroup=True", *doubts.changed(self, "seed"))
+                idle("without regroup=True", "seed")
+        elif bit_groups == 1:
+            idle("on non-disjoint groups, which are always drawn anew", "regroup")
 
     def _fitted(self, code: Code) -> Shuffled:
         """This schedule, with no more groups than the code can fill."""
@@ -155,6 +177,7 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
             "hybrid": min(code.checks, code.columns),
             # The first group has two check nodes, and each other group brings a new one.
             "non-disjoint": code.checks - 1,
+            "hybrid-non-disjoint": min(code.checks - 1, code.columns),
         }[self.kind]
         with doubts.silenced():
             return replace(self, groups=min(self.groups, max(most, 1)))
@@ -162,7 +185,7 @@ class Shuffled(_Static, tag="Shuffled", omitted={"groups": 12, "overlap": 0.2, "
     def _order(self, settings: Settings) -> Order:
         if not settings.code.checks:
             return Order.flooding()
-        return Order.shuffled(self.kind, self.groups, self.overlap, self.regroup, self.seed)
+        return Order.shuffled(self.kind, self.groups, self.bit_groups, self.overlap, self.regroup, self.seed)
 
 
 @dataclass(frozen=True, init=False, repr=False)

@@ -6,7 +6,7 @@ use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2, PyRead
 use numpy::{PyUntypedArrayMethods, ToPyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use tannery_core::{Graph, encode};
+use tannery_core::{Graph, encode, graph};
 
 use crate::call::{detached, raise};
 
@@ -84,6 +84,18 @@ impl Code {
     }
 }
 
+/// The compressed rows of a matrix of circulants, from those of each block row's first row.
+#[pyfunction]
+fn expand<'py>(
+    py: Python<'py>,
+    size: u32,
+    starts: PyReadonlyArray1<u32>,
+    columns: PyReadonlyArray1<u32>,
+) -> PyResult<[Bound<'py, PyArray1<u32>>; 2]> {
+    let (starts, columns) = (starts.as_slice()?, columns.as_slice()?);
+    Ok(detached(py, || graph::expand(size, starts, columns))?.map(|part| PyArray1::from_vec(py, part)))
+}
+
 fn check_shapes(
     input: &PyReadonlyArray2<u8>,
     output: &PyReadwriteArray2<u8>,
@@ -101,5 +113,6 @@ fn check_shapes(
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(expand, module)?)?;
     module.add_class::<Code>()
 }

@@ -109,8 +109,8 @@ impl Decoded {
         if self.syndromes.is_some() {
             return Ok(None);
         }
-        let columns = match self.code.prepared_encoder() {
-            Some(encoder) => encoder.message_columns(),
+        let columns = match self.code.known_message_columns() {
+            Some(columns) => columns,
             None => detached(py, || self.code.message_columns())?,
         };
         self.unpack(py, &Selection::of(columns)).map(Some)

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 pub use reduced::ReducedGraph;
 pub(crate) use reduced::Run;
 
-use crate::encode::Encoder;
+use crate::encode::{Encoder, SystematicForm};
 use crate::interrupt::get_or_make;
 use crate::{Graph, Result, require};
 
@@ -22,7 +22,7 @@ pub struct Code {
     shortened: Vec<u32>,
     reduced: OnceLock<ReducedGraph>,
     /// Shared among the codes that differ only in `sent`.
-    encoder: Arc<OnceLock<Encoder>>,
+    systematic: Arc<(OnceLock<SystematicForm>, OnceLock<Encoder>)>,
     sent_encoder: OnceLock<Encoder>,
 }
 
@@ -50,7 +50,7 @@ impl Code {
             sent,
             shortened,
             reduced,
-            encoder: Arc::default(),
+            systematic: Arc::default(),
             sent_encoder: OnceLock::new(),
         }
     }
@@ -62,7 +62,7 @@ impl Code {
         }
         let rows = (0..self.encoded.checks()).map(|check| self.encoded.check_bits(check).to_vec());
         let encoded = Arc::new(Graph::from_rows(self.graph.bits(), rows.chain(constraints))?);
-        Ok(Self { encoded, encoder: Arc::default(), sent_encoder: OnceLock::new(), ..self })
+        Ok(Self { encoded, systematic: Arc::default(), sent_encoder: OnceLock::new(), ..self })
     }
 
     /// A code on the same checks, which shares what it can with this one.
@@ -70,7 +70,7 @@ impl Code {
         let mut variant = Self::new(Arc::clone(&self.graph), sent, shortened)?;
         variant.encoded = Arc::clone(&self.encoded);
         if variant.shortened == self.shortened {
-            variant.encoder = Arc::clone(&self.encoder);
+            variant.systematic = Arc::clone(&self.systematic);
         }
         Ok(variant)
     }
@@ -99,12 +99,16 @@ impl Code {
 
     /// The encoder, prepared on first use.
     pub fn encoder(&self) -> Result<&Encoder> {
-        get_or_make(&self.encoder, || Encoder::new(&self.encoded, &self.shortened))
+        get_or_make(&self.systematic.1, || Ok(Encoder::new(&self.encoded, self.form()?)))
     }
 
-    /// The encoder, if asking for it would take no time.
-    pub fn prepared_encoder(&self) -> Option<&Encoder> {
-        self.encoder.get()
+    fn form(&self) -> Result<&SystematicForm> {
+        get_or_make(&self.systematic.0, || SystematicForm::new(&self.encoded, &self.shortened))
+    }
+
+    /// The message columns, if asking for them would take no time.
+    pub fn known_message_columns(&self) -> Option<&[u32]> {
+        self.systematic.0.get().map(|form| &form.message_columns[..])
     }
 
     /// The encoder without the work for columns that are not sent, which it may leave wrong.
@@ -125,6 +129,6 @@ impl Code {
 
     /// The column that carries each of the k message bits, ascending.
     pub fn message_columns(&self) -> Result<&[u32]> {
-        Ok(self.encoder()?.message_columns())
+        Ok(&self.form()?.message_columns)
     }
 }

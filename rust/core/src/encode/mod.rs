@@ -5,6 +5,7 @@
 //! solves the checks once with a gap of zeros, finds the gap from the checks that this leaves
 //! unsatisfied, and solves them again.
 
+mod form;
 mod sums;
 mod system;
 mod triangle;
@@ -12,8 +13,9 @@ mod triangle;
 use std::iter::once;
 use std::sync::Arc;
 
+use form::Role;
+pub use form::SystematicForm;
 use sums::{Sums, sum};
-use system::System;
 use triangle::{Step, Triangle};
 
 use crate::gf2::{self, BitMatrix};
@@ -34,35 +36,7 @@ pub struct Encoder {
     finish: Sums,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Role {
-    Shortened,
-    Message,
-    Gap,
-    Solved,
-}
-
 impl Encoder {
-    /// The encoder of the words that satisfy every check and are zero in the shortened columns.
-    pub fn new(graph: &Graph, shortened: &[u32]) -> Result<Self> {
-        let mut roles = vec![Role::Message; graph.bits()];
-        for &column in shortened {
-            roles[column as usize] = Role::Shortened;
-        }
-        let mut candidates = columns_with(&roles, Role::Message);
-        candidates.retain(|&column| !graph.bit_checks(column as usize).is_empty());
-        let system = System::for_parity(graph, &candidates)?;
-        let Triangle { gap, early, late, .. } = &system.triangle;
-        for &column in gap {
-            roles[column as usize] = Role::Gap;
-        }
-        for step in early.iter().chain(late) {
-            roles[step.column as usize] = Role::Solved;
-        }
-        interrupt::check()?;
-        Ok(Self::compile(graph, &system, &roles))
-    }
-
     /// An encoder that gets only these columns and the message right, and skips what they do not
     /// need: in 5G, the parity blocks that are never sent.
     #[must_use]
@@ -96,8 +70,8 @@ impl Encoder {
         &work[..self.columns]
     }
 
-    fn compile(graph: &Graph, system: &System, roles: &[Role]) -> Self {
-        let Triangle { gap, early, late, .. } = &system.triangle;
+    pub fn new(graph: &Graph, form: &SystematicForm) -> Self {
+        let SystematicForm { roles, inverse, triangle: Triangle { gap, early, late, .. }, .. } = form;
         let columns = graph.bits();
         let failure = |index: usize| (columns + index) as u32;
         let others = |Step { check, column }: Step, wanted: &'static [Role]| {
@@ -106,7 +80,6 @@ impl Encoder {
         };
         let (mut trial, mut finish) = (Sums::default(), Sums::default());
 
-        let inverse = system.inverse();
         let weight: usize = (0..gap.len()).map(|row| gf2::ones(inverse.row(row)).count()).sum();
         let sparse = weight <= sums::dense_cost(gap.len());
         if sparse {
@@ -121,7 +94,7 @@ impl Encoder {
             trial.push(step.column, once(share).chain(others(step, &[Role::Solved])));
             finish.push(step.column, once(share).chain(others(step, &[Role::Solved, Role::Gap])));
         }
-        for (index, check) in system.deciding_checks().enumerate() {
+        for (index, &check) in form.deciding_checks.iter().enumerate() {
             let step = Step { check, column: failure(index) };
             trial.push(step.column, others(step, &[Role::Message, Role::Solved]));
         }
@@ -131,17 +104,13 @@ impl Encoder {
         Self {
             columns,
             slots,
-            message_columns: columns_with(roles, Role::Message),
+            message_columns: form.message_columns.clone(),
             gap: gap.clone(),
             trial: trial.regrouped(slots),
-            inverse: (!sparse).then(|| Arc::new(inverse)),
+            inverse: (!sparse).then(|| Arc::clone(inverse)),
             finish: finish.regrouped(slots),
         }
     }
-}
-
-fn columns_with(roles: &[Role], role: Role) -> Vec<u32> {
-    (0..roles.len() as u32).filter(|&column| roles[column as usize] == role).collect()
 }
 
 /// Encodes frames of k bytes, each 0 or 1, into frames that hold the given columns.

@@ -127,12 +127,19 @@ impl Circulants {
             sorted.sort_unstable();
             for index in 0..size {
                 interrupt::check_at(block * size + index)?;
-                let found = terms(block, index);
-                let strays = found.iter().any(|term| sorted.binary_search(term).is_err());
-                if strays || row.len() - found.len() > missing {
+                let bits = graph.check_bits(check_at(block * size + index));
+                // Most bits are where the first row has them, and finding that needs no division.
+                let in_place = |(&bit, &(block, shift)): (&u32, &(u32, u32))| {
+                    let within = shift as usize + index;
+                    let within = if within < size { within } else { within - size };
+                    place_of(bit as usize) == block as usize * size + within
+                };
+                let strays = bits.len() > row.len()
+                    || !bits.iter().zip(&row).all(in_place) && terms(block, index).iter().any(|term| sorted.binary_search(term).is_err());
+                if strays || row.len() - bits.len() > missing {
                     return Ok(None);
                 }
-                missing -= row.len() - found.len();
+                missing -= row.len() - bits.len();
             }
             rows.push(row);
         }
@@ -143,6 +150,30 @@ impl Circulants {
         }
         Ok(Some(Self { size, rows, checks, bits }))
     }
+}
+
+/// The compressed rows of a matrix of circulants, from those of each block row's first row.
+pub fn expand(size: u32, first_starts: &[u32], first_columns: &[u32]) -> Result<[Vec<u32>; 2]> {
+    let mut starts = Vec::with_capacity(first_starts.len() * size as usize);
+    let mut columns = Vec::with_capacity(first_columns.len() * size as usize);
+    for ends in first_starts.windows(2) {
+        let first = &first_columns[ends[0] as usize..ends[1] as usize];
+        let limits: Vec<u32> = first.iter().map(|column| (column / size + 1) * size).collect();
+        let has_sums = limits.windows(2).any(|pair| pair[0] == pair[1]);
+        for index in 0..size {
+            interrupt::check_at(starts.len())?;
+            let start = columns.len();
+            starts.push(start as u32);
+            columns.extend(first.iter().zip(&limits).map(|(&column, &limit)| {
+                if column + index < limit { column + index } else { column + index - size }
+            }));
+            if has_sums {
+                columns[start..].sort_unstable();
+            }
+        }
+    }
+    starts.push(columns.len() as u32);
+    Ok([starts, columns])
 }
 
 /// The block sizes above 1 that tile the matrix, largest first.
@@ -156,7 +187,7 @@ fn sizes(graph: &Graph) -> impl Iterator<Item = usize> {
 mod tests {
     use super::*;
 
-    fn expand(view: &Circulants) -> Graph {
+    fn graph_of(view: &Circulants) -> Graph {
         let mut rows = vec![Vec::new(); view.checks.len()];
         for (place, &check) in view.checks.iter().enumerate() {
             for &(column, shift) in &view.rows[place / view.size] {
@@ -174,7 +205,7 @@ mod tests {
     #[test]
     fn the_blocks_of_a_lifted_matrix_are_found() {
         let view = lifted(vec![vec![(0, 3), (1, 7)], vec![(0, 1), (1, 0), (2, 5)]]);
-        assert_eq!(Circulants::in_order(&expand(&view)).unwrap(), view);
+        assert_eq!(Circulants::in_order(&graph_of(&view)).unwrap(), view);
     }
 
     #[test]
@@ -192,6 +223,6 @@ mod tests {
         let graph = Graph::from_rows(20, (0..15).map(row)).unwrap();
         let view = Circulants::reordered(&graph).unwrap();
         assert_eq!((Circulants::in_order(&graph).unwrap().size, view.size), (1, 5));
-        assert_eq!(expand(&view).edges(), graph.edges() + 1);
+        assert_eq!(graph_of(&view).edges(), graph.edges() + 1);
     }
 }

@@ -4,7 +4,7 @@ mod circulant;
 
 use std::ops::Range;
 
-pub use circulant::Circulants;
+pub use circulant::{Circulants, expand};
 
 use crate::{Result, require};
 

@@ -93,8 +93,8 @@ impl<A: Arithmetic> Interleaved<A> {
     fn admit_syndromes<S: Simd>(&mut self, simd: S, lanes: u64) {
         let (plan, Some(syndromes)) = (&*self.space.plan, &mut self.syndromes) else { return };
         syndromes.interleave::<S, Vector<A, S>>(simd);
-        if plan.layout.reordered_from.is_some() {
-            syndromes.reorder(&plan.layout.blocks.checks, 0);
+        if let Some(checks) = plan.check_order() {
+            syndromes.reorder(checks, 0);
         }
         let (moves, syndrome_signs) = (&plan.tables.syndrome_signs, &mut self.space.syndrome_signs);
         transfer::<S, Vector<A, S>>(simd, moves, lanes, syndromes.all(), syndrome_signs);

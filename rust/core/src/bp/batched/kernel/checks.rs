@@ -101,6 +101,9 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                     prefetch(parts.view.posteriors(), edge.read as usize, Cache::First);
                 }
             }
+            if LAYERED && let Some(gathers) = &plan.gathers {
+                gathers.before(layer, &plan.tables.edges, parts.view.posteriors());
+            }
             let (degree, ordinary) =
                 (layer.degree as usize, simple && layer.first_absent.is_none());
             let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }

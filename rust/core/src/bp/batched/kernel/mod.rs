@@ -87,7 +87,11 @@ impl<A: Arithmetic, R: Rules<A>> Kernel<A::Element> for Layered<A, R> {
         let (tables, rule) = (&space.plan.tables, self.0.rules.at(&space.plan, iteration)?);
         interrupt::in_stretches(tables.layers.len(), tables.edges.len(), |span| {
             dispatch!(level, simd => self.0.update::<_, true>(simd, rule, space, None, span, false));
-        })
+        })?;
+        if let Some(gathers) = &space.plan.gathers {
+            gathers.after(space.plan.layout.lanes, space.buffers.both_mut().0);
+        }
+        Ok(())
     }
 }
 

@@ -6,7 +6,7 @@ use super::Workspace;
 use crate::bp::arithmetic::{Arithmetic, Mask, Vector};
 use crate::bp::batched::plan::SyndromeReads;
 use crate::gf2::members;
-use crate::lanes::load;
+use crate::lanes::{Line, load};
 
 /// Calls `look` with each vector of rows and its unsatisfied lanes, until that returns false.
 #[inline(always)]
@@ -18,6 +18,24 @@ fn scan<S: Simd, A: Arithmetic>(
     let (tables, syndrome_signs) = (&space.plan.tables, &*space.syndrome_signs);
     let zero = Vector::<A, S>::splat(simd, A::Element::default());
     let mut parity = zero;
+    if let Some(gathers) = &space.plan.gathers {
+        let mut line = [Line::EMPTY];
+        for layer in &tables.layers {
+            let degree = layer.degree as usize;
+            let firsts = (layer.edges.start as usize..layer.edges.end as usize).step_by(degree);
+            for (vector, first) in (layer.first_vector as usize..).zip(firsts) {
+                parity = with_syndrome::<S, A>(zero, syndrome_signs, vector);
+                for edge in first..first + degree {
+                    let lanes = bytemuck::cast_slice_mut(&mut line);
+                    gathers.at_home(edge, space.buffers.posteriors(), lanes);
+                    parity = A::join_signs::<S>(parity, A::signed::<S>(line[0].get(simd)));
+                }
+                if !look(vector, A::sign_bits::<S>(parity) & tables.row_vectors[vector].own) {
+                    return;
+                }
+            }
+        }
+    }
     for probed in space.buffers.syndrome_reads::<S, Vector<A, S>>() {
         if let Some(first) = probed.part().first_absent {
             for (edge, &absent) in
@@ -35,18 +53,25 @@ fn scan<S: Simd, A: Arithmetic>(
             }
         }
         if let Some(vector) = probed.part().ends.map(|vector| vector as usize) {
-            if !syndrome_signs.is_empty() {
-                parity = A::join_signs::<S>(
-                    parity,
-                    load(simd, syndrome_signs, vector * Vector::<A, S>::LEN),
-                );
-            }
+            parity = with_syndrome::<S, A>(parity, syndrome_signs, vector);
             if !look(vector, A::sign_bits::<S>(parity)) {
                 return;
             }
             parity = zero;
         }
     }
+}
+
+#[inline(always)]
+fn with_syndrome<S: Simd, A: Arithmetic>(
+    parity: Vector<A, S>,
+    signs: &[A::Element],
+    vector: usize,
+) -> Vector<A, S> {
+    if signs.is_empty() {
+        return parity;
+    }
+    A::join_signs::<S>(parity, load(parity.token(), signs, vector * Vector::<A, S>::LEN))
 }
 
 /// Every lane of the frames that any of these lanes belong to.

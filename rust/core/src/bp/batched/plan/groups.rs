@@ -25,6 +25,19 @@ pub enum Split {
     Hybrid,
     /// Random groups of checks, each of which repeats this share of the one before.
     NonDisjoint { overlap: f64 },
+    /// Those and vertical groups in turn.
+    HybridNonDisjoint { overlap: f64 },
+}
+
+impl Split {
+    /// The splits of the even iterations and of the odd ones, counted from 0.
+    fn in_turn(self) -> [Self; 2] {
+        match self {
+            Self::Hybrid => [Self::Horizontal, Self::Vertical],
+            Self::HybridNonDisjoint { overlap } => [Self::NonDisjoint { overlap }, Self::Vertical],
+            _ => [self; 2],
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +46,8 @@ pub enum Grouping {
     Shuffled {
         split: Split,
         groups: usize,
+        /// The groups of a vertical pass, if they are not as many.
+        bit_groups: Option<usize>,
         regroup: bool,
         seed: u64,
     },
@@ -133,10 +148,12 @@ impl Program {
                 validate(groups, graph.checks(), "check").map(|()| Some(1))?
             }
             Grouping::Bits(groups) => validate(groups, graph.bits(), "bit").map(|()| Some(1))?,
-            &Grouping::Shuffled { split, groups, regroup, .. } => {
-                validate_split(graph, split, groups)?;
-                let random = regroup || matches!(split, Split::NonDisjoint { .. });
-                (!random).then_some(if split == Split::Hybrid { 2 } else { 1 })
+            &Grouping::Shuffled { split, groups, bit_groups, regroup, .. } => {
+                let [even, odd] = split.in_turn();
+                validate_split(graph, even, groups, bit_groups)?;
+                validate_split(graph, odd, groups, bit_groups)?;
+                let random = regroup || matches!(even, Split::NonDisjoint { .. });
+                (!random).then_some(if even == odd { 1 } else { 2 })
             }
         };
         let kept = vec![OnceLock::new(); period.unwrap_or((KEPT_NODES / edges.max(1)).min(1000))];
@@ -181,16 +198,21 @@ fn validate(groups: &[Vec<u32>], count: usize, kind: &str) -> Result<()> {
     Ok(())
 }
 
-fn validate_split(graph: &Graph, split: Split, groups: usize) -> Result<()> {
+fn validate_split(
+    graph: &Graph,
+    split: Split,
+    groups: usize,
+    bit_groups: Option<usize>,
+) -> Result<()> {
     let checks = graph.checks();
-    let most = match split {
-        Split::Vertical => graph.bits(),
-        Split::Hybrid => checks.min(graph.bits()),
-        _ => checks,
+    let (name, groups, most) = match (split, bit_groups) {
+        (Split::Vertical, Some(bit_groups)) => ("bit_groups", bit_groups, graph.bits()),
+        (Split::Vertical, None) => ("groups", groups, graph.bits()),
+        _ => ("groups", groups, checks),
     };
     require!(
         (1..=most).contains(&groups),
-        "groups must be from 1 to {most} for this code, not {groups}"
+        "{name} must be from 1 to {most} for this code, not {groups}"
     );
     if let Split::NonDisjoint { overlap } = split {
         require!(
@@ -220,9 +242,12 @@ fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Result<Pass> {
         Grouping::Bits(groups) => {
             return Pass::new(graph, groups.iter().map(Vec::as_slice), true);
         }
-        &Grouping::Shuffled { split, groups, regroup, seed } => (split, groups, regroup, seed),
+        &Grouping::Shuffled { split, groups, bit_groups, regroup, seed } => {
+            let split = split.in_turn()[iteration % 2];
+            (split, bit_groups.filter(|_| split == Split::Vertical).unwrap_or(groups), regroup, seed)
+        }
     };
-    let vertical = split == Split::Vertical || split == Split::Hybrid && iteration % 2 == 1;
+    let vertical = split == Split::Vertical;
     // Nodes without edges, such as the unsent rows of a 5G code, would leave some groups empty.
     let takes_part = |&node: &u32| {
         !(if vertical { graph.bit_checks(node as usize) } else { graph.check_bits(node as usize) })

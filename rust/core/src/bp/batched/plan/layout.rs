@@ -1,5 +1,6 @@
 //! Chooses the blocks of H whose rows run side by side, and how many frames share a vector.
 
+use super::gathers;
 use super::strips::{self, Strip};
 use crate::bp::batched::{KernelFactory, Order};
 use crate::graph::Circulants;
@@ -73,6 +74,11 @@ impl Layout {
         };
         let cached = MESSAGE_BYTES / element_bytes / code.reduced().graph().edges().max(1);
         layout.choose_frames(cached, vectors_in_a_layer(code, early_stop));
+        if layout.layered && layout.blocks.size == 1 && !kernels.is_weighted() {
+            let largest = gathers::largest_batch(code.reduced().graph(), lanes)?.min(lanes / 2);
+            let powers = largest.checked_ilog2().map_or(0, |power| power as usize + 1);
+            layout.frames_by_batch[..powers].fill(1);
+        }
         Ok(layout)
     }
 

@@ -5,6 +5,7 @@
 //! start anywhere. The last vector of a block row may pass the end.
 
 mod column;
+mod gathers;
 mod groups;
 mod layout;
 mod linking;
@@ -16,15 +17,16 @@ use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 use self::column::{Column, Place};
+use self::gathers::Gathers;
 pub use self::groups::{Grouping, Pass, Program, Split, Step};
 pub use self::layout::{Layout, layered_rows};
 use self::linking::Linker;
 use self::moves::Move;
 pub use self::moves::{patch, transfer};
 pub use self::tables::{EdgeOffsets, Layer, SyndromeReads};
-use self::tables::{Home, Tables};
+use self::tables::{Home, RowVector, Tables};
 use crate::gf2::members;
-use crate::{Code, Result, ensure_memory, interrupt};
+use crate::{Code, Graph, Result, ensure_memory, interrupt};
 
 /// Up to here the posteriors stay in some cache, and prefetching them costs more than it saves.
 const CACHED_COLUMNS: usize = 1 << 17;
@@ -48,6 +50,8 @@ pub struct Plan {
     pub posterior_room: usize,
     pub message_room: usize,
     pub tables: Tables,
+    /// For a single frame of a code without circulants.
+    pub gathers: Option<Gathers>,
     /// The lanes of the first frame.
     repeats: u64,
     posterior_offsets: OnceLock<Vec<usize>>,
@@ -56,9 +60,6 @@ pub struct Plan {
 impl Plan {
     pub fn new(code: &Code, layout: &Arc<Layout>, frames: usize) -> Result<Self> {
         let ring = layout.blocks.size * frames;
-        let (rows, columns) = (&layout.blocks.rows, layout.places.len() / layout.blocks.size);
-        let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
-        ensure_memory(entries * ring.div_ceil(layout.lanes), "this decoder's tables")?;
         let (wraps, tables) = (frames < layout.lanes, Tables::default());
         let mut plan = Self {
             layout: layout.clone(),
@@ -69,8 +70,16 @@ impl Plan {
             posterior_room: layout.lanes,
             message_room: 0,
             tables,
+            gathers: None,
             posterior_offsets: OnceLock::new(),
         };
+        if ring == 1 {
+            plan.gathers = Some(Gathers::link(&mut plan, code)?);
+            return Ok(plan);
+        }
+        let (rows, columns) = (&layout.blocks.rows, layout.places.len() / layout.blocks.size);
+        let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
+        ensure_memory(entries * ring.div_ceil(layout.lanes), "this decoder's tables")?;
         let columns = plan.place_columns(code)?;
         Linker::new(&mut plan, code.reduced().graph(), columns).link()?;
         Ok(plan)
@@ -80,7 +89,7 @@ impl Plan {
     /// and beyond the caches. Asking for them early makes n = 648,000 up to twice as fast.
     pub fn scattered(&self) -> bool {
         let layout = &*self.layout;
-        layout.blocks.size == 1 && !layout.grouped && layout.places.len() > CACHED_COLUMNS
+        layout.blocks.size == 1 && !self.wraps && !layout.grouped && layout.places.len() > CACHED_COLUMNS
     }
 
     /// The offsets of the vectors that cover a ring.
@@ -173,37 +182,48 @@ impl Plan {
         })
     }
 
+    /// The order in which the tables take the checks, unless it is that of H.
+    pub fn check_order(&self) -> Option<&[u32]> {
+        let of_blocks = self.layout.reordered_from.map(|_| &self.layout.blocks.checks[..]);
+        self.gathers.as_ref().map_or(of_blocks, |gathers| Some(&gathers.checks))
+    }
+
+    /// For each vector of edges, its vector of rows and its place among the edges of that.
+    fn edge_vectors(&self) -> impl Iterator<Item = (RowVector, usize)> {
+        self.tables.layers.iter().flat_map(|layer| {
+            let (degree, first) = (layer.degree as usize, layer.first_vector as usize);
+            let vectors = &self.tables.row_vectors[first..];
+            (0..layer.edges.len()).map(move |edge| (vectors[edge / degree], edge % degree))
+        })
+    }
+
+    /// The edge of `graph` in one lane of such a vector, if it has one there.
+    fn edge(&self, graph: &Graph, (vector, edge): (RowVector, usize), lane: usize) -> Option<usize> {
+        let (blocks, first) = (&self.layout.blocks, vector.block_row as usize);
+        let block_row = match &self.gathers {
+            Some(_) if vector.own >> lane & 1 == 0 => return None,
+            Some(gathers) => gathers.checks[first + lane] as usize,
+            None => first,
+        };
+        let index = (vector.position as usize + lane) % self.ring / self.frames;
+        blocks.edge(graph, block_row, blocks.rows[block_row][edge], index)
+    }
+
     /// For each vector of edges, the edge of H in each of its first lanes. An absent edge has the number 0.
     pub fn edge_numbers(&self, code: &Code, lanes: usize) -> Vec<u32> {
-        let blocks = &self.layout.blocks;
-        let mut numbers = Vec::with_capacity(self.tables.edges.len() * lanes);
-        for vector in &self.tables.row_vectors {
-            let block_row = vector.block_row as usize;
-            for &diagonal in &blocks.rows[block_row] {
-                numbers.extend((0..lanes).map(|lane| {
-                    let index = (vector.position as usize + lane) % self.ring / self.frames;
-                    blocks.edge(code.graph(), block_row, diagonal, index).unwrap_or(0) as u32
-                }));
-            }
-        }
-        numbers
+        let numbers = |vector| (0..lanes).map(move |lane| self.edge(code.graph(), vector, lane));
+        self.edge_vectors().flat_map(numbers).map(|edge| edge.unwrap_or(0) as u32).collect()
     }
 
     /// Where the first frame's message on each edge of the reduced graph is.
     pub fn message_offsets(&self, code: &Code) -> Vec<usize> {
-        let (graph, blocks, lanes) =
-            (code.reduced().graph(), &self.layout.blocks, self.layout.lanes);
+        let (graph, lanes) = (code.reduced().graph(), self.layout.lanes);
         let mut offsets = vec![0; graph.edges()];
-        let mut edges = self.tables.edges.iter().enumerate();
-        for vector in &self.tables.row_vectors {
-            let block_row = vector.block_row as usize;
-            for (&diagonal, (number, link)) in blocks.rows[block_row].iter().zip(&mut edges) {
-                let start = if self.layout.layered { number * lanes } else { link.write as usize };
-                for lane in members(vector.own & self.lanes_of(1)) {
-                    let index = (vector.position as usize + lane) / self.frames;
-                    if let Some(edge) = blocks.edge(graph, block_row, diagonal, index) {
-                        offsets[edge] = start + lane;
-                    }
+        for (number, (vector, link)) in self.edge_vectors().zip(&self.tables.edges).enumerate() {
+            let start = if self.layout.layered { number * lanes } else { link.write as usize };
+            for lane in members(vector.0.own & self.lanes_of(1)) {
+                if let Some(edge) = self.edge(graph, vector, lane) {
+                    offsets[edge] = start + lane;
                 }
             }
         }

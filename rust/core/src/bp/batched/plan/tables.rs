@@ -39,6 +39,7 @@ impl Layer {
 
 #[derive(Clone, Copy)]
 pub struct RowVector {
+    /// In a plan with gathers, the place of its first check among theirs.
     pub block_row: u32,
     /// Its offset into the block row's ring.
     pub position: u32,
