@@ -72,3 +72,12 @@ def test_it_decodes_codewords_with_punctured_shortened_and_certain_bits():
 def test_bad_options_are_refused(options, cause):
     with pytest.raises(ValueError, match=cause):
         tn.RelayBPDecoder(CODE, **options)
+
+
+def test_its_name_makes_it_a_fallback():
+    code = tn.codes.ccsds_tc(128)
+    named = tn.Decoder(code, fallback="relay-bp:solutions=2")
+    assert named.identity == tn.Decoder(code, fallback=tn.RelayBPDecoder(code, solutions=2)).identity
+    assert named.identity != tn.Decoder(code, fallback="relay-bp").identity
+    with pytest.raises(ValueError, match="did you mean 'solutions'"):
+        tn.Decoder(code, fallback="relay-bp:solution=2")

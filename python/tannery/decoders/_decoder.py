@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from tannery.codes._code import checked_code
 from tannery.decoders import _foreign as foreign
 from tannery.decoders import _reweight as reweights
 from tannery.decoders._native import NativeDecoder
+from tannery.decoders._relay import RelayBPDecoder
 from tannery.fallbacks._fallback import Fallback
 from tannery.schedules._schedule import Schedule
 
@@ -50,7 +52,8 @@ class Decoder(NativeDecoder, tag="Decoder", omitted=_USUAL):
             (mean variable-node degree), ``"vfap"`` or a `VFAP`.
         fallback: What to try on a frame that fails: one of `tn.fallbacks`, or another decoder of the same
             code. The name of a schedule stands for a decoder with that schedule, and takes ``rule``,
-            ``precision`` and ``iterations`` as well as the schedule's own settings.
+            ``precision`` and ``iterations`` as well as the schedule's own settings. ``"relay-bp"``
+            stands for a `tn.RelayBPDecoder`.
 
     Attributes:
         unit: The LLR that one step of integer input stands for.
@@ -222,8 +225,10 @@ def _resolve_fallback(fallback: Any, code: Code, iterations: int) -> Any:
     if isinstance(fallback, str):
         name, options = notation.parse(fallback)
         stages = registry.factories("fallback")
-        if checked.choice("fallback", name, [*stages, *registry.factories("schedule")]) in stages:
+        if checked.choice("fallback", name, [*stages, "relay-bp", *registry.factories("schedule")]) in stages:
             return registry.resolve("fallback", fallback)
+        if name == "relay-bp":
+            return notation.build("fallback", fallback, {name: partial(RelayBPDecoder, code)})
         own: dict[str, Any] = {
             key: options.pop(key) for key in ("rule", "precision", "iterations") if key in options
         }
