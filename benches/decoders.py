@@ -68,6 +68,42 @@ class Variants:
         return best(call, 5) / work * 1e9
 
 
+class Schedules:
+    params = (
+        ("column-layered", "vertical", "horizontal", "hybrid", "non-disjoint", "flooding"),
+        ("f32", "f64", "reweighted"),
+    )
+    param_names = ("schedule", "variant")
+    unit = "us a frame"
+
+    def setup(self, schedule, variant):
+        if variant != "f32" and schedule != "flooding":
+            raise NotImplementedError("only flooding is tracked in every variant")
+
+    def track_stop(self, schedule, variant):
+        options = {"reweight": 0.9} if variant == "reweighted" else {"precision": variant}
+        return best(batch(WIMAX, 64, schedule=schedule, **STOP, **options)[0], 5) / 64 * 1e6
+
+
+class WithoutCirculants:
+    params = (("i8", "f32"), (1, 256))
+    param_names = ("precision", "frames")
+    unit = "us a frame"
+
+    def track_stop(self, precision, frames):
+        decoder = tn.Decoder(tn.construct.random_regular(2016, 3, 6, seed=1), precision=precision, **STOP)
+        calls = as_input(decoder, noisy_frames(decoder.code, 256)[1]).reshape(-1, frames, 2016)
+        return best(lambda: [decoder.decode(rows, threads=1).message for rows in calls], 3) / 256 * 1e6
+
+
+class FirstFrame:
+    def setup(self):
+        self.llr = noisy_frames(tn.codes.nr(8448, 25344), 1)[1]
+
+    def time_new_5g_code_and_decoder(self):
+        _ = tn.Decoder(tn.codes.nr(8448, 25344), **I8).decode(self.llr).message
+
+
 class Clustered:
     params = ("4-cycles", "6-cycles")
     param_names = ("clusters",)
@@ -108,6 +144,15 @@ class CostOfFeatures:
                 *(partial(decoder.decode, rows, threads=1) for rows in (llr, as_input(decoder, llr)))
             )
         )
+
+    def track_scale_on_one_frame(self):
+        decoder = tn.Decoder(tn.codes.get(WIMAX), **I8, **STOP)
+        rows = as_input(decoder, noisy_frames(decoder.code, 512)[1])
+
+        def one_by_one(**options):
+            return lambda: [decoder.decode(row, **options).message for row in rows]
+
+        return np.divide(*best_in_turn(one_by_one(scale=decoder.unit), one_by_one()))
 
     def track_syndromes(self):
         call, work = batch(WIMAX, **I8, **STOP)

@@ -4,6 +4,7 @@ import contextlib
 import io
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -54,9 +55,9 @@ class Streams(_InFolder):
 
     def setup(self):
         self.code, self.folder = tn.codes.get(DVB), self.make_folder()
-        messages, llr = noisy_frames(self.code, 64, 1.5)
+        self.messages, llr = noisy_frames(self.code, 64, 1.5)
         self.samples = np.clip(np.round(4 * llr), -127, 127).astype(np.int8)
-        for name, batch in {"capture.i8": self.samples, "messages.bin": messages}.items():
+        for name, batch in {"capture.i8": self.samples, "messages.bin": self.messages}.items():
             with (self.folder / name).open("wb") as file:
                 file.writelines([batch.data] * self.REPEATS)
 
@@ -83,4 +84,8 @@ class Streams(_InFolder):
 
         return np.divide(*best_in_turn(self.time_decode, library, repeat=3, clock=time.process_time))
 
-    track_cost_over_the_library.unit = "times the library's time"
+    def track_cost_of_encoding(self):
+        library = partial(self.code.encode, np.tile(self.messages, (self.REPEATS, 1)))
+        return np.divide(*best_in_turn(self.time_encode, library, repeat=3, clock=time.process_time))
+
+    track_cost_over_the_library.unit = track_cost_of_encoding.unit = "times the library's time"

@@ -180,8 +180,13 @@ def objects():
     values += [tn.stopping.UnchangedCount(), tn.codes.catalogue()[0], analysis.Protograph([[3, 3]])]
     values += [analysis.Bilayer({(3, 1): 1}, dc=8, relay_dc=6), turbo.FeedbackLink(60, extra=10)]
     results = tn.simulate({"a": chip, "b": tn.Decoder(small)}, tn.AWGN(3.0), frames=100, **RUN)
-    values += [results.compare("a", "b")[0], results, results[0]]
-    found |= {type(value).__name__: (value, value.__eq__) for value in values}
+    found |= {type(value).__name__: (value, value.__eq__) for value in [*values, results[0]]}
+    # Where a float decoder stands when it gives up depends on its rounding, so "b" is held to its counters.
+    found["Results"] = results, lambda item: [item[0] == results[0], item[1].frames, item[1].extra]
+    found["Comparison"] = (
+        results.compare("a", "b")[0],
+        lambda item: [item.first, item.second, item.frames, item.only_first + item.both, item.only_second],
+    )
 
     def fields(*names):
         return lambda item: digest(*(getattr(item, name) for name in names))

@@ -132,6 +132,20 @@ def test_grouped_schedules_follow_the_reference(kind):
     assert decoder.decode(llr).work == sum(done)
 
 
+@pytest.mark.parametrize("schedule", ["flooding", "horizontal:groups=5", "non-disjoint:groups=3", "hybrid"])
+def test_saturated_posteriors_in_f32_stay_near_those_in_f64(schedule):
+    code = tn.construct.random_regular(96, 4, 8, seed=1)
+    llr = np.random.default_rng(1).normal(8, 4, (40, code.n)) * np.resize([1, 1, 3], (40, 1))
+    narrow, wide = (
+        tn.Decoder(code, schedule=schedule, precision=precision, iterations=6, early_stop=False)
+        .decode(llr, soft=True)
+        .posterior
+        for precision in ("f32", "f64")
+    )
+    assert wide.max() > 130
+    np.testing.assert_allclose(narrow, wide, rtol=0, atol=0.07)
+
+
 @pytest.mark.parametrize("first", ["horizontal", "non-disjoint"])
 def test_a_hybrid_schedule_goes_on_from_its_groups_of_checks_with_groups_of_bits(first):
     code = tn.Code.from_base([[1, 4, -1, 0, 2, -1], [3, -1, 2, 0, 0, 0], [0, 2, 1, 4, -1, 0]], 5)

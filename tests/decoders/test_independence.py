@@ -64,6 +64,32 @@ def test_batches_places_threads_and_history_do_not_matter(small_code, options):
     assert fields(plain) == fields(decoder.decode(llr, syndrome=0 * syndromes, soft=True))
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"precision": "i8"},
+        {"precision": "i16", "rule": "self-corrected-min-sum"},
+        {"precision": "f64", "damping": 0.2},
+        {"rule": tn.rules.MinSum(np.random.default_rng(1).uniform(0.6, 1, (9, 2800)))},
+        {"early_stop": "unchanged-count"},
+        {},
+    ],
+)
+def test_one_frame_without_circulants_equals_its_row_of_a_batch(options):
+    """The first layers of these check nodes take several vectors, and their degrees differ."""
+    whole_code = tn.construct.peg(900, 450, [2] * 300 + [3] * 500 + [7] * 100)
+    code = whole_code.shorten(range(9)).puncture([40, 41])
+    decoder = tn.Decoder(code, iterations=9, **options)
+    generator = np.random.default_rng(2)
+    errors = generator.integers(0, 2, (40, code.columns)) * ~np.isin(np.arange(900), code.shortened)
+    llr = (1 - 2 * errors[:, code.sent]) * generator.normal(np.linspace(1, 6, 40)[:, None], 2.5, (40, code.n))
+    syndromes = code.syndrome(errors)
+    whole = decoder.decode(llr, syndrome=syndromes, soft=True, threads=1)
+    assert 0 < whole.converged.sum() < 40
+    for row in range(0, 40, 3):
+        assert fields(decoder.decode(llr[row], syndrome=syndromes[row], soft=True)) == fields(whole, row)
+
+
 def test_every_instruction_set_gives_the_same_results(small_code, tmp_path):
     llr, syndromes = mixed_frames(small_code, 70)
     decoders = [tn.Decoder(small_code, iterations=7, **options) for options in DECODERS]

@@ -9,6 +9,7 @@ from tannery._base import adapt, doubts
 from tannery._base import checks as checked
 from tannery._base.arrays import unmasked
 
+LEAST_SCALE, LARGEST_SCALE = 1e-30, 1e30
 _BORROWED = frozenset(map(np.dtype, (np.float64, np.float32, np.int16, np.int8)))
 
 
@@ -49,7 +50,7 @@ def _convert(samples: NDArray[Any]) -> NDArray[Any]:
 def as_scaled(samples: NDArray[Any], scale: float | None, unit: float) -> tuple[NDArray[Any], float | None]:
     """Samples in one of the core's types with their checked scale, for wide integers too."""
     if scale is not None:
-        scale = checked.real("scale", scale, 1e-30, 1e30)
+        scale = checked.real("scale", scale, LEAST_SCALE, LARGEST_SCALE)
     if samples.dtype in _BORROWED:
         return samples, scale
     narrow = samples.astype(np.int16)

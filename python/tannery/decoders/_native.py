@@ -15,7 +15,14 @@ from tannery._base.cached import cached_property
 from tannery._base.identity import Computed, Declared, Option
 from tannery._core import decoder as _core_decoder
 from tannery.codes import Code
-from tannery.decoders._inputs import as_samples, as_scaled, as_syndromes, doubt_priors
+from tannery.decoders._inputs import (
+    LARGEST_SCALE,
+    LEAST_SCALE,
+    as_samples,
+    as_scaled,
+    as_syndromes,
+    doubt_priors,
+)
 from tannery.decoders._result import DecodeResult
 from tannery.decoders._trace import Trace
 
@@ -70,7 +77,8 @@ class NativeDecoder(Declared):
                 integers.
             threads: The most threads to use. By default, every core is used if the batch is large enough.
         """
-        if scale is not None or type(llr) is not np.ndarray or not self._native.takes(llr):
+        is_checked = scale is None or (type(scale) is float and LEAST_SCALE <= scale <= LARGEST_SCALE)
+        if not (is_checked and type(llr) is np.ndarray and self._native.takes(llr)):
             llr, scale = as_scaled(as_samples(llr, self._n), scale, self.unit)
         if threads is None:
             threads = self._usual_threads

@@ -93,7 +93,8 @@ fn expand<'py>(
     columns: PyReadonlyArray1<u32>,
 ) -> PyResult<[Bound<'py, PyArray1<u32>>; 2]> {
     let (starts, columns) = (starts.as_slice()?, columns.as_slice()?);
-    Ok(detached(py, || graph::expand(size, starts, columns))?.map(|part| PyArray1::from_vec(py, part)))
+    Ok(detached(py, || graph::expand(size, starts, columns))?
+        .map(|part| PyArray1::from_vec(py, part)))
 }
 
 fn check_shapes(

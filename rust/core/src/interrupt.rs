@@ -120,6 +120,17 @@ pub fn get_or_make<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Result<T>) -> R
     Ok(cell.get_or_init(|| value))
 }
 
+/// The same, for a value that cannot fail.
+#[inline]
+pub fn get_or_compute<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+    #[cold]
+    fn fill<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+        let value = compute();
+        cell.get_or_init(|| value)
+    }
+    cell.get().unwrap_or_else(|| fill(cell, compute))
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

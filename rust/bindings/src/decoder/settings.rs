@@ -69,7 +69,14 @@ impl Order {
     }
 
     #[staticmethod]
-    fn shuffled(kind: &str, groups: usize, bit_groups: Option<usize>, overlap: f64, regroup: bool, seed: u64) -> Self {
+    fn shuffled(
+        kind: &str,
+        groups: usize,
+        bit_groups: Option<usize>,
+        overlap: f64,
+        regroup: bool,
+        seed: u64,
+    ) -> Self {
         let split = match kind {
             "horizontal" => Split::Horizontal,
             "vertical" => Split::Vertical,
@@ -77,7 +84,13 @@ impl Order {
             "non-disjoint" => Split::NonDisjoint { overlap },
             _ => Split::HybridNonDisjoint { overlap },
         };
-        Self(batched::Order::Grouped(Grouping::Shuffled { split, groups, bit_groups, regroup, seed }))
+        Self(batched::Order::Grouped(Grouping::Shuffled {
+            split,
+            groups,
+            bit_groups,
+            regroup,
+            seed,
+        }))
     }
 
     #[staticmethod]

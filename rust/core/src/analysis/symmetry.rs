@@ -90,7 +90,7 @@ impl Symmetry {
 
         let elements = group.elements;
         let mut order: Vec<_> = (0..graph.bits()).collect();
-        order.sort_by_key(|&bit| Reverse(graph.bit_checks(bit).len()));
+        order.sort_by_key(|&bit| Reverse(graph.bit_degree(bit)));
         let (mut roots, mut orbits) = (Vec::new(), vec![u32::MAX; graph.bits()]);
         for bit in order {
             if orbits[bit] == u32::MAX {

@@ -43,9 +43,9 @@ pub fn enumerate(
     (a, b): (u32, u32),
     deadline: Option<Instant>,
 ) -> Result<Found> {
-    let describe = |(bit, &role)| Bit::new(kind, role, graph.bit_checks(bit).len() as i32);
+    let describe = |(bit, &role)| Bit::new(kind, role, graph.bit_degree(bit) as i32);
     let bits: Vec<_> = symmetry.roles().iter().enumerate().map(describe).collect();
-    let price = |(bit, state): (usize, &Bit)| state.size / graph.bit_checks(bit).len() as f32;
+    let price = |(bit, state): (usize, &Bit)| state.size / graph.bit_degree(bit) as f32;
     let usable = bits.iter().enumerate().filter(|(_, state)| state.bans == 0);
     let mut search = Search {
         graph,

@@ -103,7 +103,7 @@ impl StopMonitor<'_> {
             return frame.unsatisfied_checks().into();
         }
         let posteriors = frame.posteriors().into_iter().enumerate();
-        let checked = posteriors.filter(|&(bit, _)| !self.graph.bit_checks(bit).is_empty());
+        let checked = posteriors.filter(|&(bit, _)| self.graph.bit_degree(bit) > 0);
         checked.map(|(_, posterior)| posterior.abs()).filter(|size| size.is_finite()).sum()
     }
 }

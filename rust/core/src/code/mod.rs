@@ -8,7 +8,7 @@ pub use reduced::ReducedGraph;
 pub(crate) use reduced::Run;
 
 use crate::encode::{Encoder, SystematicForm};
-use crate::interrupt::get_or_make;
+use crate::interrupt::{get_or_compute, get_or_make};
 use crate::{Graph, Result, require};
 
 /// Up to this many checks, the rank takes at most about a second.
@@ -90,11 +90,7 @@ impl Code {
 
     /// The part of the code that decoders work on.
     pub fn reduced(&self) -> &ReducedGraph {
-        self.reduced.get().unwrap_or_else(|| {
-            // Made outside the cell, whose lock a fork would inherit.
-            let reduced = ReducedGraph::new(self);
-            self.reduced.get_or_init(|| reduced)
-        })
+        get_or_compute(&self.reduced, || ReducedGraph::new(self))
     }
 
     /// The encoder, prepared on first use.

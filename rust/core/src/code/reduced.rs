@@ -52,7 +52,7 @@ impl ReducedGraph {
         let direct =
             code.shortened().is_empty() && matches!(runs[..], [run] if run.length == full.bits());
 
-        let mut degrees: Vec<_> = (0..full.bits()).map(|bit| full.bit_checks(bit).len()).collect();
+        let mut degrees: Vec<_> = (0..full.bits()).map(|bit| full.bit_degree(bit)).collect();
         let mut unsent: Vec<_> = (0..full.bits()).filter(|&bit| !known[bit]).collect();
         let (mut filled, mut dropped) = (vec![false; full.bits()], vec![false; full.checks()]);
         let mut fills = Vec::new();
@@ -76,14 +76,7 @@ impl ReducedGraph {
         let graph = if fills.is_empty() && code.shortened().is_empty() {
             Arc::clone(&code.graph)
         } else {
-            let row = |check: usize| {
-                let bits = if dropped[check] { &[] } else { full.check_bits(check) };
-                bits.iter().copied().filter(|&bit| !shortened[bit as usize])
-            };
-            Arc::new(
-                Graph::from_rows(full.bits(), (0..full.checks()).map(row))
-                    .expect("a part of a graph is a graph"),
-            )
+            Arc::new(full.without(&dropped, &shortened))
         };
         let is_empty =
             |&check: &u32| !dropped[check as usize] && graph.check_bits(check as usize).is_empty();
@@ -109,7 +102,7 @@ impl ReducedGraph {
     /// Whether no check holds this column, and so only the channel can tell its value.
     #[inline]
     pub fn is_unchecked(&self, column: usize) -> bool {
-        self.graph.bit_checks(column).is_empty() && !self.filled[column]
+        self.graph.bit_degree(column) == 0 && !self.filled[column]
     }
 
     pub fn fills_any(&self, columns: std::ops::Range<usize>) -> bool {

@@ -33,7 +33,7 @@ impl SystematicForm {
             roles[column as usize] = Role::Shortened;
         }
         let mut candidates = message_columns(&roles);
-        candidates.retain(|&column| !graph.bit_checks(column as usize).is_empty());
+        candidates.retain(|&column| graph.bit_degree(column as usize) > 0);
         let system = System::for_parity(graph, &candidates)?;
         let Triangle { gap, early, late, .. } = &system.triangle;
         for &column in gap {

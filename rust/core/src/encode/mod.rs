@@ -71,7 +71,8 @@ impl Encoder {
     }
 
     pub fn new(graph: &Graph, form: &SystematicForm) -> Self {
-        let SystematicForm { roles, inverse, triangle: Triangle { gap, early, late, .. }, .. } = form;
+        let SystematicForm { roles, inverse, triangle: Triangle { gap, early, late, .. }, .. } =
+            form;
         let columns = graph.bits();
         let failure = |index: usize| (columns + index) as u32;
         let others = |Step { check, column }: Step, wanted: &'static [Role]| {

@@ -64,7 +64,7 @@ impl Search<'_> {
 
     /// A column in one check only can be solved last, whatever else that check holds.
     fn peel_columns(&mut self, unknown: &[u32]) -> Result<()> {
-        let degree = |column| self.graph.bit_checks(column).len() as u32;
+        let degree = |column| self.graph.bit_degree(column) as u32;
         let mut degrees: Vec<u32> = (0..self.graph.bits()).map(degree).collect();
         let mut single = unknown.to_vec();
         single.retain(|&column| degrees[column as usize] == 1);

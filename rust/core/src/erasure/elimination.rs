@@ -68,7 +68,7 @@ fn set_aside(guess: &mut Peeler, stuck: &[usize]) -> Result<Vec<u32>> {
         erased.clear();
         erased.extend(graph.check_bits(check).iter().filter(|&&bit| guess.is_erased(bit as usize)));
         // Bits in many checks are the ones worth setting aside: each helps all of its checks.
-        erased.sort_by_key(|&bit: &u32| graph.bit_checks(bit as usize).len());
+        erased.sort_by_key(|&bit: &u32| graph.bit_degree(bit as usize));
         for &bit in &erased[1..] {
             guess.set(bit as usize, false);
             unknowns.push(bit);

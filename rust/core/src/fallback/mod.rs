@@ -70,8 +70,7 @@ fn until(last: u32, frame: &dyn FrameState) -> ControlFlow<()> {
 /// |LLR|, and then to the smaller column.
 fn least(code: &Code, llrs: &[f64], count: usize, key: impl Fn(usize) -> u64) -> Vec<usize> {
     let graph = code.reduced().graph();
-    let is_open =
-        |&column: &usize| llrs[column].is_finite() && !graph.bit_checks(column).is_empty();
+    let is_open = |&column: &usize| llrs[column].is_finite() && graph.bit_degree(column) > 0;
     let mut columns: Vec<_> = (0..llrs.len()).filter(is_open).collect();
     let rank = |&column: &usize| (key(column), llrs[column].abs().to_bits(), column);
     if count < columns.len() {

@@ -246,9 +246,8 @@ impl<'a> Copies<'a> {
         for lane in members(found) {
             let posteriors = self.beliefs.posteriors.chunks_exact(COPIES).take(graph.bits());
             // The noise must not flip a bit that no check can mend.
-            let is_wrong = |(column, lanes): (usize, &[i16])| {
-                lanes[lane] < 0 && !graph.bit_checks(column).is_empty()
-            };
+            let is_wrong =
+                |(column, lanes): (usize, &[i16])| lanes[lane] < 0 && graph.bit_degree(column) > 0;
             pack(&mut self.word, posteriors.enumerate().map(is_wrong));
             self.best.offer(&self.word, &self.sizes, true);
         }

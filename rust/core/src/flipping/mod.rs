@@ -58,7 +58,7 @@ impl Word<'_> {
     /// Flipping a bit that is certain, or in no check, could only do harm.
     #[inline]
     fn may_flip(&self, bit: usize) -> bool {
-        self.magnitude(bit) < CERTAIN && !self.graph.bit_checks(bit).is_empty()
+        self.magnitude(bit) < CERTAIN && self.graph.bit_degree(bit) > 0
     }
 
     #[inline]

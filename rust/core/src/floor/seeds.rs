@@ -51,8 +51,7 @@ pub fn grow(graph: &Graph, sets: &mut [Vec<u32>], more: &[usize], seed: u64) -> 
                 touches[bit as usize] = 0;
             }
             let rise = |bit: u32| {
-                let (degree, closed) =
-                    (graph.bit_checks(bit as usize).len(), touches[bit as usize]);
+                let (degree, closed) = (graph.bit_degree(bit as usize), touches[bit as usize]);
                 (closed > 0).then(|| (degree as i32 - 2 * closed, mix(ties ^ u64::from(bit)), bit))
             };
             set.extend(candidates.iter().copied().filter_map(rise).min().map(|(.., bit)| bit));

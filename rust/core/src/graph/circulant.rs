@@ -135,7 +135,10 @@ impl Circulants {
                     place_of(bit as usize) == block as usize * size + within
                 };
                 let strays = bits.len() > row.len()
-                    || !bits.iter().zip(&row).all(in_place) && terms(block, index).iter().any(|term| sorted.binary_search(term).is_err());
+                    || !bits.iter().zip(&row).all(in_place)
+                        && terms(block, index)
+                            .iter()
+                            .any(|term| sorted.binary_search(term).is_err());
                 if strays || row.len() - bits.len() > missing {
                     return Ok(None);
                 }

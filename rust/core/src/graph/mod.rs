@@ -3,9 +3,11 @@
 mod circulant;
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 pub use circulant::{Circulants, expand};
 
+use crate::interrupt::get_or_compute;
 use crate::{Result, require};
 
 /// The most checks, and the most bits, that a graph may have.
@@ -14,15 +16,24 @@ pub const MAX_NODES: usize = 1 << 24;
 pub const MAX_EDGES: usize = 1 << 26;
 
 /// Edges are numbered once: check by check, and within a check by ascending bit.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone)]
 pub struct Graph {
     check_starts: Vec<u32>,
     edge_bits: Vec<u32>,
-    edge_checks: Vec<u32>,
     bit_starts: Vec<u32>,
-    bit_edges: Vec<u32>,
-    bit_checks: Vec<u32>,
+    /// These are made on first use. Static schedules need none of them, and the encoder only the first.
+    bit_checks: OnceLock<Vec<u32>>,
+    bit_edges: OnceLock<Vec<u32>>,
+    edge_checks: OnceLock<Vec<u32>>,
 }
+
+impl PartialEq for Graph {
+    fn eq(&self, other: &Self) -> bool {
+        self.bits() == other.bits() && self.compressed_rows() == other.compressed_rows()
+    }
+}
+
+impl Eq for Graph {}
 
 impl Graph {
     /// Builds a graph from compressed rows whose bits are strictly ascending.
@@ -39,14 +50,12 @@ impl Graph {
                 && check_starts[checks] as usize == edges,
             "the row starts of H must rise from 0 to the number of ones"
         );
-        let mut edge_checks = Vec::with_capacity(edges);
         for (check, ends) in check_starts.windows(2).enumerate() {
             let row = &edge_bits[ends[0] as usize..ends[1] as usize];
             require!(
                 row.is_sorted_by(|a, b| a < b) && row.last().is_none_or(|&b| (b as usize) < bits),
                 "row {check} of H must list distinct columns below {bits}, in ascending order"
             );
-            edge_checks.resize(ends[1] as usize, check as u32);
         }
         let mut bit_starts = vec![0; bits + 1];
         for &bit in &edge_bits {
@@ -55,15 +64,8 @@ impl Graph {
         for bit in 0..bits {
             bit_starts[bit + 1] += bit_starts[bit];
         }
-        let mut next = bit_starts.clone();
-        let mut bit_edges = vec![0; edges];
-        for (edge, &bit) in edge_bits.iter().enumerate() {
-            let place = &mut next[bit as usize];
-            bit_edges[*place as usize] = edge as u32;
-            *place += 1;
-        }
-        let bit_checks = bit_edges.iter().map(|&edge| edge_checks[edge as usize]).collect();
-        Ok(Self { check_starts, edge_bits, edge_checks, bit_starts, bit_edges, bit_checks })
+        let [bit_checks, bit_edges, edge_checks] = Default::default();
+        Ok(Self { check_starts, edge_bits, bit_starts, bit_checks, bit_edges, edge_checks })
     }
 
     /// Builds a graph from the bits of each check, in any order.
@@ -110,13 +112,18 @@ impl Graph {
     /// The edges of a bit, by ascending check.
     #[inline]
     pub fn bit_edges(&self, bit: usize) -> &[u32] {
-        &self.bit_edges[self.bit_span(bit)]
+        &get_or_compute(&self.bit_edges, || self.by_bit(|_, edge| edge))[self.bit_span(bit)]
     }
 
     /// The checks of a bit, ascending.
     #[inline]
     pub fn bit_checks(&self, bit: usize) -> &[u32] {
-        &self.bit_checks[self.bit_span(bit)]
+        &get_or_compute(&self.bit_checks, || self.by_bit(|check, _| check))[self.bit_span(bit)]
+    }
+
+    #[inline]
+    pub fn bit_degree(&self, bit: usize) -> usize {
+        self.bit_span(bit).len()
     }
 
     #[inline]
@@ -126,7 +133,9 @@ impl Graph {
 
     #[inline]
     pub fn edge_check(&self, edge: usize) -> usize {
-        self.edge_checks[edge] as usize
+        let of_check = |check| self.check_edges(check).map(move |_| check as u32);
+        let list = || (0..self.checks()).flat_map(of_check).collect();
+        get_or_compute(&self.edge_checks, list)[edge] as usize
     }
 
     /// The edge that joins a check and a bit, if there is one.
@@ -138,6 +147,40 @@ impl Graph {
     /// The matrix as compressed rows: where each row starts, and the column of each one.
     pub fn compressed_rows(&self) -> (&[u32], &[u32]) {
         (&self.check_starts, &self.edge_bits)
+    }
+
+    /// The graph without some checks' edges and without some bits' edges. Nodes keep their numbers.
+    #[must_use]
+    pub fn without(&self, checks: &[bool], bits: &[bool]) -> Self {
+        let kept = || (0..self.checks()).filter(|&check| !checks[check]);
+        let mut edge_bits =
+            Vec::with_capacity(kept().map(|check| self.check_edges(check).len()).sum());
+        let (mut starts, drops_bits) =
+            (Vec::with_capacity(self.checks() + 1), bits.contains(&true));
+        for (check, &is_dropped) in checks.iter().enumerate() {
+            starts.push(edge_bits.len() as u32);
+            let row = if is_dropped { &[] } else { self.check_bits(check) };
+            if drops_bits {
+                edge_bits.extend(row.iter().filter(|&&bit| !bits[bit as usize]));
+            } else {
+                edge_bits.extend_from_slice(row);
+            }
+        }
+        starts.push(edge_bits.len() as u32);
+        Self::new(self.bits(), starts, edge_bits).expect("a part of a graph is a graph")
+    }
+
+    /// Lists something about each edge, given its check and its number, bit by bit.
+    fn by_bit(&self, entry: impl Fn(usize, usize) -> usize) -> Vec<u32> {
+        let (mut next, mut list) = (self.bit_starts.clone(), vec![0; self.edges()]);
+        for check in 0..self.checks() {
+            for (edge, &bit) in self.check_edges(check).zip(self.check_bits(check)) {
+                let place = &mut next[bit as usize];
+                list[*place as usize] = entry(check, edge) as u32;
+                *place += 1;
+            }
+        }
+        list
     }
 
     #[inline]

@@ -120,7 +120,7 @@ impl<T: Integer> Stepped for Clamped<T> {
                 let llrs = intake.columns::<f32>(|llr| llr)?;
                 for (column, (value, &llr)) in row.iter_mut().zip(llrs).enumerate() {
                     let weight = match variant {
-                        Gallager::A => 2 * graph.bit_checks(column).len() as i32 - 3,
+                        Gallager::A => 2 * graph.bit_degree(column) as i32 - 3,
                         Gallager::B => 3,
                         Gallager::E => 2,
                     };

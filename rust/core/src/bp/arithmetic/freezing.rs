@@ -33,7 +33,7 @@ impl<T: Integer> Freezing<T> {
 
     pub fn new(code: &Code) -> Result<Self> {
         let (graph, message_bits) = (code.reduced().graph(), code.dimension()?);
-        let bits = (0..graph.bits()).filter(|&bit| !graph.bit_checks(bit).is_empty()).count();
+        let bits = (0..graph.bits()).filter(|&bit| graph.bit_degree(bit) > 0).count();
         Ok(Self {
             scaling: Scaling::new(message_bits, code.shortened().len()),
             high_rate: 20 * message_bits >= 9 * bits,
@@ -87,8 +87,9 @@ impl<T: Integer> Freezing<T> {
     #[inline(always)]
     fn take_directly(intake: &Intake, row: &mut [T]) -> bool {
         match intake.frames.direct(intake.code, intake.frame) {
-            Some(Samples::F32(llrs)) if intake.frames.scale() == 1.0 => {
-                Self::round_finite(llrs, Self::UNIT.recip() as f32, row)
+            // The unit is a power of two, so one product rounds as two would.
+            Some(Samples::F32(llrs)) => {
+                Self::round_finite(llrs, intake.frames.scale() as f32 / Self::UNIT as f32, row)
             }
             _ => take_steps(intake, Self::UNIT, Self::INPUT_LIMIT, row),
         }

@@ -147,9 +147,21 @@ impl<T: Float> Additive for Logarithmic<T> {
 }
 
 impl<T: Float> Probabilistic for Logarithmic<T> {
+    const HOLDS_RATIOS: bool = false;
+
     #[inline(always)]
-    fn odds<S: Simd>(value: T::Native<S>) -> Odds<T::Native<S>> {
-        Odds(constant(value, 1.0), exp((-value.abs()).max(constant(value, -MESSAGE_LIMIT))))
+    fn ratio<S: Simd>(value: T::Native<S>) -> T::Native<S> {
+        exp((-value.abs()).max(constant(value, -MESSAGE_LIMIT)))
+    }
+
+    #[inline(always)]
+    fn odds<S: Simd>(ratio: T::Native<S>) -> Odds<T::Native<S>> {
+        Odds(constant(ratio, 1.0), ratio)
+    }
+
+    #[inline(always)]
+    fn near_one<S: Simd>(odds: Odds<T::Native<S>>) -> Odds<T::Native<S>> {
+        odds
     }
 
     #[inline(always)]

@@ -76,6 +76,9 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
     /// Whether a message can be damped, as the weighted mean of two values.
     const DAMPS: bool = false;
 
+    /// Whether summing is so dear that [`exchange`](Self::exchange) is worth its care.
+    const EXCHANGES: bool = false;
+
     /// Whether values count steps of some LLR.
     const STEPPED: bool = false;
 
@@ -131,6 +134,24 @@ pub trait Arithmetic: Copy + Send + Sync + 'static {
         message: Self::Vector<S>,
     ) -> (Self::Vector<S>, Self::Vector<S>);
 
+    /// The posterior that [`add`](Self::add) would give, where posteriors are sums. Some lanes may be
+    /// [`spoiled`](Self::spoiled).
+    #[inline(always)]
+    fn exchange<S: Simd>(
+        self,
+        old: Self::Vector<S>,
+        rest: Self::Vector<S>,
+        message: Self::Vector<S>,
+    ) -> Self::Vector<S> {
+        self.add::<S>(old, rest, message).0
+    }
+
+    /// The lanes of an exchanged posterior that must be summed after all.
+    #[inline(always)]
+    fn spoiled<S: Simd>(_posterior: Self::Vector<S>) -> u64 {
+        u64::MAX
+    }
+
     /// Fills a row with a frame's columns, and returns the LLR of one unit in that frame. The row
     /// is padded to a whole number of vectors.
     fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [Self::Element]) -> Result<f64>;
@@ -150,6 +171,11 @@ pub trait Summing: Arithmetic {
 
     fn start<S: Simd>(input: Self::Vector<S>) -> Self::Sum<S>;
     fn accumulate<S: Simd>(sum: Self::Sum<S>, message: Self::Vector<S>) -> Self::Sum<S>;
+    /// The same as one after the other.
+    #[inline(always)]
+    fn accumulate_two<S: Simd>(sum: Self::Sum<S>, messages: [Self::Vector<S>; 2]) -> Self::Sum<S> {
+        Self::accumulate::<S>(Self::accumulate::<S>(sum, messages[0]), messages[1])
+    }
     /// The posterior of a bit, from its input and the sum that started with that.
     fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;
 }
@@ -183,8 +209,14 @@ pub struct Odds<V>(pub V, pub V);
 /// A number type that sum-product can work in. It either keeps a value's sign in the odds, or
 /// takes the odds of the likelier bit and carries the signs beside them.
 pub trait Probabilistic: Arithmetic<Element: crate::lanes::Float> {
-    /// The larger part is about 1, and the smaller is at least e^-[`MESSAGE_LIMIT`] of it.
-    fn odds<S: Simd>(value: Self::Vector<S>) -> Odds<Self::Vector<S>>;
+    /// Whether a value is so near to its ratio that finding that again is cheaper than keeping it.
+    const HOLDS_RATIOS: bool;
+
+    /// One part of a value's odds, if the other is 1. It is within a factor e^[`MESSAGE_LIMIT`] of that.
+    fn ratio<S: Simd>(value: Self::Vector<S>) -> Self::Vector<S>;
+    fn odds<S: Simd>(ratio: Self::Vector<S>) -> Odds<Self::Vector<S>>;
+    /// The odds of one or two values, with their larger part from 1 to 2.
+    fn near_one<S: Simd>(odds: Odds<Self::Vector<S>>) -> Odds<Self::Vector<S>>;
     /// Exchanges the two parts where `flip` is negative, if the odds hold the sign.
     fn flipped<S: Simd>(
         odds: Odds<Self::Vector<S>>,
@@ -195,4 +227,11 @@ pub trait Probabilistic: Arithmetic<Element: crate::lanes::Float> {
     fn message<S: Simd>(odds: Odds<Self::Vector<S>>, sign: Self::Vector<S>) -> Self::Vector<S>;
     /// From 1 / x to 1.125 / x, for positive x.
     fn rough_reciprocal<S: Simd>(x: Self::Vector<S>) -> Self::Vector<S>;
+
+    /// The same odds, with their larger part from 1 to 1.125.
+    #[inline(always)]
+    fn rescaled<S: Simd>(odds: Odds<Self::Vector<S>>) -> Odds<Self::Vector<S>> {
+        let scale = Self::rough_reciprocal::<S>(odds.0.max(odds.1));
+        Odds(odds.0 * scale, odds.1 * scale)
+    }
 }

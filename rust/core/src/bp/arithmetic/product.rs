@@ -7,12 +7,12 @@ use std::f64::consts::LN_2;
 
 use fearless_simd::prelude::*;
 
-use super::{Ratio, Summing};
+use super::{MESSAGE_LIMIT, Mask, Ratio, Summing};
 use crate::lanes::{Float, constant, ln, rounder};
 
 /// Past the knee, a ratio changes by one part in this many for each doubling.
 const STRETCH: f64 = 2048.0;
-/// The largest such change. With more, dividing by a message could leave the normal floats.
+/// The largest such change, which leaves a small ratio above 0.
 const MOST_CHANGE: f64 = 0.75;
 
 #[inline(always)]
@@ -30,10 +30,11 @@ pub struct Product<V> {
 }
 
 impl<T: Float> Ratio<T> {
-    /// The exponent of the knee.
+    /// The exponent of the knee. Without its largest message, a posterior there is still as large as a
+    /// check node takes in.
     #[inline(always)]
     fn knee() -> f64 {
-        Self::RANGE.log2().round()
+        Self::RANGE.log2().round().max((2.0 * MESSAGE_LIMIT / LN_2).ceil())
     }
 
     /// Moves the doublings of a value into an exponent.
@@ -51,6 +52,13 @@ impl<T: Float> Ratio<T> {
     #[inline(always)]
     fn up_to_the_knee<S: Simd>(ratio: T::Native<S>) -> T::Native<S> {
         within(ratio, (-Self::knee()).exp2(), Self::knee().exp2())
+    }
+
+    /// The lanes short of the knee, in which a posterior is the plain product.
+    #[inline(always)]
+    pub(super) fn is_plain<S: Simd>(posterior: T::Native<S>) -> Mask<Self, S> {
+        posterior.simd_gt(constant(posterior, (-Self::knee()).exp2()))
+            & posterior.simd_lt(constant(posterior, Self::knee().exp2()))
     }
 
     /// The LLR of what [`finish`](Summing::finish) gave.
@@ -74,6 +82,11 @@ impl<T: Float> Summing for Ratio<T> {
     #[inline(always)]
     fn accumulate<S: Simd>(sum: Self::Sum<S>, message: T::Native<S>) -> Self::Sum<S> {
         Self::split::<S>(sum.significand * message, sum.exponent)
+    }
+
+    #[inline(always)]
+    fn accumulate_two<S: Simd>(sum: Self::Sum<S>, messages: [T::Native<S>; 2]) -> Self::Sum<S> {
+        Self::split::<S>(sum.significand * messages[0] * messages[1], sum.exponent)
     }
 
     #[inline(always)]

@@ -61,6 +61,7 @@ impl<T: Float> Ratio<T> {
 impl<T: Float> Arithmetic for Ratio<T> {
     type Element = T;
     type Vector<S: Simd> = T::Native<S>;
+    const EXCHANGES: bool = true;
 
     #[inline(always)]
     fn neutral(self) -> T {
@@ -116,6 +117,21 @@ impl<T: Float> Arithmetic for Ratio<T> {
     }
 
     #[inline(always)]
+    fn exchange<S: Simd>(
+        self,
+        old: T::Native<S>,
+        rest: T::Native<S>,
+        message: T::Native<S>,
+    ) -> T::Native<S> {
+        Self::is_plain::<S>(old).select(rest * message, old)
+    }
+
+    #[inline(always)]
+    fn spoiled<S: Simd>(posterior: T::Native<S>) -> u64 {
+        (!Self::is_plain::<S>(posterior)).to_bitmask()
+    }
+
+    #[inline(always)]
     fn admit<S: Simd>(self, simd: S, intake: Intake, row: &mut [T]) -> Result<f64> {
         if !Self::take_directly(simd, &intake, row) {
             intake.frames.read(
@@ -146,12 +162,24 @@ impl<T: Float> Arithmetic for Ratio<T> {
 }
 
 impl<T: Float> Probabilistic for Ratio<T> {
+    const HOLDS_RATIOS: bool = true;
+
     #[inline(always)]
-    fn odds<S: Simd>(value: T::Native<S>) -> Odds<T::Native<S>> {
-        let (least, most) = ((-MESSAGE_LIMIT).exp(), MESSAGE_LIMIT.exp());
-        let ratio = value.max(constant(value, least)).min(constant(value, most));
-        let scale = rough_reciprocal(ratio.max(constant(value, 1.0)));
-        Odds(ratio * scale, scale)
+    fn ratio<S: Simd>(value: T::Native<S>) -> T::Native<S> {
+        // Positive floats are in the order of their bits, and more of the CPU's units compare integers.
+        let least = constant(value, (-MESSAGE_LIMIT).exp()).to_bits();
+        let most = constant(value, MESSAGE_LIMIT.exp()).to_bits();
+        T::Native::<S>::from_bits(value.to_bits().max(least).min(most))
+    }
+
+    #[inline(always)]
+    fn odds<S: Simd>(ratio: T::Native<S>) -> Odds<T::Native<S>> {
+        Odds(ratio, constant(ratio, 1.0))
+    }
+
+    #[inline(always)]
+    fn near_one<S: Simd>(odds: Odds<T::Native<S>>) -> Odds<T::Native<S>> {
+        Self::rescaled::<S>(odds)
     }
 
     #[inline(always)]

@@ -15,8 +15,8 @@ use crate::lanes::Float;
 
 pub trait KernelFactory: Send + Sync {
     fn element_bytes(&self) -> usize;
-    /// Whether check nodes have weights of their own, and so cannot share a vector.
-    fn is_weighted(&self) -> bool;
+    /// One for each check node, or none. Check nodes share a vector only if theirs are equal.
+    fn weights(&self) -> &[f64];
     /// See [`Rules::vary`].
     fn varies(&self) -> bool;
     /// What an iteration costs beyond its edges and columns, in vectors of edges.
@@ -84,7 +84,7 @@ impl Kernels {
 
 struct Parts<A: Arithmetic> {
     arithmetic: A,
-    weighted: bool,
+    weights: Vec<f64>,
     varies: bool,
     kernel: Arc<dyn Kernel<A::Element>>,
 }
@@ -96,7 +96,7 @@ impl<A: Arithmetic> Parts<A> {
     ) -> Box<dyn KernelFactory> {
         Box::new(Self {
             arithmetic: checks.arithmetic,
-            weighted: !checks.mixing.weights.is_empty(),
+            weights: checks.mixing.weights.iter().map(|&weight| A::to_float(weight)).collect(),
             varies: checks.rules.vary(),
             kernel: Arc::new(kernel(checks)),
         })
@@ -108,8 +108,8 @@ impl<A: Arithmetic> KernelFactory for Parts<A> {
         size_of::<A::Element>()
     }
 
-    fn is_weighted(&self) -> bool {
-        self.weighted
+    fn weights(&self) -> &[f64] {
+        &self.weights
     }
 
     fn varies(&self) -> bool {

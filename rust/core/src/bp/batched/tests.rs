@@ -22,8 +22,8 @@ fn an_interrupt_ends_a_long_iteration_and_spoils_no_later_call() {
             rule: rule::Kind::SumProduct,
             precision: Precision::F32,
             limits: Limits { iterations: 2, early_stop: false },
-            // With weights, each row takes a vector of its own, whatever circulants H has.
-            weights: Some(vec![1.0; BITS as usize]),
+            // With unequal weights, each row takes a vector of its own, whatever circulants H has.
+            weights: Some((0..BITS).map(|check| 1.0 - f64::from(check) * 1e-6).collect()),
             damping: 0.0,
         };
         let decoder = factory::decoder(code.clone(), Schedule::Static(order), &settings).unwrap();

@@ -46,7 +46,7 @@ impl CallbackDecoder {
     ) -> Result<Self> {
         let (graph, layered) = (code.reduced().graph(), order.is_layered());
         let layers = if layered {
-            layers(graph, &layered_rows(&code, &order, !mixing.weights.is_empty())?)
+            layers(graph, &layered_rows(&code, &order, &mixing.weights)?)
         } else {
             vec![(0..graph.checks() as u32).collect()]
         };

@@ -50,7 +50,7 @@ impl ClusteredDecoder {
                     "column {bit} is in the clusters twice"
                 );
             }
-            let takes_part = |&bit: &u32| !graph.bit_checks(bit as usize).is_empty();
+            let takes_part = |&bit: &u32| graph.bit_degree(bit as usize) > 0;
             let bits: Vec<u32> = group.iter().copied().filter(takes_part).collect();
             let mut sets = BTreeMap::<u32, u32>::new();
             for (place, &bit) in bits.iter().enumerate() {

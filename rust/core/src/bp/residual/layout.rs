@@ -141,7 +141,7 @@ pub struct Layout {
 impl Layout {
     pub fn new(graph: &Graph) -> Self {
         let mut checks = Side::new((0..graph.checks()).map(|check| graph.check_bits(check).len()));
-        let mut bits = Side::new((0..graph.bits()).map(|bit| graph.bit_checks(bit).len()));
+        let mut bits = Side::new((0..graph.bits()).map(|bit| graph.bit_degree(bit)));
         checks.ends = vec![[bits.nowhere(); WIDTH]; checks.used.len()];
         bits.ends = vec![[checks.nowhere(); WIDTH]; bits.used.len()];
         for bit in 0..graph.bits() {

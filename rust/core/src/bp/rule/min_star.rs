@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::sum_product::{Ratios, combine, extend};
 use super::{Check, Rule, Scratch};
-use crate::bp::arithmetic::{Additive, Arithmetic, Logarithmic, Probabilistic};
+use crate::bp::arithmetic::{Additive, Arithmetic, Logarithmic, Odds, Probabilistic};
 use crate::lanes::Float;
 
 /// The least reliable bit gets its exact message. The others share that of the whole check.
@@ -28,6 +28,11 @@ fn share_magnitude(inputs: &[f64], ratios: &mut [f64]) {
     }
 }
 
+#[inline(always)]
+fn odds<S: Simd, T: Float>(value: T::Native<S>) -> Odds<T::Native<S>> {
+    Logarithmic::<T>::odds::<S>(Logarithmic::<T>::ratio::<S>(value))
+}
+
 impl<T: Float> Rule<Logarithmic<T>> for MinStar {
     #[inline(always)]
     fn update<S: Simd>(
@@ -41,15 +46,15 @@ impl<T: Float> Rule<Logarithmic<T>> for MinStar {
         let mut sign =
             A::<T>::join_signs::<S>(check.syndrome_sign(), A::<T>::join_signs::<S>(first, second));
         let mut least = first.abs().min(second.abs());
-        let mut others = A::<T>::odds::<S>(first.abs().max(second.abs()));
+        let mut others = odds::<S, T>(first.abs().max(second.abs()));
         for edge in 2..check.degree() {
             let value = check.read(edge);
             sign = A::<T>::join_signs::<S>(sign, value);
-            others = extend::<S, A<T>>(others, A::<T>::odds::<S>(least.max(value.abs())), edge);
+            others = extend::<S, A<T>>(others, odds::<S, T>(least.max(value.abs())), edge);
             least = least.min(value.abs());
         }
         let exact = A::<T>::message::<S>(others, sign);
-        let shared = A::<T>::message::<S>(combine(others, A::<T>::odds::<S>(least)), sign);
+        let shared = A::<T>::message::<S>(combine(others, odds::<S, T>(least)), sign);
         for edge in 0..check.degree() {
             let value = check.reread(edge);
             let message = value.abs().simd_eq(least).select(exact, shared);

@@ -5,10 +5,10 @@ use fearless_simd::{f64x8, prelude::*};
 use super::nodewise::{Nodewise, from_others};
 use super::{Check, Pairwise, Rule, Scratch};
 use crate::bp::arithmetic::block::{Block, slots, slots_mut};
-use crate::bp::arithmetic::{MESSAGE_LIMIT, Odds, Probabilistic, Ratio};
+use crate::bp::arithmetic::{Odds, Probabilistic, Ratio};
 use crate::lanes::{Float, constant, exp};
 
-/// Combining can more than double the odds' parts, so they are brought back near 1 this often.
+/// Combining can make the odds' parts four times as large, so they are brought back near 1 this often.
 const RESCALE_PERIOD: usize = 16;
 
 /// The odds of the sum of two independent bits. Nothing is subtracted, so nothing cancels. The
@@ -18,68 +18,127 @@ pub(super) fn combine<S: Simd, V: SimdBase<S>>(a: Odds<V>, b: Odds<V>) -> Odds<V
     Odds(a.0 * b.0 + a.1 * b.1, a.0 * b.1 + a.1 * b.0)
 }
 
-/// Adds one more edge, numbered `edge`, to the running odds of a check.
+/// One step, numbered `step`, of the running odds of a check.
 #[inline(always)]
 pub(super) fn extend<S: Simd, A: Probabilistic>(
     running: Odds<A::Vector<S>>,
     odds: Odds<A::Vector<S>>,
-    edge: usize,
+    step: usize,
 ) -> Odds<A::Vector<S>> {
     let both = combine(running, odds);
-    if edge % RESCALE_PERIOD != RESCALE_PERIOD - 1 {
-        return both;
-    }
-    let scale = A::rough_reciprocal::<S>(both.0.max(both.1));
-    Odds(both.0 * scale, both.1 * scale)
+    if step % RESCALE_PERIOD == RESCALE_PERIOD - 1 { A::rescaled::<S>(both) } else { both }
 }
 
-/// Each edge gets the odds of the edges before it, combined with those of the edges after it.
+/// Takes the edges two by two. An edge gets the odds of the pairs before its own and of those after it,
+/// combined with its partner's.
+///
+/// One part of a single edge's odds is 1, which saves half the products wherever it is combined. So
+/// pairs take a third fewer than a sweep over the edges does.
 #[derive(Clone, Copy)]
 pub struct SumProduct;
 
-/// The running odds from one end of a check.
-struct Sweep<S: Simd, A: Probabilistic>(Odds<A::Vector<S>>);
+/// A vector of checks that has been read. The last edge may have no partner.
+struct Pairs<'a, S: Simd, A: Probabilistic, C> {
+    check: &'a mut C,
+    /// Each edge's ratio; beside the first of a pair, the pair's odds; beside the second, those of the
+    /// pairs before it.
+    scratch: &'a mut [Scratch],
+    /// The product of the signs that were read.
+    sign: A::Vector<S>,
+}
 
-impl<S: Simd, A: Probabilistic> Sweep<S, A> {
-    /// Reads an edge that the other sweep has not reached, and leaves a note for that one.
+impl<S: Simd, A: Probabilistic, C: Check<A::Vector<S>>> Pairs<'_, S, A, C> {
     #[inline(always)]
-    fn lead(
-        &mut self,
-        check: &mut impl Check<A::Vector<S>>,
-        edge: usize,
-        scratch: &mut [Scratch],
-        sign: &mut A::Vector<S>,
-    ) {
-        let (value, note) = (check.read(edge), &mut scratch[edge]);
-        let odds = A::odds::<S>(value);
-        note[0].set(odds.0);
-        note[1].set(odds.1);
-        note[2].set(self.0.0);
-        note[3].set(self.0.1);
-        *sign = A::carry_sign::<S>(*sign, value);
-        self.0 = extend::<S, A>(self.0, odds, edge);
+    fn read_edge(&mut self, edge: usize) -> Odds<A::Vector<S>> {
+        let value = self.check.read(edge);
+        let ratio = A::ratio::<S>(value);
+        self.sign = A::carry_sign::<S>(self.sign, value);
+        if !A::HOLDS_RATIOS {
+            self.scratch[edge][0].set(ratio);
+        }
+        A::odds::<S>(ratio)
     }
 
-    /// Writes an edge that the other sweep has passed. `sign` is that of the whole check.
     #[inline(always)]
-    fn follow(
-        &mut self,
-        check: &mut impl Check<A::Vector<S>>,
-        edge: usize,
-        scratch: &[Scratch],
-        sign: A::Vector<S>,
-    ) {
-        let (simd, note) = (sign.token(), &scratch[edge]);
-        let others = combine(Odds(note[2].get(simd), note[3].get(simd)), self.0);
-        check.write(edge, A::message::<S>(others, A::carry_sign::<S>(sign, check.reread(edge))));
-        self.0 = extend::<S, A>(self.0, Odds(note[0].get(simd), note[1].get(simd)), edge);
+    fn read(&mut self, first: usize, is_whole: bool) {
+        let odds = self.read_edge(first);
+        let odds = if is_whole { combine(odds, self.read_edge(first + 1)) } else { odds };
+        self.keep(first, A::near_one::<S>(odds));
+    }
+
+    #[inline(always)]
+    fn odds(&self, edge: usize) -> Odds<A::Vector<S>> {
+        A::odds::<S>(if A::HOLDS_RATIOS {
+            A::ratio::<S>(self.check.reread(edge))
+        } else {
+            self.scratch[edge][0].get(self.sign.token())
+        })
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, edge: usize, odds: Odds<A::Vector<S>>) {
+        self.scratch[edge][1].set(odds.0);
+        self.scratch[edge][2].set(odds.1);
+    }
+
+    #[inline(always)]
+    fn kept(&self, edge: usize) -> Odds<A::Vector<S>> {
+        let (simd, note) = (self.sign.token(), &self.scratch[edge]);
+        Odds(note[1].get(simd), note[2].get(simd))
+    }
+
+    #[inline(always)]
+    fn write_edge(&mut self, edge: usize, others: Odds<A::Vector<S>>, sign: A::Vector<S>) {
+        let sign = A::carry_sign::<S>(sign, self.check.reread(edge));
+        self.check.write(edge, A::message::<S>(others, sign));
+    }
+
+    #[inline(always)]
+    fn write(&mut self, first: usize, others: Odds<A::Vector<S>>, sign: A::Vector<S>) {
+        let both = [combine(others, self.odds(first + 1)), combine(others, self.odds(first))];
+        self.write_edge(first, both[0], sign);
+        self.write_edge(first + 1, both[1], sign);
+    }
+
+    /// Writes every edge of a check of degree 3 or more. With `READS`, it reads the next vector on the way.
+    #[inline(always)]
+    fn answer<const READS: bool>(&mut self, flip: A::Vector<S>) {
+        let degree = self.check.degree();
+        let (last, is_even) = ((degree - 1) / 2, degree % 2 == 0);
+        let sign = std::mem::replace(&mut self.sign, self.check.syndrome_sign());
+        let mut before = A::flipped::<S>(self.kept(0), flip);
+        for pair in 1..last {
+            self.keep(2 * pair + 1, before);
+            before = extend::<S, A>(before, self.kept(2 * pair), pair);
+        }
+        let mut after = self.kept(2 * last);
+        if is_even {
+            self.write(2 * last, before, sign);
+        } else {
+            self.write_edge(2 * last, before, sign);
+        }
+        if READS {
+            self.read(2 * last, is_even);
+        }
+        for pair in (1..last).rev() {
+            self.write(2 * pair, combine(self.kept(2 * pair + 1), after), sign);
+            after = extend::<S, A>(after, self.kept(2 * pair), pair);
+            if READS {
+                self.read(2 * pair, true);
+            }
+        }
+        self.write(0, A::flipped::<S>(after, flip), sign);
+        if READS {
+            self.read(0, true);
+        }
     }
 }
 
 impl<A: Probabilistic> Rule<A> for SumProduct {
     const LIGHT: bool = size_of::<A::Element>() == 4;
 
-    /// Each sweep is a chain of dependent products, so the two run at once and cross in the middle.
+    /// An update is one long chain from a division to a division. Looking ahead gives the CPU other
+    /// work meanwhile.
     #[inline(always)]
     fn update<S: Simd>(
         self,
@@ -87,28 +146,24 @@ impl<A: Probabilistic> Rule<A> for SumProduct {
         check: &mut impl Check<A::Vector<S>>,
         scratch: &mut [Scratch],
     ) {
-        let (last, middle, flip) = (check.degree() - 1, check.degree() / 2, check.syndrome_sign());
-        let (head, tail) = (check.read(0), check.read(last));
-        let mut sign = A::carry_sign::<S>(A::carry_sign::<S>(flip, head), tail);
-        let mut up = Sweep::<S, A>(A::flipped::<S>(A::odds::<S>(head), flip));
-        let mut down = Sweep::<S, A>(A::odds::<S>(tail));
-        for edge in 1..middle {
-            up.lead(check, edge, scratch, &mut sign);
-            down.lead(check, last - edge, scratch, &mut sign);
+        let (degree, mut flip) = (check.degree(), check.syndrome_sign());
+        let mut pairs = Pairs::<S, A, _> { check, scratch, sign: flip };
+        if degree == 2 {
+            let (first, second) = (pairs.read_edge(0), pairs.read_edge(1));
+            pairs.write_edge(0, A::flipped::<S>(second, flip), pairs.sign);
+            return pairs.write_edge(1, A::flipped::<S>(first, flip), pairs.sign);
         }
-        if last % 2 == 0 {
-            up.lead(check, middle, scratch, &mut sign);
-            down.follow(check, middle, scratch, sign);
+        for pair in 0..degree / 2 {
+            pairs.read(2 * pair, true);
         }
-        for edge in (1..middle).rev() {
-            down.follow(check, edge, scratch, sign);
-            up.follow(check, last - edge, scratch, sign);
+        if degree % 2 == 1 {
+            pairs.read(degree - 1, false);
         }
-        check.write(last, A::message::<S>(up.0, A::carry_sign::<S>(sign, tail)));
-        check.write(
-            0,
-            A::message::<S>(A::flipped::<S>(down.0, flip), A::carry_sign::<S>(sign, head)),
-        );
+        while pairs.check.look_ahead() {
+            pairs.answer::<true>(flip);
+            flip = pairs.check.syndrome_sign();
+        }
+        pairs.answer::<false>(flip);
     }
 }
 
@@ -119,7 +174,7 @@ impl<T: Float> Pairwise<Ratio<T>> for SumProduct {
 
     #[inline(always)]
     fn input<S: Simd>(self, value: T::Native<S>) -> T::Native<S> {
-        value.max(constant(value, (-MESSAGE_LIMIT).exp())).min(constant(value, MESSAGE_LIMIT.exp()))
+        Ratio::<T>::ratio::<S>(value)
     }
 
     #[inline(always)]

@@ -50,9 +50,7 @@ impl<'a> Solver<'a> {
             movable: (0..columns)
                 .map(|column| search.trusts_posteriors && !reduced.is_unchecked(column))
                 .collect(),
-            loose: (0..columns)
-                .filter(|&column| reduced.graph().bit_checks(column).is_empty())
-                .collect(),
+            loose: (0..columns).filter(|&column| reduced.graph().bit_degree(column) == 0).collect(),
             pivots: vec![0; checks],
             free: Vec::new(),
             reduced: vec![0; basis.words()],

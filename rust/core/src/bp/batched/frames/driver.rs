@@ -76,7 +76,7 @@ pub fn run(
             for line in upcoming.next().unwrap_or_default().chunks(size_of::<Line>()) {
                 prefetch(line, 0, Cache::Second);
             }
-            run.batch.iterate(round, pass.as_deref())?;
+            run.batch.iterate(run.live, round, pass.as_deref())?;
             round += 1;
             run.after_iteration(pass.map_or(program.edges, |pass| pass.work))?;
         }

@@ -26,7 +26,8 @@ pub trait FrameBatch: Send {
     fn stage(&mut self, code: &Code, frames: &Frames, frame: usize, slot: usize) -> Result<()>;
     /// Starts the staged frames in their lanes, and leaves the other lanes as they are.
     fn admit(&mut self, slots: u64);
-    fn iterate(&mut self, number: usize, pass: Option<&Pass>) -> Result<()>;
+    /// Runs an iteration. The slots that are not `live` may be left with anything.
+    fn iterate(&mut self, live: u64, number: usize, pass: Option<&Pass>) -> Result<()>;
     /// Those of these slots whose frames have not converged.
     fn unsolved(&self, slots: u64) -> u64;
     /// The number of unsatisfied checks, for each of these slots.
@@ -188,7 +189,8 @@ impl<A: Arithmetic> FrameBatch for Interleaved<A> {
         }
     }
 
-    fn iterate(&mut self, number: usize, pass: Option<&Pass>) -> Result<()> {
+    fn iterate(&mut self, live: u64, number: usize, pass: Option<&Pass>) -> Result<()> {
+        self.space.live = self.space.plan.lanes_of(live);
         match pass {
             Some(pass) => self.kernel.run_pass(self.level, &mut self.space, number, pass)?,
             None => self.kernel.run(self.level, &mut self.space, number, None)?,

@@ -12,7 +12,7 @@ use bytemuck::Pod;
 use fearless_simd::prelude::*;
 
 use crate::bp::batched::plan::{EdgeOffsets, Layer, Plan, SyndromeReads};
-use crate::lanes::{Aligned, Cache, prefetch};
+use crate::lanes::{Aligned, Cache, prefetch, store};
 
 pub struct Buffers<T> {
     plan: Arc<Plan>,
@@ -161,12 +161,12 @@ impl<S: Simd, V: SimdBase<S>> View<'_, S, V> {
         self.messages
     }
 
-    /// The message of one of the plan's terms, and the block row that it comes from.
+    /// The message of one of the plan's terms, and the check that it comes from.
     #[inline(always)]
     pub fn term(&self, number: usize) -> (V, usize) {
-        let (at, block_row) = self.terms[number];
+        let (at, check) = self.terms[number];
         // SAFETY: the offset of every term was checked against these messages.
-        (unsafe { fetch(self.simd, self.messages, at as usize) }, block_row as usize)
+        (unsafe { fetch(self.simd, self.messages, at as usize) }, check as usize)
     }
 
     /// The vectors of rows of a layer. A constant `degree` lets the compiler unroll their edges.
@@ -309,6 +309,13 @@ impl<'a, S: Simd, V: SimdBase<S>, const LAYERED: bool> Rows<'a, S, V, LAYERED> {
         let at = Self::message_at(self.writing, self.writing.first_edge, edge);
         // SAFETY: as in `old_message`.
         unsafe { put(message, self.messages, at) };
+    }
+
+    /// Writes a posterior where it was read, or else to the last vector. A branch would often be mispredicted.
+    #[inline(always)]
+    pub fn replace_posterior(&mut self, edge: usize, posterior: V, is_kept: bool) {
+        let (read, last) = (self.writing.edges[edge].read as usize, self.posteriors.len() - V::LEN);
+        store(posterior, self.posteriors, std::hint::select_unpredictable(is_kept, read, last));
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ use super::row::{Extras, Row, Tuning, has_many_registers};
 use super::rules::Rules;
 use super::workspace::Workspace;
 use crate::bp::arithmetic::{Arithmetic, Vector};
-use crate::bp::batched::plan::{Layer, Plan, coming, patch};
+use crate::bp::batched::plan::{Layer, Plan, Step, coming, patch};
 use crate::bp::rule::{Rule, Scratch};
 use crate::lanes::{Cache, Line, prefetch};
 
@@ -22,7 +22,7 @@ pub struct Checks<A: Arithmetic, R> {
 /// What becomes of a rule's messages. By default they are sent as they are, and count in full.
 #[derive(Default)]
 pub struct Mixing<T> {
-    /// One for each check, or none. Blocks then have size 1.
+    /// One for each check, or none. Those of a block row are equal.
     pub weights: Vec<T>,
     /// The shares of the new message and of the old one in what is sent.
     pub damping: Option<[T; 2]>,
@@ -43,6 +43,7 @@ struct Parts<'a, S: Simd, A: Arithmetic, R> {
     memory: &'a mut [A::Element],
     syndrome_signs: &'a [A::Element],
     receivers: Option<&'a [bool]>,
+    exchanges: u64,
 }
 
 impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
@@ -55,28 +56,28 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         Self::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
     }
 
-    /// Looking ahead doubles the code of a loop, which is worth its build time only in 8 bits.
+    /// Looking ahead doubles the code of a loop, which 16 bits do not repay.
     const fn looks_ahead(vector_bytes: usize) -> bool {
-        Self::unrolls(vector_bytes) && size_of::<A::Element>() == 1
+        Self::unrolls(vector_bytes) && size_of::<A::Element>() != 2
     }
 
     /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
     /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
     const fn prefetches(vector_bytes: usize) -> bool {
-        Self::looks_ahead(vector_bytes) && vector_bytes == 64
+        Self::looks_ahead(vector_bytes) && A::STEPPED && vector_bytes == 64
     }
 
-    /// Updates a span of the chosen layers, or of all. With `partly`, only the receivers get messages.
+    /// Updates a span of a step's checks, or of all layers.
     #[inline(always)]
     pub fn update<S: Simd, const LAYERED: bool>(
         &self,
         simd: S,
         rule: R::Rule<'_>,
         space: &mut Workspace<A::Element>,
-        chosen: Option<&[u32]>,
+        step: Option<Step>,
         span: Range<usize>,
-        partly: bool,
     ) {
+        let partly = step.is_some_and(|step| step.partly);
         let plan = &*space.plan;
         let blank = space.reads_blanks();
         let mut parts = Parts::<S, A, _> {
@@ -87,6 +88,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             memory: &mut space.memory,
             syndrome_signs: &space.syndrome_signs,
             receivers: partly.then_some(&space.receivers[..]),
+            exchanges: 0,
         };
         // Other schedules than the layered one weigh a message when they sum it.
         let simple = (!LAYERED || self.mixing.weights.is_empty()) && !partly;
@@ -94,7 +96,9 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         let damping = self.mixing.damping.filter(|_| A::DAMPS);
         let scattered = plan.scattered();
         for index in span {
-            let index = chosen.map_or(index, |chosen| chosen[index] as usize);
+            parts.exchanges =
+                step.and_then(|step| step.exchanges.get(index)).map_or(0, |&edges| edges);
+            let index = step.map_or(index, |step| step.checks[index] as usize);
             let layer = &layers[index];
             if scattered {
                 for edge in coming(&plan.tables.edges, &layer.edges) {
@@ -106,7 +110,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             }
             let (degree, ordinary) =
                 (layer.degree as usize, simple && layer.first_absent.is_none());
-            let unrolled = const { LAYERED && Self::unrolls(S::u8s::LEN) }
+            let unrolled = const { (LAYERED || !A::STEPPED) && Self::unrolls(S::u8s::LEN) }
                 && ordinary
                 && self.unrolled::<S, LAYERED>(&mut parts, (index, layer));
             if !unrolled && degree > 0 {
@@ -129,7 +133,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                 } else {
                     let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
                     tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
-                    tuning.recomputes = tuning.looks_ahead;
+                    tuning.recomputes = tuning.looks_ahead && A::STEPPED;
                     tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
                     self.rows::<S, LAYERED, false>(&mut parts, layer, held, scratch, tuning, None);
                 }
@@ -149,7 +153,8 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
     ) -> bool {
-        let looks_ahead = Self::looks_ahead(S::u8s::LEN);
+        // Floats gain nothing from it here, where their values fill the registers.
+        let looks_ahead = A::STEPPED && Self::looks_ahead(S::u8s::LEN);
         let recomputes = looks_ahead && !has_many_registers::<S>();
         let tuning = Tuning { looks_ahead, recomputes, ..Tuning::default() };
         macro_rules! degrees {
@@ -191,6 +196,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             memory: parts.memory,
             held,
             extras: Extras { damping, ..Extras::NONE },
+            exchanges: parts.exchanges,
         };
         row.load_sign();
         loop {
@@ -205,7 +211,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                     weight: self
                         .mixing
                         .weights
-                        .get(tables.row_vectors[number].block_row as usize)
+                        .get(tables.row_vectors[number].check as usize)
                         .copied(),
                     receivers: parts.receivers,
                 };

@@ -13,6 +13,7 @@ use std::ops::Range;
 
 use fearless_simd::{Level, prelude::*};
 
+use self::buffers::View;
 pub use self::checks::{Checks, Mixing};
 pub use self::cluster::{Cluster, Clustered, PARITY_SIZE};
 pub use self::rules::{Rules, Trained};
@@ -86,7 +87,7 @@ impl<A: Arithmetic, R: Rules<A>> Kernel<A::Element> for Layered<A, R> {
     ) -> Result<()> {
         let (tables, rule) = (&space.plan.tables, self.0.rules.at(&space.plan, iteration)?);
         interrupt::in_stretches(tables.layers.len(), tables.edges.len(), |span| {
-            dispatch!(level, simd => self.0.update::<_, true>(simd, rule, space, None, span, false));
+            dispatch!(level, simd => self.0.update::<_, true>(simd, rule, space, None, span));
         })?;
         if let Some(gathers) = &space.plan.gathers {
             gathers.after(space.plan.layout.lanes, space.buffers.both_mut().0);
@@ -119,14 +120,13 @@ impl<A: Summing, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
         for &bit in receivers {
             space.receivers[bit as usize] = true;
         }
-        let (chosen, partly) = (step.map(|step| step.checks), !receivers.is_empty());
         let tables = &space.plan.tables;
         let (layers, columns, steps) = match step {
             Some(step) => (step.checks.len(), step.bits.len(), step.cost(space.largest_degree())),
             None => (tables.layers.len(), tables.sums.len(), tables.edges.len()),
         };
         interrupt::in_stretches(layers, steps, |span| {
-            dispatch!(level, simd => self.checks.update::<_, false>(simd, rule, space, chosen, span, partly));
+            dispatch!(level, simd => self.checks.update::<_, false>(simd, rule, space, step, span));
         })?;
         for &bit in receivers {
             space.receivers[bit as usize] = false;
@@ -134,19 +134,47 @@ impl<A: Summing, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
         let doubled = if self.doubles_input { space.fresh } else { 0 };
         let Checks { arithmetic, mixing: Mixing { weights, .. }, .. } = &self.checks;
         interrupt::in_stretches(columns, steps, |span| {
-            sum(level, *arithmetic, weights, space, step.map(|step| step.bits), span, doubled);
+            sum(level, *arithmetic, weights, space, step, span, doubled);
         })
     }
 }
 
-/// Sums the posteriors of a span of the chosen columns, or of all. The input counts twice in
+/// The posterior that an input and some of the plan's terms add up to.
+#[inline(always)]
+fn summed<S: Simd, A: Summing>(
+    arithmetic: A,
+    view: &View<S, Vector<A, S>>,
+    weights: &[A::Element],
+    input: Vector<A, S>,
+    terms: Range<u32>,
+) -> Vector<A, S> {
+    #[inline(always)]
+    fn share<S: Simd, V: SimdBase<S>>(view: &View<S, V>, weights: &[V::Element], term: u32) -> V {
+        let (message, check) = view.term(term as usize);
+        if weights.is_empty() { message } else { message * weights[check] }
+    }
+    let (mut sum, mut term) = (A::start::<S>(input), terms.start);
+    while term + 1 < terms.end {
+        sum = A::accumulate_two::<S>(
+            sum,
+            [share(view, weights, term), share(view, weights, term + 1)],
+        );
+        term += 2;
+    }
+    if term < terms.end {
+        sum = A::accumulate::<S>(sum, share(view, weights, term));
+    }
+    arithmetic.finish::<S>(input, sum)
+}
+
+/// Sums the posteriors of a span of a step's columns, or of all. The input counts twice in
 /// `doubled` lanes.
 fn sum<A: Summing>(
     level: Level,
     arithmetic: A,
     weights: &[A::Element],
     space: &mut Workspace<A::Element>,
-    chosen: Option<&[u32]>,
+    step: Option<Step>,
     span: Range<usize>,
     doubled: u64,
 ) {
@@ -156,16 +184,29 @@ fn sum<A: Summing>(
         arithmetic: A,
         weights: &[A::Element],
         space: &mut Workspace<A::Element>,
-        chosen: Option<&[u32]>,
+        step: Option<Step>,
         span: Range<usize>,
         doubled: u64,
     ) {
-        let (plan, inputs) = (&*space.plan, &*space.inputs);
+        let (plan, inputs, live) = (&*space.plan, &*space.inputs, space.live);
+        let exchanged = step.filter(|_| A::EXCHANGES).map_or(0, |step| step.exchanged);
         let (sums, mut view) =
             (&plan.tables.sums, space.buffers.view::<S, Vector<A, S>>(simd, false));
         let (scattered, closes_rings) = (plan.scattered(), plan.wraps && span.end == sums.len());
         for index in span {
-            let column = &sums[chosen.map_or(index, |chosen| chosen[index] as usize)];
+            let number = step.map_or(index, |step| step.bits[index] as usize);
+            let mut kept = None;
+            if index < exchanged {
+                // Each column is one vector, after the vector of zeros.
+                let posterior = load(simd, view.posteriors(), (number + 1) * Vector::<A, S>::LEN);
+                // A frame that has ended is soon spoiled, and must not cost the others a sum.
+                let spoiled = A::spoiled::<S>(posterior) & live;
+                if spoiled == 0 {
+                    continue;
+                }
+                kept = Some((Mask::<A, S>::from_bitmask(simd, spoiled), posterior));
+            }
+            let column = &sums[number];
             let mut input: Vector<A, S> = load(simd, inputs, column.target as usize);
             if doubled != 0 {
                 input = Mask::<A, S>::from_bitmask(simd, doubled).select(input + input, input);
@@ -175,18 +216,16 @@ fn sum<A: Summing>(
                     prefetch(view.messages(), at as usize, Cache::First);
                 }
             }
-            let mut sum = A::start::<S>(input);
-            for term in column.terms.clone() {
-                let (message, check) = view.term(term as usize);
-                let share = if weights.is_empty() { message } else { message * weights[check] };
-                sum = A::accumulate::<S>(sum, share);
+            let mut posterior = summed(arithmetic, &view, weights, input, column.terms.clone());
+            if let Some((spoiled, kept)) = kept {
+                posterior = spoiled.select(posterior, kept);
             }
-            store(arithmetic.finish::<S>(input, sum), view.posteriors(), column.target as usize);
+            store(posterior, view.posteriors(), column.target as usize);
         }
         for home in plan.tables.homes.iter().take_while(|_| closes_rings) {
             let first: Vector<A, S> = load(simd, view.posteriors(), home.start);
             store(first, view.posteriors(), home.start + plan.ring);
         }
     }
-    dispatch!(level, simd => run(simd, arithmetic, weights, space, chosen, span, doubled));
+    dispatch!(level, simd => run(simd, arithmetic, weights, space, step, span, doubled));
 }

@@ -52,6 +52,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     /// For each edge, the message from its variable node and the posterior that it came from.
     pub held: &'a mut [[Line; 2]],
     pub extras: Extras<'a, A::Element>,
+    /// The edges whose posteriors exchange their message at once, though the row is not layered.
+    pub exchanges: u64,
 }
 
 /// Whether there are 32 vector registers, and not 16.
@@ -205,6 +207,15 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
             }
         } else if let Some(absent_edges) = self.absent_edges(edge) {
             message = absent_edges.select(neutral, message);
+        }
+        if const { !LAYERED && A::EXCHANGES } && self.exchanges != 0 {
+            let (old, rest) = (self.old_posterior(edge), self.reread(edge));
+            let is_kept = self.exchanges.unbounded_shr(edge as u32) & 1 != 0;
+            self.rows.replace_posterior(
+                edge,
+                self.arithmetic.exchange::<S>(old, rest, message),
+                is_kept,
+            );
         }
         // Where there are receivers, each column is one vector, after the vector of zeros.
         let column = (offsets.read as usize / Vector::<A, S>::LEN).wrapping_sub(1);

@@ -117,13 +117,14 @@ impl<A: Summing, R: Pairwise<A>> Sweeps<'_, A, R> {
         for &(bit, step) in self.visits.iter().rev() {
             let column = &tables.sums[bit as usize];
             let posterior = load(simd, posteriors, column.target as usize);
-            for term in column.terms.start as usize..column.terms.end as usize {
+            let span = column.terms.start as usize..column.terms.end as usize;
+            for (term, comes_again) in span.clone().zip(&mut comes_again[span]) {
                 let (at, check) = (tables.terms[term].0 as usize, tables.terms[term].1 as usize);
                 let suffix = load(simd, running, check * lanes);
                 store(suffix, suffixes, term * lanes);
                 let message = load(simd, messages, at);
                 store(self.extend::<S>(suffix, posterior, message), running, check * lanes);
-                comes_again[term] = std::mem::replace(&mut last_step[check], step) == step;
+                *comes_again = std::mem::replace(&mut last_step[check], step) == step;
             }
             meter.spend(column.terms.len())?;
         }
@@ -144,7 +145,7 @@ impl<A: Summing, R: Pairwise<A>> Sweeps<'_, A, R> {
                 let is_odd = load::<S, Vector<A, S>>(simd, signs, 0).simd_lt(A::Element::default());
                 let start =
                     is_odd.select(Vector::<A, S>::splat(simd, odd), SimdBase::splat(simd, even));
-                store(start, running, row.block_row as usize * lanes);
+                store(start, running, row.check as usize * lanes);
             }
         }
         let mut meter = Meter::default();

@@ -22,6 +22,8 @@ pub struct Workspace<T> {
     pub syndrome_signs: Aligned<T>,
     /// The lanes that have had no iteration yet.
     pub fresh: u64,
+    /// The lanes whose frames have not ended.
+    pub live: u64,
     /// Room for one vector of rows, of any degree.
     pub held: Vec<[Line; 2]>,
     pub scratch: Vec<Scratch>,
@@ -45,6 +47,7 @@ impl<T: Pod + Default> Workspace<T> {
             memory: Aligned::filled(neutral, memory),
             syndrome_signs: Aligned::default(),
             fresh: 0,
+            live: 0,
             held: vec![[Line::EMPTY; 2]; degree],
             scratch: vec![[Line::EMPTY; 4]; degree],
             receivers: vec![false; if layout.grouped { layout.places.len() } else { 0 }],

@@ -108,7 +108,12 @@ impl Gathers {
                 let (first, signs) = (gathers.checks.len(), tables.row_vectors.len() * lanes);
                 tables.syndrome_signs.push(Move::copy(MARGIN + first, signs));
                 let own = u64::MAX >> (64 - vector.len());
-                let row_vector = RowVector { block_row: first as u32, position: 0, own };
+                let row_vector = RowVector {
+                    block_row: first as u32,
+                    check: vector[0].number,
+                    position: 0,
+                    own,
+                };
                 tables.push_row_vector(row_vector, &edges, &[]);
                 gathers.checks.extend(vector.iter().map(|node| node.number));
                 meter.spend(degree * vector.len())?;

@@ -62,6 +62,11 @@ pub struct Step<'a> {
     pub bits: &'a [u32],
     /// Whether the checks send to these bits alone.
     pub partly: bool,
+    /// For each check, the edges whose bits get no other new message in this step, but have other old
+    /// ones. Such a posterior may *exchange* the message, and need not be summed afresh.
+    pub exchanges: &'a [u64],
+    /// The number of those bits. They come first.
+    pub exchanged: usize,
 }
 
 impl Step<'_> {
@@ -75,8 +80,9 @@ impl Step<'_> {
 #[derive(Clone, Default)]
 pub struct Pass {
     nodes: Vec<u32>,
-    /// For each step, where its checks end in `nodes` and where its bits do.
-    ends: Vec<(usize, usize)>,
+    exchanges: Vec<u64>,
+    /// For each step, where its checks end in `nodes`, where its exchanged bits do, and where the rest do.
+    ends: Vec<[usize; 3]>,
     vertical: bool,
     /// Each bit with the number of its step, if the pass is vertical and has no bit twice.
     pub visits: Vec<(u32, u32)>,
@@ -91,7 +97,7 @@ impl Pass {
         vertical: bool,
     ) -> Result<Self> {
         let mut pass = Self { vertical, ..Self::default() };
-        let mut last_seen = vec![usize::MAX; if vertical { graph.checks() } else { graph.bits() }];
+        let mut hits = vec![0_u32; if vertical { graph.checks() } else { graph.bits() }];
         let mut meter = Meter::default();
         for (number, group) in groups.enumerate() {
             let mut touched = Vec::new();
@@ -99,19 +105,28 @@ impl Pass {
                 let neighbours =
                     if vertical { graph.bit_checks(node) } else { graph.check_bits(node) };
                 pass.work += neighbours.len();
-                let is_new = |&&other: &&u32| {
-                    std::mem::replace(&mut last_seen[other as usize], number) != number
-                };
-                touched.extend(neighbours.iter().filter(is_new));
+                for &other in neighbours {
+                    hits[other as usize] += 1;
+                    touched.extend((hits[other as usize] == 1).then_some(other));
+                }
                 meter.spend(neighbours.len())?;
             }
-            let (checks, bits) =
-                if vertical { (&touched[..], group) } else { (group, &touched[..]) };
-            pass.nodes.extend(checks.iter().chain(bits));
-            pass.ends.push((pass.nodes.len() - bits.len(), pass.nodes.len()));
             if vertical {
                 pass.visits.extend(group.iter().map(|&bit| (bit, number as u32)));
             }
+            // The order within a step changes nothing, and in that of H the CPU foresees degrees and reads.
+            let mut checks = if vertical { touched.clone() } else { group.to_vec() };
+            checks.sort_unstable();
+            touched.sort_unstable();
+            pass.nodes.extend(&checks);
+            let checks_end = pass.nodes.len();
+            if !vertical {
+                pass.push_exchanges(graph, &checks, &mut hits);
+            }
+            let exchanged_end = pass.nodes.len();
+            touched.retain(|&other| std::mem::take(&mut hits[other as usize]) > 0);
+            pass.nodes.extend(if vertical { group } else { &touched[..] });
+            pass.ends.push([checks_end, exchanged_end, pass.nodes.len()]);
         }
         if pass.work != graph.edges() {
             pass.visits.clear();
@@ -119,10 +134,31 @@ impl Pass {
         Ok(pass)
     }
 
+    /// Lists the exchanged bits of a group of checks, and clears their `hits`.
+    fn push_exchanges(&mut self, graph: &Graph, checks: &[u32], hits: &mut [u32]) {
+        for &check in checks {
+            let mut edges = 0;
+            for (edge, &bit) in (0..u64::BITS).zip(graph.check_bits(check as usize)) {
+                if hits[bit as usize] == 1 && graph.bit_degree(bit as usize) > 1 {
+                    (hits[bit as usize], edges) = (0, edges | 1 << edge);
+                    self.nodes.push(bit);
+                }
+            }
+            self.exchanges.push(edges);
+        }
+    }
+
     pub fn steps(&self) -> impl Iterator<Item = Step<'_>> {
-        self.ends.iter().scan(0, |start, &(middle, end)| {
-            let checks = &self.nodes[std::mem::replace(start, end)..middle];
-            Some(Step { checks, bits: &self.nodes[middle..end], partly: self.vertical })
+        let mut rest = &self.exchanges[..];
+        self.ends.iter().scan(0, move |start, &[checks_end, exchanged_end, end]| {
+            let checks = &self.nodes[std::mem::replace(start, end)..checks_end];
+            Some(Step {
+                checks,
+                bits: &self.nodes[checks_end..end],
+                partly: self.vertical,
+                exchanges: rest.split_off(..checks.len()).unwrap_or_default(),
+                exchanged: exchanged_end - checks_end,
+            })
         })
     }
 }
@@ -244,7 +280,12 @@ fn draw(graph: &Graph, grouping: &Grouping, iteration: usize) -> Result<Pass> {
         }
         &Grouping::Shuffled { split, groups, bit_groups, regroup, seed } => {
             let split = split.in_turn()[iteration % 2];
-            (split, bit_groups.filter(|_| split == Split::Vertical).unwrap_or(groups), regroup, seed)
+            (
+                split,
+                bit_groups.filter(|_| split == Split::Vertical).unwrap_or(groups),
+                regroup,
+                seed,
+            )
         }
     };
     let vertical = split == Split::Vertical;

@@ -55,7 +55,7 @@ impl Layout {
     ) -> Result<Self> {
         let element_bytes = kernels.element_bytes();
         let lanes = lanes::vector_bytes(lanes::level()) / element_bytes;
-        let blocks = choose_blocks(code, order, kernels.is_weighted())?;
+        let blocks = choose_blocks(code, order, kernels.weights())?;
         let mut places = vec![0; blocks.bits.len()];
         for (place, &column) in blocks.bits.iter().enumerate() {
             places[column as usize] = place as u32;
@@ -74,7 +74,7 @@ impl Layout {
         };
         let cached = MESSAGE_BYTES / element_bytes / code.reduced().graph().edges().max(1);
         layout.choose_frames(cached, vectors_in_a_layer(code, early_stop));
-        if layout.layered && layout.blocks.size == 1 && !kernels.is_weighted() {
+        if layout.layered && layout.blocks.size == 1 && kernels.weights().is_empty() {
             let largest = gathers::largest_batch(code.reduced().graph(), lanes)?.min(lanes / 2);
             let powers = largest.checked_ilog2().map_or(0, |power| power as usize + 1);
             layout.frames_by_batch[..powers].fill(1);
@@ -140,8 +140,8 @@ impl Layout {
 }
 
 /// The order in which a layered schedule takes the rows of H.
-pub fn layered_rows(code: &Code, order: &Order, weighted: bool) -> Result<Vec<u32>> {
-    let (blocks, mut rows) = (choose_blocks(code, order, weighted)?, Vec::new());
+pub fn layered_rows(code: &Code, order: &Order, weights: &[f64]) -> Result<Vec<u32>> {
+    let (blocks, mut rows) = (choose_blocks(code, order, weights)?, Vec::new());
     for (block_row, checks) in blocks.checks.chunks(blocks.size).enumerate() {
         let distances = blocks.overlaps(block_row);
         let strips = strips::cover(blocks.size, &distances, 1, *order == Order::BlockLayered);
@@ -150,18 +150,24 @@ pub fn layered_rows(code: &Code, order: &Order, weighted: bool) -> Result<Vec<u3
     Ok(rows)
 }
 
-fn choose_blocks(code: &Code, order: &Order, weighted: bool) -> Result<Circulants> {
+fn choose_blocks(code: &Code, order: &Order, weights: &[f64]) -> Result<Circulants> {
     let graph = code.reduced().graph();
     // An absent edge reads as a certain bit, which is as good as none unless nothing else is left.
     // Only sum-product can tell, from messages near its limit.
     let lone_bit = (0..graph.checks()).any(|check| graph.check_bits(check).len() == 1);
     let found = match order {
-        _ if weighted || lone_bit && !code.shortened().is_empty() => None,
+        _ if lone_bit && !code.shortened().is_empty() => None,
         Order::Grouped(_) | Order::Clustered => None,
+        // Blocks could change the order of the rows, which under weights is that of H.
+        Order::BlockLayered if !weights.is_empty() => None,
         Order::Flooding | Order::BlockLayered => Some(Circulants::reordered(code.graph())?),
         Order::Layered => Some(Circulants::in_order(code.graph())?),
     };
-    let Some(mut blocks) = found else {
+    let agree = |checks: &[u32]| {
+        checks.iter().all(|&check| weights.get(check as usize) == weights.get(checks[0] as usize))
+    };
+    let Some(mut blocks) = found.filter(|blocks| blocks.checks.chunks(blocks.size).all(agree))
+    else {
         return Ok(Circulants::single(graph));
     };
     if graph.edges() == code.graph().edges() {

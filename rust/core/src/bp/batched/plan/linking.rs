@@ -27,6 +27,7 @@ struct Route {
 /// A block row, with the route of each of its diagonals.
 struct BlockRow {
     number: usize,
+    first_check: u32,
     routes: Vec<Route>,
     /// Whether H has every edge of its circulants.
     whole: bool,
@@ -36,7 +37,7 @@ struct BlockRow {
 /// to free on a long code.
 struct Messages {
     place: Place,
-    block_row: u32,
+    first_check: u32,
     /// The column's ring before this one.
     previous: Option<u32>,
 }
@@ -77,6 +78,7 @@ impl<'a> Linker<'a> {
     fn route(&mut self, number: usize) -> BlockRow {
         let (layout, span) = (self.plan.layout.clone(), self.plan.span());
         let (diagonals, size) = (&layout.blocks.rows[number], layout.blocks.size);
+        let first_check = layout.blocks.checks[number * size];
         let route = |(&(block, shift), lone): (&(u32, u32), bool)| {
             let (column, shift) =
                 (&mut self.columns[block as usize], shift as usize * self.plan.frames);
@@ -90,7 +92,7 @@ impl<'a> Linker<'a> {
                 let place = Place { start: self.plan.message_room, rotation: shift };
                 self.plan.message_room += span;
                 let previous = column.newest_messages.replace(self.messages.len() as u32);
-                self.messages.push(Messages { place, block_row: number as u32, previous });
+                self.messages.push(Messages { place, first_check, previous });
                 place
             };
             Route { shift, source, target, home }
@@ -100,7 +102,7 @@ impl<'a> Linker<'a> {
         let is_whole =
             |&check: &u32| self.graph.check_bits(check as usize).len() == diagonals.len();
         let whole = layout.blocks.checks[number * size..][..size].iter().all(is_whole);
-        BlockRow { number, routes, whole }
+        BlockRow { number, first_check, routes, whole }
     }
 
     /// Rows that share no bit run in any order. The spare lanes of the last vector repeat rows.
@@ -178,7 +180,12 @@ impl<'a> Linker<'a> {
         tables.absent_edges.extend(absent_edges.into_iter().flatten());
         let syndrome_signs = tables.row_vectors.len() * lanes;
         tables.syndrome_signs.push(Move::inward(row.number, position, ring, lanes, syndrome_signs));
-        let vector = RowVector { block_row: row.number as u32, position: position as u32, own };
+        let vector = RowVector {
+            block_row: row.number as u32,
+            check: row.first_check,
+            position: position as u32,
+            own,
+        };
         tables.push_row_vector(vector, &edges, &probed);
     }
 
@@ -223,11 +230,11 @@ impl<'a> Linker<'a> {
             for position in self.plan.positions() {
                 let tables = &mut self.plan.tables;
                 let first = tables.terms.len() as u32;
-                for &Messages { place, block_row, .. } in
+                for &Messages { place, first_check, .. } in
                     successors(newest, |later| find(later.previous))
                 {
                     let at = place.start + (position + ring - place.rotation) % ring;
-                    tables.terms.push((at as u32, block_row));
+                    tables.terms.push((at as u32, first_check));
                 }
                 // Rounding depends on the order of a sum, which is that of the rows.
                 tables.terms[first as usize..].reverse();

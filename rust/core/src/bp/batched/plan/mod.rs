@@ -81,6 +81,8 @@ impl Plan {
         let entries = 16 * rows.iter().map(Vec::len).sum::<usize>() + 160 * (rows.len() + columns);
         ensure_memory(entries * ring.div_ceil(layout.lanes), "this decoder's tables")?;
         let columns = plan.place_columns(code)?;
+        // A last vector takes the posteriors that a grouped schedule throws away.
+        plan.posterior_room += usize::from(layout.grouped) * layout.lanes;
         Linker::new(&mut plan, code.reduced().graph(), columns).link()?;
         Ok(plan)
     }
@@ -89,7 +91,10 @@ impl Plan {
     /// and beyond the caches. Asking for them early makes n = 648,000 up to twice as fast.
     pub fn scattered(&self) -> bool {
         let layout = &*self.layout;
-        layout.blocks.size == 1 && !self.wraps && !layout.grouped && layout.places.len() > CACHED_COLUMNS
+        layout.blocks.size == 1
+            && !self.wraps
+            && !layout.grouped
+            && layout.places.len() > CACHED_COLUMNS
     }
 
     /// The offsets of the vectors that cover a ring.
@@ -144,8 +149,13 @@ impl Plan {
             self.posterior_room += column.settle(self.posterior_room) * self.span();
             let Place { start, rotation } = column.home;
             self.tables.homes.push(Home { block, start, rotation });
+            let all_decided = (0..bits.len()).all(decided);
             for position in self.positions() {
-                let lanes = self.lanes_where(position + rotation, decided);
+                let lanes = if all_decided {
+                    u64::MAX
+                } else {
+                    self.lanes_where(position + rotation, decided)
+                };
                 self.tables.decisions.push(((start + position) as u32, lanes));
                 let from = start + (position + ring - rotation) % ring;
                 self.tables.captures.push(Move::outward(from, block, position, ring));
@@ -166,8 +176,7 @@ impl Plan {
 
     /// Where the first frame's posterior of each column is; past the end if it has no home.
     pub fn posterior_offsets(&self) -> &[usize] {
-        self.posterior_offsets.get().unwrap_or_else(|| {
-            // Made outside the cell, whose lock a fork would inherit.
+        interrupt::get_or_compute::<Vec<_>>(&self.posterior_offsets, || {
             let blocks = &self.layout.blocks;
             let mut offsets = vec![usize::MAX; blocks.bits.len()];
             for home in &self.tables.homes {
@@ -178,7 +187,7 @@ impl Plan {
                     offsets[column as usize] = home.start + offset;
                 }
             }
-            self.posterior_offsets.get_or_init(|| offsets)
+            offsets
         })
     }
 
@@ -198,7 +207,12 @@ impl Plan {
     }
 
     /// The edge of `graph` in one lane of such a vector, if it has one there.
-    fn edge(&self, graph: &Graph, (vector, edge): (RowVector, usize), lane: usize) -> Option<usize> {
+    fn edge(
+        &self,
+        graph: &Graph,
+        (vector, edge): (RowVector, usize),
+        lane: usize,
+    ) -> Option<usize> {
         let (blocks, first) = (&self.layout.blocks, vector.block_row as usize);
         let block_row = match &self.gathers {
             Some(_) if vector.own >> lane & 1 == 0 => return None,

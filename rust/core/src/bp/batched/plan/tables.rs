@@ -41,6 +41,8 @@ impl Layer {
 pub struct RowVector {
     /// In a plan with gathers, the place of its first check among theirs.
     pub block_row: u32,
+    /// One of its checks.
+    pub check: u32,
     /// Its offset into the block row's ring.
     pub position: u32,
     /// The lanes that count. Every row is in such a lane of one vector.
@@ -102,7 +104,7 @@ pub struct Tables {
     /// From staged syndromes to the signs of each vector of rows.
     pub syndrome_signs: Vec<Move>,
     pub sums: Vec<Sum>,
-    /// Where a message is read, and the block row that it comes from.
+    /// Where a message is read, and the first check of the block row that it comes from.
     pub terms: Vec<(u32, u32)>,
 }
 
