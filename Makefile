@@ -1,12 +1,14 @@
 # Every target sets up what it needs in .venv, so a machine needs only Python and Rust.
 PYTHON ?= python3
 BIN := .venv/bin
+# The last release, as a tag or a commit.
+RELEASE := 3f158ef
 SOURCES := Cargo.toml Cargo.lock pyproject.toml $(shell find rust python/tannery -type f -not -name '*.pyc' -not -name '*.so')
 
 # Cargo and pip then agree on the interpreter, and do not undo each other's builds.
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test checked lint docs bench peers clean
+.PHONY: demo test checked lint docs bench compare peers clean
 
 demo: .venv/installed
 	$(BIN)/tannery simulate wimax:n=576,rate=1/2 --schedule layered,rbp,vcrbp,fast-rbp,fast-vcrbp \
@@ -35,6 +37,10 @@ docs: .venv/installed .venv/extra-docs
 bench: .venv/installed .venv/extra-bench
 	$(BIN)/asv machine --yes
 	$(BIN)/asv run --python=same $(ASV_OPTIONS)
+
+compare: .venv/installed .venv/extra-bench
+	$(BIN)/asv machine --yes
+	$(BIN)/python .ci/compare.py $(RELEASE) '$(ONLY)'
 
 peers: .venv/installed .venv/extra-bench
 	$(BIN)/python -m benches.peers.belief_propagation

@@ -36,7 +36,7 @@ jobs:
         shell: bash
         run: |
           python -m pip install dist/*.whl pytest hypothesis
-          python tests/manual.py README.md
+          python tests/manual.py --no-extras README.md
           python -m pytest -q tests/decoders tests/channels tests/cli tests/experiment tests/codes
       - uses: actions/upload-artifact@v7
         with:
