@@ -41,6 +41,7 @@ bench: .venv/installed .venv/extra-bench
 compare: .venv/installed .venv/extra-bench
 	$(BIN)/asv machine --yes
 	$(BIN)/python .ci/compare.py $(RELEASE) '$(ONLY)'
+	$(BIN)/asv publish
 
 peers: .venv/installed .venv/extra-bench
 	$(BIN)/python -m benches.peers.belief_propagation

@@ -28,7 +28,9 @@ def built(commit):
     folder = Path(".asv/releases", commit).absolute()
     if not (folder / "tannery").exists():
         source = f"git+{Path.cwd().as_uri()}@{commit}"
-        subprocess.run([sys.executable, "-m", "pip", "install", "--no-deps", "-t", folder, source], check=True)
+        subprocess.run(
+            [sys.executable, "-m", "pip", "install", "--no-deps", "-t", folder, source], check=True
+        )
     return folder
 
 

@@ -3,7 +3,6 @@
 import numpy as np
 
 import tannery as tn
-from tannery.links._decoding import as_link
 
 from ._timing import best
 
@@ -48,6 +47,9 @@ class Loop:
     """Message, encode, noise, decode and count, on WiMAX 2304 rate 1/2 with the 8-bit decoder."""
 
     def setup(self):
+        # Imported here, so that `make compare` can run the rest on a release that keeps it elsewhere.
+        from tannery.links._decoding import as_link
+
         self.link = as_link(tn.Decoder(tn.codes.wimax(2304, "1/2"), precision="i8", iterations=20))
         self.channel = tn.AWGN(2.5)
 

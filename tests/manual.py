@@ -19,7 +19,9 @@ def extra_behind(error, block):
     if isinstance(error, ModuleNotFoundError):
         package = error.name.partition(".")[0].replace("_", "-")
         for extra in re.findall(r"#.*\[(\w+)\]", block):
-            if any(re.match(rf"{package}\b.*extra == .{extra}\b", line) for line in metadata.requires("tannery")):
+            if any(
+                re.match(rf"{package}\b.*extra == .{extra}\b", line) for line in metadata.requires("tannery")
+            ):
                 return extra
     return None
 
