@@ -13,7 +13,7 @@ def blocks(page, language):
 
 
 def extra_behind(error, block):
-    """The extra that the error names, or one that the example names in a comment and that has what it lacks."""
+    """The extra that the error names, or one in a comment of the example that has the missing package."""
     if named := re.search(r"tannery\[(\w+)\]", str(error)):
         return named[1]
     if isinstance(error, ModuleNotFoundError):
