@@ -5,6 +5,7 @@ release once. Both sides run today's benchmarks with the same libraries.
 """
 
 import argparse
+import logging
 import math
 import os
 import subprocess
@@ -21,7 +22,7 @@ from asv.repo import get_repo
 from asv.results import Results
 from asv.runner import run_benchmarks
 
-FACTOR = 1.1
+FACTOR, TURNS = 1.1, 3
 
 
 def built(commit):
@@ -32,6 +33,26 @@ def built(commit):
             [sys.executable, "-m", "pip", "install", "--no-deps", "-t", folder, source], check=True
         )
     return folder
+
+
+def measure(one, environment, folder, old, new):
+    """Runs one benchmark on each side in turn, and again with the parameters at which it looks worse.
+
+    Most benchmarks give a single figure, so asv cannot tell a slow spell of the machine from a change.
+    """
+    [(name, benchmark)] = one.items()
+    for _ in range(TURNS):
+        with log.set_level(logging.ERROR):
+            os.environ["ASV_PYTHONPATH"] = str(folder)
+            run_benchmarks(one, environment, old, record_samples=True)
+            del os.environ["ASV_PYTHONPATH"]
+            run_benchmarks(one, environment, new, record_samples=True, show_stderr=True)
+        pairs = zip(*(side.get_result_value(name, benchmark["params"]) for side in (old, new)), strict=True)
+        worse = [index for index, (a, b) in enumerate(pairs) if None not in (a, b) and b > FACTOR * a]
+        if not worse:
+            break
+        if benchmark["params"]:
+            one.benchmark_selection[name] = worse
 
 
 def rows(results):
@@ -68,15 +89,9 @@ def main(release, only):
         Results(about, {}, commit, repo.get_date(commit), environment.python, environment.name, {})
         for commit in commits
     )
-    # Taking turns lets a slow spell hit both sides alike.
-    log.set_nitems(2 * sum(benchmark.get("rounds", 1) for benchmark in benchmarks.values()))
-    for name in sorted(benchmarks):
-        one = benchmarks.filter_out(benchmarks.keys() - {name})
-        os.environ["ASV_PYTHONPATH"] = str(folder)
-        run_benchmarks(one, environment, old, record_samples=True)
-        del os.environ["ASV_PYTHONPATH"]
-        run_benchmarks(one, environment, new, record_samples=True, show_stderr=True)
-    log.flush()
+    for number, name in enumerate(sorted(benchmarks), 1):
+        print(f"{number}/{len(benchmarks)} {name}", flush=True)
+        measure(benchmarks.filter_out(benchmarks.keys() - {name}), environment, folder, old, new)
 
     machine.save(conf.results_dir)
     benchmarks.save()
