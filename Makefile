@@ -39,7 +39,7 @@ bench: .venv/installed .venv/extra-bench
 	$(BIN)/asv run --python=same $(ASV_OPTIONS)
 
 compare: .venv/installed .venv/extra-bench
-	$(BIN)/asv machine --yes
+	$(BIN)/asv machine --yes >/dev/null
 	$(BIN)/python .ci/compare.py $(RELEASE) '$(ONLY)'
 	$(BIN)/asv publish
 

@@ -5,7 +5,8 @@ release once. Both sides run today's benchmarks with the same libraries.
 """
 
 import argparse
-import logging
+import contextlib
+import io
 import math
 import os
 import subprocess
@@ -42,17 +43,20 @@ def measure(one, environment, folder, old, new):
     """
     [(name, benchmark)] = one.items()
     for _ in range(TURNS):
-        with log.set_level(logging.ERROR):
+        # asv would print a traceback for each feature that the release lacks.
+        with contextlib.redirect_stdout(io.StringIO()):
             os.environ["ASV_PYTHONPATH"] = str(folder)
             run_benchmarks(one, environment, old, record_samples=True)
             del os.environ["ASV_PYTHONPATH"]
-            run_benchmarks(one, environment, new, record_samples=True, show_stderr=True)
+            run_benchmarks(one, environment, new, record_samples=True)
         pairs = zip(*(side.get_result_value(name, benchmark["params"]) for side in (old, new)), strict=True)
         worse = [index for index, (a, b) in enumerate(pairs) if None not in (a, b) and b > FACTOR * a]
         if not worse:
             break
         if benchmark["params"]:
             one.benchmark_selection[name] = worse
+    if None in new.get_result_value(name, benchmark["params"]):
+        print(new.stderr[name])
 
 
 def rows(results):
@@ -80,6 +84,7 @@ def main(release, only):
     commits = [repo.get_hash_from_name(name) for name in (release, "HEAD")]
     # The release may lack what a module imports, so only the working tree says which benchmarks there are.
     benchmarks = Benchmarks.discover(conf, repo, [environment], commits[1:], regex=only)
+    log.flush()
     if not benchmarks:
         sys.exit(f"No benchmark matches {only!r}")
     folder = built(commits[0])
