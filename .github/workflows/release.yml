@@ -35,9 +35,10 @@ jobs:
       - name: Test the wheel
         shell: bash
         run: |
-          python -m pip install dist/*.whl pytest hypothesis
+          python -m pip install dist/*.whl pytest hypothesis pandas
           python tests/manual.py --no-extras README.md
-          python -m pytest -q tests/decoders tests/channels tests/cli tests/experiment tests/codes
+          python -m pytest -q tests/decoders tests/channels tests/cli tests/experiment tests/codes \
+            --ignore tests/codes/files
       - uses: actions/upload-artifact@v7
         with:
           name: dist-${{ matrix.target }}
