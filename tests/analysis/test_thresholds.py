@@ -161,6 +161,16 @@ def test_iteration_counts_match_an_independent_program(dv, snr, schedule, unbias
     assert abs(course.iterations - expected) <= 1
 
 
+def test_the_combined_schedule_lies_between_its_parts():
+    def iterations(schedule):
+        return convergence(REGULAR, 1.163, schedule=schedule, phi="chung").iterations
+
+    assert iterations("hybrid-non-disjoint:groups=4,overlap=0") == pytest.approx(294, abs=3)
+    # An iteration of each kind makes 1 / 269 and 1 / 294 of the way, and one with a single group 1 / 424.
+    assert iterations("hybrid-non-disjoint:groups=4") == pytest.approx(2 / (1 / 269 + 1 / 294), abs=2)
+    assert iterations("hybrid:groups=4,bit_groups=1") == pytest.approx(2 / (1 / 294 + 1 / 424), abs=2)
+
+
 def test_the_exact_phi_is_the_default():
     schedules = ["flooding", "horizontal:regroup=true", "horizontal"]
     assert [convergence(REGULAR, 1.5, schedule=name).iterations for name in schedules] == [21, 13, 12]

@@ -32,6 +32,7 @@ EXPERIMENTS: dict[str, Callable[[Run, Report], None]] = {
     "yang-cost": yang.cost,
     "hsu-positions": hsu.positions,
     "hsu-errors": hsu.errors,
+    "hsu-combined": hsu.combined,
     "hsu-convergence": hsu.convergence,
     "liu-convergence": liu.convergence,
     "liu-errors": liu.errors,

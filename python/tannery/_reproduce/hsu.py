@@ -1,6 +1,7 @@
 """Yen-Cheng Hsu, "New Shuffled Decoding of LDPC Codes and their Convergence Analysis", 2012."""
 
 import math
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from tannery.schedules import Groups, Shuffled
 
 _GROUPS = 12
 _BUDGET = 500
+_PROPOSED = ("hybrid", "non-disjoint")
 _STAND_IN = (
     "MacKay's matrices are not shipped. Ours are seeded random (3, 6) codes of their size and of girth 6."
 )
@@ -54,36 +56,26 @@ def positions(run: Run, report: Report) -> None:
 
 def errors(run: Run, report: Report) -> None:
     """Hsu 2012, figures 5.1 to 5.6: hybrid and non-disjoint schedules at equal complexity"""
-    schedules: dict[str, str | Shuffled] = {
-        "flooding": "flooding",
-        "horizontal": Shuffled("horizontal", groups=_GROUPS),
-        "horizontal, regrouped": Shuffled("horizontal", groups=_GROUPS, regroup=True),
+    schedules = {
+        "horizontal, 4 groups": Shuffled("horizontal", groups=4),
+        "hybrid, 4 groups": Shuffled("hybrid", groups=4),
         "hybrid": Shuffled("hybrid", groups=_GROUPS),
+        **_overlapping("non-disjoint"),
     }
     for n in (504, 408):
-        code = _code(n)
-        decoders = {
-            label: tn.Decoder(code, schedule=form, iterations=_BUDGET) for label, form in schedules.items()
-        }
-        work = dict.fromkeys(decoders, 1.0)
-        for overlap in (0.2, 0.4):
-            label, form = f"non-disjoint {overlap}", Shuffled("non-disjoint", groups=_GROUPS, overlap=overlap)
-            once = tn.Decoder(code, schedule=form, iterations=1, early_stop=False).decode(np.ones(n))
-            work[label] = int(once.work) / code.H.nnz
-            decoders[label] = tn.Decoder(code, schedule=form, iterations=math.floor(_BUDGET / work[label]))
-        results = run.curves(decoders, awgn(1.5, 4.0, 0.5), errors=500, frames=80_000)
-        name = f"({n}, {n // 2})"
-        report.curves(f"{name}, the work of 500 iterations", results)
-        report.curves(f"{name}, the work of 500 iterations", results, y="ber")
-        for label in decoders:
-            if label != "horizontal":
-                claim = {"flooding": "worse", "horizontal, regrouped": "not plotted"}.get(label, "better")
-                ours = phrases.versus(results, label, "horizontal", 2.5)
-                report.row(f"{name}, 2.5 dB: {label} against horizontal", claim, ours)
-        for point in results.select(lambda point: point.channel.ebn0 == 2.5):
-            claim = "converges faster" if point.label.startswith(("hybrid", "non")) else "a baseline"
-            ours = f"{point.mean_iterations:.2f}, {point.mean_iterations * work[point.label]:.2f}"
-            report.row(f"{name}, 2.5 dB: {point.label}: mean iterations, and work in iterations", claim, ours)
+        _compare(run, report, n, schedules)
+    report.note("Unless a label says otherwise, there are 12 groups.")
+    report.note(_STAND_IN)
+
+
+def combined(run: Run, report: Report) -> None:
+    """Hsu 2012, figure 5.7 and section 3.1: both schedules combined, and other numbers of groups of bits"""
+    schedules = {
+        f"hybrid, {count} groups of bits": Shuffled("hybrid", groups=_GROUPS, bit_groups=count)
+        for count in (4, 36)
+    }
+    _compare(run, report, 504, _overlapping("hybrid-non-disjoint") | schedules)
+    report.note("The thesis does not say how it combines them. Ours alternates non-disjoint with vertical.")
     report.note(_STAND_IN)
 
 
@@ -107,8 +99,48 @@ def convergence(run: Run, report: Report) -> None:
             if label == "flooding" or label.endswith(f", {max(by_groups)} groups"):
                 lines[label] = np.arange(1, len(course) + 1), np.maximum(course.errors, 1e-10)
         report.lines(name, "Iterations", "Bit error probability", lines)
+    for overlap in (0.5, 0.6, 0.8):
+        form = Shuffled("non-disjoint", groups=_GROUPS, overlap=overlap)
+        course = tn.analysis.convergence(tn.Ensemble.regular(3, 6), 1.163, schedule=form, phi="chung")
+        work = len(course) * _GROUPS / (_GROUPS - (_GROUPS - 1) * overlap)
+        quantity = f"(3, 6), 1.163 dB: overlap {overlap}, {_GROUPS} groups: iterations, and their work"
+        report.row(quantity, "equation 4.21, with no figure", f"{len(course)}, {work:.0f}")
     report.note("These use Chung's fit to phi. With the exact function, both SNRs are below the threshold.")
     report.note("Nothing is simulated here, so the depth changes nothing.")
+
+
+def _overlapping(kind: Literal["non-disjoint", "hybrid-non-disjoint"]) -> dict[str, Shuffled]:
+    return {f"{kind} {overlap}": Shuffled(kind, groups=_GROUPS, overlap=overlap) for overlap in (0.2, 0.4)}
+
+
+def _compare(run: Run, report: Report, n: int, rivals: dict[str, Shuffled]) -> None:
+    """Plot and table some schedules beside the baselines, all with the work of 500 plain iterations."""
+    code, name, decoders, work = _code(n), f"({n}, {n // 2})", {}, {}
+    schedules: dict[str, str | Shuffled] = {
+        "flooding": "flooding",
+        "horizontal": Shuffled("horizontal", groups=_GROUPS),
+        "horizontal, regrouped": Shuffled("horizontal", groups=_GROUPS, regroup=True),
+        **rivals,
+    }
+    for label, form in schedules.items():
+        twice = tn.Decoder(code, schedule=form, iterations=2, early_stop=False).decode(np.ones(n))
+        work[label] = int(twice.work) / 2
+        limit = math.floor(_BUDGET * code.H.nnz / work[label])
+        decoders[label] = tn.Decoder(code, schedule=form, iterations=limit)
+    results = run.curves(decoders, awgn(1.5, 4.0, 0.5), errors=500, frames=80_000)
+    report.curves(f"{name}, the work of 500 iterations", results)
+    report.curves(f"{name}, the work of 500 iterations", results, y="ber")
+    for label in decoders:
+        if label != (baseline := "horizontal, 4 groups" if label == "hybrid, 4 groups" else "horizontal"):
+            claim = (
+                "better" if label.startswith(_PROPOSED) else "worse" if label == "flooding" else "a baseline"
+            )
+            ours = phrases.versus(results, label, baseline, 2.5)
+            report.row(f"{name}, 2.5 dB: {label} against {baseline}", claim, ours)
+    for point in results.select(lambda point: point.channel.ebn0 == 2.5):
+        claim = "converges faster" if point.label.startswith(_PROPOSED) else "a baseline"
+        ours = f"{point.mean_iterations:.2f}, {point.mean_work / code.H.nnz:.2f}"
+        report.row(f"{name}, 2.5 dB: {point.label}: mean iterations, and work in iterations", claim, ours)
 
 
 def _code(n: int) -> tn.Code:

@@ -151,7 +151,7 @@ def iterations(run: Run, report: Report) -> None:
         failed = ", ".join(f"{point.extra[f'failed_{limit}']:,}" for limit in (2, 8, 50))
         claim = "converges faster, and keeps its lead" if "VCRBP" in point.label else phrases.PLOT_ONLY
         report.row(f"{point.label}: errors after 2, 8, 50 iterations", claim, f"{failed} in {point.frames:,}")
-    late = run.points(_decoders(_wimax(), ("RBP", "VCRBP"), 50), _AT_2_5_DB, frames=200_000)
+    late = run.points(_decoders(_wimax(), ("RBP", "VCRBP"), 50), _AT_2_5_DB, frames=120_000)
     report.keep("After 50 iterations, on more frames", late)
     ours = phrases.versus(late, "VCRBP", "RBP", 2.5)
     report.row("50 iterations: VCRBP against RBP", "keeps its lead", ours)
@@ -250,7 +250,7 @@ def punctured(run: Run, report: Report) -> None:
     }
     for (name, code), claim in zip(codes.items(), ("very effective", "not tried"), strict=True):
         decoders = _decoders(code, ("BP", "LBP", "RBP", "VCRBP"))
-        results = run.curves(decoders, awgn(2.25, 5.75, 0.5), errors=100, frames=20_000)
+        results = run.curves(decoders, awgn(2.25, 5.75, 0.5), errors=100, frames=6000)
         report.curves(f"{name}, 8 iterations", results)
         for rival in ("BP", "LBP", "RBP"):
             ours = phrases.gain(results, "VCRBP", rival, 1e-2)

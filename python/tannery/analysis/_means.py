@@ -4,7 +4,8 @@ shuffled schedules of Hsu (2012)."""
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import cycle
 
 import numpy as np
@@ -23,6 +24,8 @@ PHIS = ("exact", "chung")
 _MOST_GROUPS = 1000
 # A layered schedule is the limit of many groups. With this many it is within about 1%.
 _LAYERS = 64
+
+_Update = Callable[[float, float, float], float]
 
 
 class Means:
@@ -92,7 +95,7 @@ def convergence(
             may be given by name: ``"horizontal:groups=4,regroup=true"``.
         phi: How the function phi is computed: ``"exact"``, or ``"chung"`` for the usual fit, whose
             thresholds are 0.03 dB too low.
-        unbiased: For ``"non-disjoint"``. Hsu's recursion assumes that a repeated check node has better
+        unbiased: For non-disjoint groups. Hsu's recursion assumes that a repeated check node has better
             inputs than a new one, which is not so. True leaves that term out.
         iterations: The most iterations to follow.
 
@@ -123,55 +126,73 @@ def _course(means: Means, schedule: object, unbiased: bool) -> Iterator[float]:
     }
     for name, (update, groups) in plain.items():
         if built == registry.resolve("schedule", name):
-            return _in_groups(means, [update], groups, regroup=False)
+            return _in_fixed_groups(means, update, groups)
     if not isinstance(built, schedules.Shuffled):
         raise ValueError(
             f"the Gaussian approximation does not cover the schedule {schedule!r}; use one of: "
-            f"{', '.join(plain)}, horizontal, vertical, hybrid, non-disjoint"
+            f"{', '.join(plain)}, horizontal, vertical, hybrid, non-disjoint, hybrid-non-disjoint"
         )
     groups = checked.integer("groups", built.groups, 1, _MOST_GROUPS)
-    if built.kind == "non-disjoint":
-        return _overlapping(means, groups, built.overlap, unbiased)
-    if built.kind == "hybrid":
-        # Groups of variable nodes cut across those of check nodes, so each pass finds the old messages mixed.
-        return _in_groups(means, [horizontal, means.split_step], groups, regroup=True)
-    update = horizontal if built.kind == "horizontal" else means.split_step
-    return _in_groups(means, [update], groups, regroup=built.regroup)
+    bit_groups = checked.integer("bit_groups", built.bit_groups or groups, 1, _MOST_GROUPS)
+    if built.kind == "horizontal" and not built.regroup:
+        return _in_fixed_groups(means, horizontal, groups)
+    if built.kind == "vertical" and not built.regroup:
+        return _in_fixed_groups(means, means.split_step, bit_groups)
+    # Groups of variable nodes cut across those of check nodes, so in a hybrid too the old messages are mixed.
+    checks = partial(_regrouped, means, horizontal, groups)
+    bits = partial(_regrouped, means, means.split_step, bit_groups)
+    overlapping = partial(_overlapping, means, groups, built.overlap, unbiased)
+    passes = {
+        "horizontal": [checks],
+        "vertical": [bits],
+        "hybrid": [checks, bits],
+        "non-disjoint": [overlapping],
+        "hybrid-non-disjoint": [overlapping, bits],
+    }
+    return _in_turn(passes[built.kind])
 
 
-def _in_groups(
-    means: Means, updates: list[Callable[[float, float, float], float]], groups: int, *, regroup: bool
-) -> Iterator[float]:
+def _in_turn(passes: Iterable[Callable[[float], float]]) -> Iterator[float]:
+    mean = 0.0
+    for iteration in cycle(passes):
+        yield (mean := iteration(mean))
+
+
+def _in_fixed_groups(means: Means, update: _Update, groups: int) -> Iterator[float]:
     outputs = [0.0] * groups
-    for update in cycle(updates):
-        if regroup:
-            outputs = [sum(outputs) / groups] * groups
-        done, waiting = 0.0, np.cumsum(outputs[::-1])[::-1].tolist()
-        for group in range(groups):
-            old = waiting[group] / (groups - group)
-            outputs[group] = update(done / group, old, group / groups) if group else means.step(old)
-            done += outputs[group]
-        yield done / groups
+    while True:
+        yield _update_groups(means, update, outputs)
 
 
-def _overlapping(means: Means, groups: int, overlap: float, unbiased: bool) -> Iterator[float]:
+def _regrouped(means: Means, update: _Update, groups: int, mean: float) -> float:
+    return _update_groups(means, update, [mean] * groups)
+
+
+def _update_groups(means: Means, update: _Update, outputs: list[float]) -> float:
+    """Renew the mean that each group sends, in turn, and give the mean of all."""
+    groups, done, waiting = len(outputs), 0.0, np.cumsum(outputs[::-1])[::-1].tolist()
+    for group in range(groups):
+        old = waiting[group] / (groups - group)
+        outputs[group] = update(done / group, old, group / groups) if group else means.step(old)
+        done += outputs[group]
+    return done / groups
+
+
+def _overlapping(means: Means, groups: int, overlap: float, unbiased: bool, mean: float) -> float:
     """Each group repeats a share ``overlap`` of the check nodes of the group before it."""
     span = groups - (groups - 1) * overlap
-    mean = 0.0
-    while True:
-        first = repeated = updated = means.step(mean)
-        middle = 0.0
-        for done in range(1, groups):
-            once, twice = (1 / span, 0.0) if done == 1 else (done * (1 - overlap) / span, overlap / span)
-            incoming = once * updated + twice * repeated + (1 - once - twice) * mean
-            fresh = means.step(incoming)
-            repeated = fresh if unbiased else means.step(incoming, updated)
-            updated = (first + fresh + middle) / (done + 1)
-            # From an overlap of 0.5 on, no check node of a group is in that group alone (equation 4.21).
-            shared = min(overlap / (1 - overlap), 1)
-            middle += shared * repeated + (1 - shared) * fresh
-        mean = (overlap * repeated + groups * (1 - overlap) * updated) / span
-        yield mean
+    # From an overlap of 0.5 on, the next group repeats every new check node: equation 4.21 in place of 4.20.
+    shared = min(overlap / (1 - overlap), 1)
+    first = repeated = updated = means.step(mean)
+    middle = 0.0
+    for done in range(1, groups):
+        once, twice = (1 / span, 0.0) if done == 1 else (done * (1 - overlap) / span, overlap / span)
+        incoming = once * updated + twice * repeated + (1 - once - twice) * mean
+        fresh = means.step(incoming)
+        repeated = fresh if unbiased else means.step(incoming, updated)
+        updated = (first + fresh + middle) / (done + 1)
+        middle += shared * repeated + (1 - shared) * fresh
+    return (overlap * repeated + groups * (1 - overlap) * updated) / span
 
 
 def _others_and_shares(shares: dict[int, float]) -> tuple[Floats, Floats]:
