@@ -56,9 +56,12 @@ def errors(run: Run, report: Report) -> None:
             ):
                 ours = phrases.gain(results, first, second, 1e-4, "ber")
                 report.row(f"{title}: {first} over {second} at BER 1e-4", claim, ours)
-            for rival in ("BP", "URW-BP, 0.95"):
-                ours = phrases.versus(results, "VFAP-BP", rival, 3.0)
-                report.row(f"{title}, 3 dB: VFAP-BP against {rival}", "better", ours)
+            if (name, limit) == ("regular", 60):
+                shared = run.points(decoders, [tn.AWGN(ebn0=3.0)], frames=100_000)
+                report.keep(f"{title}, 3 dB", shared)
+                for point in shared:
+                    claim = "the best" if point.label == "VFAP-BP" else phrases.PLOT_ONLY
+                    report.row(f"{title}, 3 dB: FER of {point.label}", claim, phrases.counted(point))
     report.note("The weight is the paper's 2 / (mean bit degree), except in the lines that name another.")
     report.note(_STAND_IN)
 
