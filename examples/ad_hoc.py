@@ -20,9 +20,11 @@ network = tn.construct.relay(source, sums, SOURCES)
 print(f"{SOURCES} sources and {sums.checks} check sums give girth {tn.analysis.girth(network)}")
 
 links: dict[str, object] = {"relay without errors": tn.Decoder(network)}
-for offset in (3, 5):
+for offset in (2, 3):
     link = tn.experiment.RelayLink(tn.Decoder(network), tn.Decoder(source), offset)
     links[f"relay hears {offset} dB better"] = link
-results = tn.simulate(links, [tn.AWGN(ebn0=halves / 2) for halves in range(3, 8)], errors=50, frames=FRAMES)
+results = tn.simulate(
+    links, [tn.AWGN(ebn0=quarters / 4) for quarters in range(5, 11)], errors=50, frames=FRAMES
+)
 results.plot("ad_hoc.png")
 print(results)

@@ -1,5 +1,7 @@
 """A relay that decodes what it hears, and so can be wrong (Kim 2008, section 3.2.1)."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field, replace
 from typing import Any
 
