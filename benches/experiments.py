@@ -12,7 +12,6 @@ from pathlib import Path
 import numpy as np
 
 import tannery as tn
-from tannery.links._decoding import as_link
 
 from ._timing import best_in_turn, seconds
 
@@ -51,6 +50,9 @@ class OneMachine:
         _simulate(self.decoder, 100_000, threads=1)
 
     def track_cost_over_the_bare_link(self):
+        # Imported here, so that the other benchmarks also run on releases that lack it.
+        from tannery.links._decoding import as_link
+
         link, frames = as_link(self.decoder), 4 * 2**15
 
         def bare():

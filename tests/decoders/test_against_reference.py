@@ -174,6 +174,19 @@ def test_reweighted_decoders_follow_the_reference(small_code, rule, schedule):
     assert_follows(decoder.trace(llr), model, getattr(model, schedule), H, 1e-9)
 
 
+@pytest.mark.parametrize("schedule", ["layered", "flooding"])
+def test_equal_weights_give_what_nearly_equal_ones_do(schedule):
+    """Only equal weights let the rows of a circulant share a vector."""
+    for code in (tn.codes.nr(100, 300), tn.codes.wimax(576, "1/2"), tn.codes.dvbs2(16200, "8/9")):
+        llr, weights = frame(code, mean=9)[0], np.full(code.checks, 0.9)
+        weights[0] -= 1e-15
+        options = {"schedule": schedule, "precision": "f64", "iterations": 6, "early_stop": False}
+        equal, unequal = (
+            tn.Decoder(code, reweight=given, **options).decode(llr, soft=True).llr for given in (0.9, weights)
+        )
+        np.testing.assert_allclose(equal, unequal, rtol=0, atol=1e-9)
+
+
 @pytest.mark.parametrize("variant", "abe")
 def test_gallager_decoders_vote_as_the_textbook_does(small_code, variant):
     H, bits = small_code.H.toarray(), np.random.default_rng(4).random(small_code.n) < 0.1

@@ -160,10 +160,11 @@ class Shuffled(_Static, tag="Shuffled", omitted=_USUAL):
             idle("on 'vertical' beside bit_groups", "groups")
         check_groups = 1 if self.kind == "vertical" else self.groups
         bit_groups = (self.bit_groups or self.groups) if splits_bits else 1
+        draws_checks = self.kind.endswith("non-disjoint") and check_groups > 1
         if check_groups == bit_groups == 1:
             idle("with one group", "overlap", "regroup", "seed")
-        elif not self.kind.endswith("non-disjoint"):
-            idle(f"on {self.kind!r}, only on 'non-disjoint' and 'hybrid-non-disjoint'", "overlap")
+        elif not draws_checks:
+            idle("without groups of 'non-disjoint' or 'hybrid-non-disjoint'", "overlap")
             if not self.regroup:
                 idle("without regroup=True", "seed")
         elif bit_groups == 1:
@@ -171,14 +172,12 @@ class Shuffled(_Static, tag="Shuffled", omitted=_USUAL):
 
     def _fitted(self, code: Code) -> Shuffled:
         """This schedule, with no more groups than the code can fill."""
-        most = {
-            "horizontal": code.checks,
-            "vertical": code.columns,
-            "hybrid": min(code.checks, code.columns),
-            # The first group has two check nodes, and each other group brings a new one.
-            "non-disjoint": code.checks - 1,
-            "hybrid-non-disjoint": min(code.checks - 1, code.columns),
-        }[self.kind]
+        # The first non-disjoint group has two check nodes, and each other group brings a new one.
+        most = code.checks - self.kind.endswith("non-disjoint")
+        if self.bit_groups is None and self.kind not in ("horizontal", "non-disjoint"):
+            most = code.columns if self.kind == "vertical" else min(most, code.columns)
+        elif self.kind == "vertical":
+            return self
         with doubts.silenced():
             return replace(self, groups=min(self.groups, max(most, 1)))
 

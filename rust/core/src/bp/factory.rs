@@ -154,7 +154,8 @@ fn static_kernels(
 }
 
 fn sum_product<T: Float>(kernels: Kernels, mixing: Mixing<T>) -> Box<dyn KernelFactory> {
-    if mixing.is_plain() {
+    // Damping and layered weights need the logarithm of every message.
+    if mixing.is_plain() || mixing.damping.is_none() && !kernels.are_layered() {
         return kernels.pairwise(Ratio::<T>::new(!kernels.are_layered()), vec![SumProduct], mixing);
     }
     kernels.general(Logarithmic::<T>::limited(), vec![SumProduct], mixing)

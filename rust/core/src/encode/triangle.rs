@@ -66,14 +66,18 @@ impl Search<'_> {
     fn peel_columns(&mut self, unknown: &[u32]) -> Result<()> {
         let degree = |column| self.graph.bit_degree(column) as u32;
         let mut degrees: Vec<u32> = (0..self.graph.bits()).map(degree).collect();
-        let mut single = unknown.to_vec();
+        let (mut single, first) = (unknown.to_vec(), unknown.iter().copied().min().unwrap_or(0));
         single.retain(|&column| degrees[column as usize] == 1);
         while let Some(column) = single.pop() {
             let Some(check) = self.unused_checks(column).next() else { continue };
             (self.open[column as usize], self.unused[check as usize]) = (false, false);
             interrupt::check_at(self.triangle.late.len())?;
             self.triangle.late.push(Step { check, column });
-            for other in self.open_columns(check) {
+            // In a standard code, most of a row is message bits, left of every unknown.
+            let row = self.graph.check_bits(check as usize).iter().rev();
+            for &other in
+                row.take_while(|&&other| other >= first).filter(|&&other| self.open[other as usize])
+            {
                 degrees[other as usize] -= 1;
                 if degrees[other as usize] == 1 {
                     single.push(other);

@@ -1,7 +1,8 @@
 //! Finds the circulant blocks of a matrix.
 
 use super::Graph;
-use crate::{Result, interrupt};
+use crate::Result;
+use crate::interrupt::{self, Meter};
 
 /// A view of a graph as square blocks, each a sum of shifted identities.
 ///
@@ -158,22 +159,24 @@ impl Circulants {
 /// The compressed rows of a matrix of circulants, from those of each block row's first row.
 pub fn expand(size: u32, first_starts: &[u32], first_columns: &[u32]) -> Result<[Vec<u32>; 2]> {
     let mut starts = Vec::with_capacity(first_starts.len() * size as usize);
-    let mut columns = Vec::with_capacity(first_columns.len() * size as usize);
+    let (mut columns, mut meter) = (vec![0; first_columns.len() * size as usize], Meter::default());
     for ends in first_starts.windows(2) {
         let first = &first_columns[ends[0] as usize..ends[1] as usize];
-        let limits: Vec<u32> = first.iter().map(|column| (column / size + 1) * size).collect();
-        let has_sums = limits.windows(2).any(|pair| pair[0] == pair[1]);
-        for index in 0..size {
-            interrupt::check_at(starts.len())?;
-            let start = columns.len();
-            starts.push(start as u32);
-            columns.extend(first.iter().zip(&limits).map(|(&column, &limit)| {
-                if column + index < limit { column + index } else { column + index - size }
-            }));
-            if has_sums {
-                columns[start..].sort_unstable();
+        starts.extend((0..size).map(|index| ends[0] * size + index * first.len() as u32));
+        let rows = &mut columns[(ends[0] * size) as usize..(ends[1] * size) as usize];
+        for (diagonal, &column) in first.iter().enumerate() {
+            let (start, wrap) = (column - column % size, (size - column % size) as usize);
+            let (before, after) = rows.split_at_mut(wrap * first.len());
+            for (part, from) in [(before, column), (after, start)] {
+                for (row, column) in part.chunks_exact_mut(first.len()).zip(from..) {
+                    row[diagonal] = column;
+                }
             }
         }
+        if first.windows(2).any(|pair| pair[0] / size == pair[1] / size) {
+            rows.chunks_exact_mut(first.len()).for_each(<[u32]>::sort_unstable);
+        }
+        meter.spend(rows.len())?;
     }
     starts.push(columns.len() as u32);
     Ok([starts, columns])

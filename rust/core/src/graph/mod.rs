@@ -21,7 +21,7 @@ pub struct Graph {
     check_starts: Vec<u32>,
     edge_bits: Vec<u32>,
     bit_starts: Vec<u32>,
-    /// These are made on first use. Static schedules need none of them, and the encoder only the first.
+    /// These are made on first use. Layered decoding needs none of them, and the encoder only the first.
     bit_checks: OnceLock<Vec<u32>>,
     bit_edges: OnceLock<Vec<u32>>,
     edge_checks: OnceLock<Vec<u32>>,

@@ -77,8 +77,13 @@ pub fn exp<S: Simd, V: SimdFloat<S, Element: Float>>(x: V) -> V {
     let rounded = x * constant(x, LOG2_E) + rounder(x);
     let exponent = rounded - rounder(x);
     let rest = x - exponent * constant(x, LEADING) - exponent * constant(x, TRAILING);
-    let power = polynomial(rest, V::Element::EXP) * (rest * rest) + (rest + constant(x, 1.0));
-    V::from_bits(power.to_bits() + (rounded.to_bits() << V::Element::FRACTION_BITS))
+    V::from_bits(exp_near_zero(rest).to_bits() + (rounded.to_bits() << V::Element::FRACTION_BITS))
+}
+
+/// e^x, for |x| up to half of ln 2.
+#[inline(always)]
+pub fn exp_near_zero<S: Simd, V: SimdFloat<S, Element: Float>>(x: V) -> V {
+    polynomial(x, V::Element::EXP) * (x * x) + (x + constant(x, 1.0))
 }
 
 /// From 1 / x to 1.125 / x, for positive normal x, at the cost of one subtraction.

@@ -7,7 +7,9 @@ mod memory;
 mod real;
 mod staging;
 
-pub use elementary::{Float, constant, exp, ln, ln_ratio, rough_reciprocal, rounder};
+pub use elementary::{
+    Float, constant, exp, exp_near_zero, ln, ln_ratio, rough_reciprocal, rounder,
+};
 pub use integer::Integer;
 pub(crate) use level::dispatch;
 pub use level::{level, level_name, levels, try_level, vector_bytes};

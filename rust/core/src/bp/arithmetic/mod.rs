@@ -18,6 +18,8 @@ mod saturating;
 mod scaling;
 mod signed;
 
+use std::ops::Range;
+
 use bytemuck::Pod;
 use fearless_simd::{SimdElement, prelude::*};
 
@@ -175,6 +177,25 @@ pub trait Summing: Arithmetic {
     #[inline(always)]
     fn accumulate_two<S: Simd>(sum: Self::Sum<S>, messages: [Self::Vector<S>; 2]) -> Self::Sum<S> {
         Self::accumulate::<S>(Self::accumulate::<S>(sum, messages[0]), messages[1])
+    }
+    /// The LLR that some terms add up to, each of which is a message and its weight.
+    #[inline(always)]
+    fn weighted<S: Simd>(
+        simd: S,
+        terms: Range<u32>,
+        term: impl Fn(u32) -> (Self::Vector<S>, Self::Element),
+    ) -> Self::Vector<S> {
+        let mut llr = Self::Vector::<S>::splat(simd, Self::Element::default());
+        for number in terms {
+            let (message, weight) = term(number);
+            llr += message * weight;
+        }
+        llr
+    }
+    /// The sum of an input and such an LLR.
+    #[inline(always)]
+    fn with_llr<S: Simd>(input: Self::Vector<S>, llr: Self::Vector<S>) -> Self::Sum<S> {
+        Self::accumulate::<S>(Self::start::<S>(input), llr)
     }
     /// The posterior of a bit, from its input and the sum that started with that.
     fn finish<S: Simd>(self, input: Self::Vector<S>, sum: Self::Sum<S>) -> Self::Vector<S>;

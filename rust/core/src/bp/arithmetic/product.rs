@@ -3,12 +3,13 @@
 //! A check node cannot tell posteriors apart beyond a *knee*, near the end of the float's range.
 //! Soft output can, so past the knee a ratio moves in step with its LLR, which it keeps within 0.06.
 
-use std::f64::consts::LN_2;
+use std::f64::consts::{LN_2, LOG2_E};
+use std::ops::Range;
 
 use fearless_simd::prelude::*;
 
 use super::{MESSAGE_LIMIT, Mask, Ratio, Summing};
-use crate::lanes::{Float, constant, ln, rounder};
+use crate::lanes::{Float, constant, exp_near_zero, ln, rounder};
 
 /// Past the knee, a ratio changes by one part in this many for each doubling.
 const STRETCH: f64 = 2048.0;
@@ -87,6 +88,35 @@ impl<T: Float> Summing for Ratio<T> {
     #[inline(always)]
     fn accumulate_two<S: Simd>(sum: Self::Sum<S>, messages: [T::Native<S>; 2]) -> Self::Sum<S> {
         Self::split::<S>(sum.significand * messages[0] * messages[1], sum.exponent)
+    }
+
+    /// A weight is a power, which takes a logarithm. Neighbours of one weight share theirs.
+    #[inline(always)]
+    fn weighted<S: Simd>(
+        simd: S,
+        terms: Range<u32>,
+        term: impl Fn(u32) -> (T::Native<S>, T),
+    ) -> T::Native<S> {
+        let (mut llr, mut number) = (T::Native::<S>::splat(simd, T::default()), terms.start);
+        while number < terms.end {
+            let (message, weight) = term(number);
+            let mut run = Self::start::<S>(message);
+            number += 1;
+            while number < terms.end && term(number).1 == weight {
+                run = Self::accumulate::<S>(run, term(number).0);
+                number += 1;
+            }
+            llr += (ln(run.significand) + (run.exponent - rounder(llr)) * constant(llr, LN_2))
+                * weight;
+        }
+        llr
+    }
+
+    #[inline(always)]
+    fn with_llr<S: Simd>(input: T::Native<S>, llr: T::Native<S>) -> Self::Sum<S> {
+        let exponent = llr * constant(llr, LOG2_E) + rounder(llr);
+        let rest = llr - (exponent - rounder(llr)) * constant(llr, LN_2);
+        Self::split::<S>(input * exp_near_zero(rest), exponent)
     }
 
     #[inline(always)]

@@ -51,20 +51,21 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
 
     /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
     /// not on the instruction sets that x86 keeps for old machines.
-    const fn unrolls(vector_bytes: usize) -> bool {
+    const fn unrolls(vector_bytes: usize, layered: bool) -> bool {
         const { assert!(!(A::UNROLLS && A::DAMPS), "the unrolled loops do not damp") };
-        Self::LIGHT && A::UNROLLS && (vector_bytes > 16 || cfg!(target_arch = "aarch64"))
+        let is_wide = vector_bytes > 16 || cfg!(target_arch = "aarch64");
+        Self::LIGHT && A::UNROLLS && is_wide && (layered || !A::STEPPED)
     }
 
-    /// Looking ahead doubles the code of a loop, which 16 bits do not repay.
-    const fn looks_ahead(vector_bytes: usize) -> bool {
-        Self::unrolls(vector_bytes) && size_of::<A::Element>() != 2
+    /// Looking ahead doubles the code of a loop, which 16 bits and other schedules do not repay.
+    const fn looks_ahead(vector_bytes: usize, layered: bool) -> bool {
+        layered && Self::unrolls(vector_bytes, layered) && size_of::<A::Element>() != 2
     }
 
     /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
     /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
-    const fn prefetches(vector_bytes: usize) -> bool {
-        Self::looks_ahead(vector_bytes) && A::STEPPED && vector_bytes == 64
+    const fn prefetches(vector_bytes: usize, layered: bool) -> bool {
+        Self::looks_ahead(vector_bytes, layered) && A::STEPPED && vector_bytes == 64
     }
 
     /// Updates a span of a step's checks, or of all layers.
@@ -110,7 +111,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             }
             let (degree, ordinary) =
                 (layer.degree as usize, simple && layer.first_absent.is_none());
-            let unrolled = const { (LAYERED || !A::STEPPED) && Self::unrolls(S::u8s::LEN) }
+            let unrolled = const { Self::unrolls(S::u8s::LEN, LAYERED) }
                 && ordinary
                 && self.unrolled::<S, LAYERED>(&mut parts, (index, layer));
             if !unrolled && degree > 0 {
@@ -132,9 +133,9 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                     );
                 } else {
                     let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
-                    tuning.looks_ahead = LAYERED && Self::looks_ahead(S::u8s::LEN);
+                    tuning.looks_ahead = Self::looks_ahead(S::u8s::LEN, LAYERED);
                     tuning.recomputes = tuning.looks_ahead && A::STEPPED;
-                    tuning.stride = (LAYERED && Self::prefetches(S::u8s::LEN)).then_some(stride);
+                    tuning.stride = Self::prefetches(S::u8s::LEN, LAYERED).then_some(stride);
                     self.rows::<S, LAYERED, false>(&mut parts, layer, held, scratch, tuning, None);
                 }
             }
@@ -153,10 +154,10 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
     ) -> bool {
-        // Floats gain nothing from it here, where their values fill the registers.
-        let looks_ahead = A::STEPPED && Self::looks_ahead(S::u8s::LEN);
+        let looks_ahead = A::STEPPED && Self::looks_ahead(S::u8s::LEN, LAYERED);
         let recomputes = looks_ahead && !has_many_registers::<S>();
-        let tuning = Tuning { looks_ahead, recomputes, ..Tuning::default() };
+        let tuning =
+            Tuning { looks_ahead, recomputes, reads_early: !A::STEPPED, ..Tuning::default() };
         macro_rules! degrees {
             ($($degree:literal)+) => {
                 match layer.degree {
@@ -198,7 +199,7 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             extras: Extras { damping, ..Extras::NONE },
             exchanges: parts.exchanges,
         };
-        row.load_sign();
+        row.start();
         loop {
             if EXTRAS {
                 let (skipped, number) =
@@ -216,12 +217,15 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                     receivers: parts.receivers,
                 };
             }
+            let read_next = tuning.reads_early && row.read_early();
             if degree == 1 {
                 row.update_alone();
             } else {
                 parts.rule.update(simd, &mut row, scratch);
             }
-            if !row.advance() {
+            if read_next {
+                row.next_sign();
+            } else if !row.advance() {
                 break;
             }
             row.rows.catch_up();

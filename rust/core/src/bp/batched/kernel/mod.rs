@@ -96,7 +96,7 @@ impl<A: Arithmetic, R: Rules<A>> Kernel<A::Element> for Layered<A, R> {
     }
 }
 
-/// A group of checks reads posteriors that stand still; then those of its variable nodes are summed afresh.
+/// A group of checks reads posteriors that stand still; then its variable nodes take in the new messages.
 pub struct Parallel<A: Arithmetic, R> {
     pub checks: Checks<A, R>,
     /// Whether the input counts twice after a frame's first iteration, as in Gallager's E.
@@ -116,6 +116,11 @@ impl<A: Summing, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
         step: Option<Step>,
     ) -> Result<()> {
         let rule = self.checks.rules.at(&space.plan, iteration)?;
+        let exchanges = A::EXCHANGES && self.checks.mixing.is_plain();
+        let step =
+            step.map(
+                |step| if exchanges { step } else { Step { exchanges: &[], exchanged: 0, ..step } },
+            );
         let receivers = step.filter(|step| step.partly).map_or(&[][..], |step| step.bits);
         for &bit in receivers {
             space.receivers[bit as usize] = true;
@@ -144,25 +149,16 @@ impl<A: Summing, R: Rules<A>> Kernel<A::Element> for Parallel<A, R> {
 fn summed<S: Simd, A: Summing>(
     arithmetic: A,
     view: &View<S, Vector<A, S>>,
-    weights: &[A::Element],
     input: Vector<A, S>,
     terms: Range<u32>,
 ) -> Vector<A, S> {
-    #[inline(always)]
-    fn share<S: Simd, V: SimdBase<S>>(view: &View<S, V>, weights: &[V::Element], term: u32) -> V {
-        let (message, check) = view.term(term as usize);
-        if weights.is_empty() { message } else { message * weights[check] }
-    }
-    let (mut sum, mut term) = (A::start::<S>(input), terms.start);
-    while term + 1 < terms.end {
-        sum = A::accumulate_two::<S>(
-            sum,
-            [share(view, weights, term), share(view, weights, term + 1)],
-        );
+    let (mut sum, mut term, end) = (A::start::<S>(input), terms.start as usize, terms.end as usize);
+    while term + 1 < end {
+        sum = A::accumulate_two::<S>(sum, [view.term(term).0, view.term(term + 1).0]);
         term += 2;
     }
-    if term < terms.end {
-        sum = A::accumulate::<S>(sum, share(view, weights, term));
+    if term < end {
+        sum = A::accumulate::<S>(sum, view.term(term).0);
     }
     arithmetic.finish::<S>(input, sum)
 }
@@ -193,6 +189,20 @@ fn sum<A: Summing>(
         let (sums, mut view) =
             (&plan.tables.sums, space.buffers.view::<S, Vector<A, S>>(simd, false));
         let (scattered, closes_rings) = (plan.scattered(), plan.wraps && span.end == sums.len());
+        // With its logarithm and its exponential, a weighted sum is too long a chain for one loop.
+        for index in span.clone().take_while(|_| !A::STEPPED && !weights.is_empty()) {
+            let column = &sums[step.map_or(index, |step| step.bits[index] as usize)];
+            let llr = A::weighted(
+                simd,
+                column.terms.clone(),
+                #[inline(always)]
+                |number| {
+                    let (message, check) = view.term(number as usize);
+                    (message, weights[check])
+                },
+            );
+            store(llr, view.posteriors(), column.target as usize);
+        }
         for index in span {
             let number = step.map_or(index, |step| step.bits[index] as usize);
             let mut kept = None;
@@ -216,7 +226,12 @@ fn sum<A: Summing>(
                     prefetch(view.messages(), at as usize, Cache::First);
                 }
             }
-            let mut posterior = summed(arithmetic, &view, weights, input, column.terms.clone());
+            let mut posterior = if A::STEPPED || weights.is_empty() {
+                summed(arithmetic, &view, input, column.terms.clone())
+            } else {
+                let llr = load(simd, view.posteriors(), column.target as usize);
+                arithmetic.finish::<S>(input, A::with_llr::<S>(input, llr))
+            };
             if let Some((spoiled, kept)) = kept {
                 posterior = spoiled.select(posterior, kept);
             }

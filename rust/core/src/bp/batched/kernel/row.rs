@@ -29,6 +29,9 @@ pub struct Tuning {
     pub cheap_scratch: bool,
     /// Whether a vector may be read while the one before it is written.
     pub looks_ahead: bool,
+    /// Whether the next vector's messages are worked out before the rule starts on this one. For ratios
+    /// that is a division each, which then runs while the divider would be idle.
+    pub reads_early: bool,
     /// Whether a variable node's message is worked out again from its posterior. Where holding it would take
     /// a store, that saves 8 bits 2 to 5%.
     pub recomputes: bool,
@@ -36,7 +39,8 @@ pub struct Tuning {
     pub stride: Option<usize>,
 }
 
-/// A `LAYERED` row puts its messages into the posteriors at once. The others only store them.
+/// A `LAYERED` row puts its messages into the posteriors at once. The others store them for a sum,
+/// but for their `exchanges`.
 pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub simd: S,
     pub arithmetic: A,
@@ -49,7 +53,8 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     pub syndrome_sign: Vector<A, S>,
     /// Laid out like the messages.
     pub memory: &'a mut [A::Element],
-    /// For each edge, the message from its variable node and the posterior that it came from.
+    /// For each edge, the message from its variable node, and either the posterior that it came from or
+    /// the message that was read early.
     pub held: &'a mut [[Line; 2]],
     pub extras: Extras<'a, A::Element>,
     /// The edges whose posteriors exchange their message at once, though the row is not layered.
@@ -105,14 +110,49 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
         if !self.rows.advance() {
             return false;
         }
+        self.next_sign();
+        true
+    }
+
+    #[inline(always)]
+    pub fn start(&mut self) {
+        self.load_sign();
+        if self.tuning.reads_early {
+            self.hold_early();
+        }
+    }
+
+    /// Takes up what was read early, and reads the next vector, if there is one.
+    #[inline(always)]
+    pub fn read_early(&mut self) -> bool {
+        for held in &mut *self.held {
+            held[0].set(held[1].get::<S, Vector<A, S>>(self.simd));
+        }
+        let has_next = self.rows.advance();
+        if has_next {
+            self.hold_early();
+        }
+        has_next
+    }
+
+    #[inline(always)]
+    fn hold_early(&mut self) {
+        for edge in 0..self.held.len() {
+            let value =
+                self.without_old(self.rows.posterior(Turn::Reading, edge), Turn::Reading, edge);
+            self.held[edge][1].set(value);
+        }
+    }
+
+    #[inline(always)]
+    pub fn next_sign(&mut self) {
         self.number += 1;
         self.load_sign();
-        true
     }
 
     /// Doing this before the rule starts keeps a branch out of its way, which would spill registers.
     #[inline(always)]
-    pub fn load_sign(&mut self) {
+    fn load_sign(&mut self) {
         if !self.syndrome_signs.is_empty() {
             self.syndrome_sign =
                 lanes::load(self.simd, self.syndrome_signs, self.number * Vector::<A, S>::LEN);
@@ -156,6 +196,9 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn read(&mut self, edge: usize) -> Vector<A, S> {
+        if self.tuning.reads_early {
+            return self.reread(edge);
+        }
         let posterior = self.rows.posterior(Turn::Reading, edge);
         if let Some(stride) = self.tuning.stride {
             self.rows.prefetch_posteriors(
@@ -226,8 +269,11 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn look_ahead(&mut self) -> bool {
+        if !self.tuning.looks_ahead {
+            return false;
+        }
         self.rows.catch_up();
-        self.tuning.looks_ahead && self.advance()
+        self.advance()
     }
 
     #[inline(always)]

@@ -12,8 +12,8 @@ use crate::interrupt::Meter;
 use crate::interrupt::get_or_make;
 use crate::{Graph, Result, require};
 
-/// The most nodes to keep in the passes of a schedule that draws a new one for each iteration.
-const KEPT_NODES: usize = 1 << 22;
+/// A schedule that draws a new pass for each iteration keeps those that cover this many edges.
+const KEPT_EDGES: usize = 1 << 21;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Split {
@@ -186,13 +186,17 @@ impl Program {
             Grouping::Bits(groups) => validate(groups, graph.bits(), "bit").map(|()| Some(1))?,
             &Grouping::Shuffled { split, groups, bit_groups, regroup, .. } => {
                 let [even, odd] = split.in_turn();
-                validate_split(graph, even, groups, bit_groups)?;
-                validate_split(graph, odd, groups, bit_groups)?;
+                // The tighter limit comes first, so that an error names it.
+                let in_order =
+                    if graph.bits() < graph.checks() { [odd, even] } else { [even, odd] };
+                for split in in_order {
+                    validate_split(graph, split, groups, bit_groups)?;
+                }
                 let random = regroup || matches!(even, Split::NonDisjoint { .. });
                 (!random).then_some(if even == odd { 1 } else { 2 })
             }
         };
-        let kept = vec![OnceLock::new(); period.unwrap_or((KEPT_NODES / edges.max(1)).min(1000))];
+        let kept = vec![OnceLock::new(); period.unwrap_or((KEPT_EDGES / edges.max(1)).min(1000))];
         Ok(Self { grouping: Some(grouping), period, kept, edges })
     }
 

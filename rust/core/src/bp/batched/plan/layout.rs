@@ -151,17 +151,20 @@ pub fn layered_rows(code: &Code, order: &Order, weights: &[f64]) -> Result<Vec<u
 }
 
 fn choose_blocks(code: &Code, order: &Order, weights: &[f64]) -> Result<Circulants> {
-    let graph = code.reduced().graph();
+    let (graph, weighted) = (code.reduced().graph(), !weights.is_empty());
     // An absent edge reads as a certain bit, which is as good as none unless nothing else is left.
-    // Only sum-product can tell, from messages near its limit.
-    let lone_bit = (0..graph.checks()).any(|check| graph.check_bits(check).len() == 1);
+    // Only sum-product can tell, from messages near its limit. Reweighted decoders have no such edges,
+    // so that their stored results hold.
+    let has_lone_bit = || (0..graph.checks()).any(|check| graph.check_bits(check).len() == 1);
     let found = match order {
-        _ if lone_bit && !code.shortened().is_empty() => None,
+        _ if !code.shortened().is_empty() && (weighted || has_lone_bit()) => None,
         Order::Grouped(_) | Order::Clustered => None,
         // Blocks could change the order of the rows, which under weights is that of H.
-        Order::BlockLayered if !weights.is_empty() => None,
-        Order::Flooding | Order::BlockLayered => Some(Circulants::reordered(code.graph())?),
-        Order::Layered => Some(Circulants::in_order(code.graph())?),
+        Order::BlockLayered if weighted => None,
+        Order::Flooding | Order::BlockLayered if !weighted => {
+            Some(Circulants::reordered(code.graph())?)
+        }
+        _ => Some(Circulants::in_order(code.graph())?),
     };
     let agree = |checks: &[u32]| {
         checks.iter().all(|&check| weights.get(check as usize) == weights.get(checks[0] as usize))
