@@ -111,6 +111,19 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
         [sign, least, next]
     }
 
+    /// No message can be written until both minima are known. Looking ahead gives the CPU other work for
+    /// that wait, which saves up to an eighth of the time.
+    #[inline(always)]
+    fn by_minima<S: Simd, C: Check<A::Vector<S>>>(self, check: &mut C) {
+        let mut summary = self.summarise::<S>(check, None);
+        while C::LOOKS_AHEAD && check.look_ahead() {
+            summary = self.summarise::<S>(check, Some(summary));
+        }
+        for edge in 0..check.degree() {
+            Self::answer::<S>(check, edge, summary);
+        }
+    }
+
     #[inline(always)]
     fn summarise<S: Simd>(
         self,
@@ -155,8 +168,6 @@ impl<A: Additive, const SCALED: bool> MinSum<A, SCALED> {
 impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
     const LIGHT: bool = true;
 
-    /// Without a sweep, no message can be written until both minima are known. Looking ahead gives
-    /// the CPU other work for that wait, which saves up to an eighth of the time.
     #[inline(always)]
     fn update<S: Simd>(
         self,
@@ -167,13 +178,7 @@ impl<A: Additive, const SCALED: bool> Rule<A> for MinSum<A, SCALED> {
         if !SCALED && check.cheap_scratch() {
             return self.sweep::<S>(check, scratch);
         }
-        let mut summary = self.summarise::<S>(check, None);
-        while check.look_ahead() {
-            summary = self.summarise::<S>(check, Some(summary));
-        }
-        for edge in 0..check.degree() {
-            Self::answer::<S>(check, edge, summary);
-        }
+        self.by_minima::<S, _>(check);
     }
 }
 

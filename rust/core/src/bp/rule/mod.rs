@@ -30,6 +30,9 @@ use crate::{Error, Result};
 
 /// A vector of checks of one degree, at least 2. The schedule owns the memory behind it.
 pub trait Check<V> {
+    /// Whether a rule may [`look_ahead`](Self::look_ahead).
+    const LOOKS_AHEAD: bool = false;
+
     fn degree(&self) -> usize;
     /// Whether two scratch values for each edge would mostly stay in registers.
     #[inline(always)]

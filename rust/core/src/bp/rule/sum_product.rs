@@ -100,6 +100,17 @@ impl<S: Simd, A: Probabilistic, C: Check<A::Vector<S>>> Pairs<'_, S, A, C> {
         self.write_edge(first + 1, both[1], sign);
     }
 
+    /// Answers this vector, and those that it can look ahead to. The odds must have been read.
+    #[inline(always)]
+    fn answer_all(&mut self) {
+        let mut flip = self.check.syndrome_sign();
+        while C::LOOKS_AHEAD && self.check.look_ahead() {
+            self.answer::<true>(flip);
+            flip = self.check.syndrome_sign();
+        }
+        self.answer::<false>(flip);
+    }
+
     /// Writes every edge of a check of degree 3 or more. With `READS`, it reads the next vector on the way.
     #[inline(always)]
     fn answer<const READS: bool>(&mut self, flip: A::Vector<S>) {
@@ -146,7 +157,7 @@ impl<A: Probabilistic> Rule<A> for SumProduct {
         check: &mut impl Check<A::Vector<S>>,
         scratch: &mut [Scratch],
     ) {
-        let (degree, mut flip) = (check.degree(), check.syndrome_sign());
+        let (degree, flip) = (check.degree(), check.syndrome_sign());
         let mut pairs = Pairs::<S, A, _> { check, scratch, sign: flip };
         if degree == 2 {
             let (first, second) = (pairs.read_edge(0), pairs.read_edge(1));
@@ -159,11 +170,7 @@ impl<A: Probabilistic> Rule<A> for SumProduct {
         if degree % 2 == 1 {
             pairs.read(degree - 1, false);
         }
-        while pairs.check.look_ahead() {
-            pairs.answer::<true>(flip);
-            flip = pairs.check.syndrome_sign();
-        }
-        pairs.answer::<false>(flip);
+        pairs.answer_all();
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 
 use super::buffers::View;
-use super::row::{Extras, Row, Tuning, has_many_registers};
+use super::row::{DAMPED, Extras, FULL, PLAIN, Row, UNROLLED, is_tuned};
 use super::rules::Rules;
 use super::workspace::Workspace;
 use crate::bp::arithmetic::{Arithmetic, Vector};
@@ -49,25 +49,6 @@ struct Parts<'a, S: Simd, A: Arithmetic, R> {
 impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
     const LIGHT: bool = <R::Rule<'static>>::LIGHT;
 
-    /// A copy of the loop for each degree is worth its build time only in the fastest decoders, and
-    /// not on the instruction sets that x86 keeps for old machines.
-    const fn unrolls(vector_bytes: usize, layered: bool) -> bool {
-        const { assert!(!(A::UNROLLS && A::DAMPS), "the unrolled loops do not damp") };
-        let is_wide = vector_bytes > 16 || cfg!(target_arch = "aarch64");
-        Self::LIGHT && A::UNROLLS && is_wide && (layered || !A::STEPPED)
-    }
-
-    /// Looking ahead doubles the code of a loop, which 16 bits and other schedules do not repay.
-    const fn looks_ahead(vector_bytes: usize, layered: bool) -> bool {
-        layered && Self::unrolls(vector_bytes, layered) && size_of::<A::Element>() != 2
-    }
-
-    /// The CPU sees where each load of an unrolled loop is going, but not where the general loop's
-    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
-    const fn prefetches(vector_bytes: usize, layered: bool) -> bool {
-        Self::looks_ahead(vector_bytes, layered) && A::STEPPED && vector_bytes == 64
-    }
-
     /// Updates a span of a step's checks, or of all layers.
     #[inline(always)]
     pub fn update<S: Simd, const LAYERED: bool>(
@@ -94,7 +75,6 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         // Other schedules than the layered one weigh a message when they sum it.
         let simple = (!LAYERED || self.mixing.weights.is_empty()) && !partly;
         let layers = &plan.tables.layers[..];
-        let damping = self.mixing.damping.filter(|_| A::DAMPS);
         let scattered = plan.scattered();
         for index in span {
             parts.exchanges =
@@ -111,32 +91,18 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
             }
             let (degree, ordinary) =
                 (layer.degree as usize, simple && layer.first_absent.is_none());
-            let unrolled = const { Self::unrolls(S::u8s::LEN, LAYERED) }
+            let unrolled = const { Self::LIGHT && is_tuned::<S, A>() && (LAYERED || !A::STEPPED) }
                 && ordinary
                 && self.unrolled::<S, LAYERED>(&mut parts, (index, layer));
             if !unrolled && degree > 0 {
                 let (held, scratch) = (&mut space.held[..degree], &mut space.scratch[..degree]);
-                let mut tuning = Tuning::default();
                 let layer = (index, layer);
                 if !(const { Self::LIGHT } && ordinary) {
-                    self.rows::<S, LAYERED, true>(
-                        &mut parts, layer, held, scratch, tuning, damping,
-                    );
-                } else if let Some(shares) = damping {
-                    self.rows::<S, LAYERED, false>(
-                        &mut parts,
-                        layer,
-                        held,
-                        scratch,
-                        tuning,
-                        Some(shares),
-                    );
+                    self.rows::<S, LAYERED, FULL>(&mut parts, layer, held, scratch);
+                } else if const { A::DAMPS } && self.mixing.damping.is_some() {
+                    self.rows::<S, LAYERED, DAMPED>(&mut parts, layer, held, scratch);
                 } else {
-                    let stride = if plan.wraps { Vector::<A, S>::LEN } else { 0 };
-                    tuning.looks_ahead = Self::looks_ahead(S::u8s::LEN, LAYERED);
-                    tuning.recomputes = tuning.looks_ahead && A::STEPPED;
-                    tuning.stride = Self::prefetches(S::u8s::LEN, LAYERED).then_some(stride);
-                    self.rows::<S, LAYERED, false>(&mut parts, layer, held, scratch, tuning, None);
+                    self.rows::<S, LAYERED, PLAIN>(&mut parts, layer, held, scratch);
                 }
             }
             if LAYERED && !layer.patches.is_empty() {
@@ -154,18 +120,14 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
         parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
     ) -> bool {
-        let looks_ahead = A::STEPPED && Self::looks_ahead(S::u8s::LEN, LAYERED);
-        let recomputes = looks_ahead && !has_many_registers::<S>();
-        let tuning =
-            Tuning { looks_ahead, recomputes, reads_early: !A::STEPPED, ..Tuning::default() };
+        const { assert!(!(A::UNROLLS && A::DAMPS), "the unrolled loops do not damp") };
         macro_rules! degrees {
             ($($degree:literal)+) => {
                 match layer.degree {
                     $($degree => {
                         let mut held = [[Line::EMPTY; 2]; $degree];
                         let mut scratch = [[Line::EMPTY; 4]; $degree];
-                        let tuning = Tuning { cheap_scratch: recomputes || $degree <= 7, ..tuning };
-                        self.rows::<S, LAYERED, false>(parts, (index, layer), &mut held, &mut scratch, tuning, None);
+                        self.rows::<S, LAYERED, UNROLLED>(parts, (index, layer), &mut held, &mut scratch);
                     })+
                     _ => return false,
                 }
@@ -176,39 +138,37 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
     }
 
     #[inline(always)]
-    fn rows<S: Simd, const LAYERED: bool, const EXTRAS: bool>(
+    fn rows<S: Simd, const LAYERED: bool, const LOOP: u8>(
         &self,
         parts: &mut Parts<S, A, R::Rule<'_>>,
         (index, layer): (usize, &Layer),
         held: &mut [[Line; 2]],
         scratch: &mut [Scratch],
-        tuning: Tuning,
-        damping: Option<[A::Element; 2]>,
     ) {
         let (simd, tables, degree) = (parts.simd, &parts.plan.tables, held.len());
-        let mut row = Row::<S, A, LAYERED> {
+        let mut row = Row::<S, A, LAYERED, LOOP> {
             simd,
             arithmetic: self.arithmetic,
-            tuning,
+            stride: if parts.plan.wraps { Vector::<A, S>::LEN } else { 0 },
             rows: parts.view.rows(index, degree),
             number: layer.first_vector as usize,
             syndrome_signs: parts.syndrome_signs,
             syndrome_sign: Vector::<A, S>::splat(simd, A::Element::default()),
             memory: parts.memory,
             held,
-            extras: Extras { damping, ..Extras::NONE },
+            damping: self.mixing.damping,
+            extras: Extras::default(),
             exchanges: parts.exchanges,
         };
         row.start();
         loop {
-            if EXTRAS {
+            if const { LOOP == FULL } {
                 let (skipped, number) =
                     (row.rows.first_edge() - layer.edges.start as usize, row.number);
                 let absent_edges =
                     |first| &tables.absent_edges[first as usize + skipped..][..degree];
                 row.extras = Extras {
                     absent_edges: layer.first_absent.map(absent_edges),
-                    damping,
                     weight: self
                         .mixing
                         .weights
@@ -217,8 +177,8 @@ impl<A: Arithmetic, R: Rules<A>> Checks<A, R> {
                     receivers: parts.receivers,
                 };
             }
-            let read_next = tuning.reads_early && row.read_early();
-            if degree == 1 {
+            let read_next = Row::<S, A, LAYERED, LOOP>::READS_EARLY && row.read_early();
+            if const { LOOP != UNROLLED } && degree == 1 {
                 row.update_alone();
             } else {
                 parts.rule.update(simd, &mut row, scratch);

@@ -7,44 +7,32 @@ use crate::bp::arithmetic::{Arithmetic, Mask, Vector};
 use crate::bp::rule::Check;
 use crate::lanes::{self, Line};
 
-/// What only some decoders need. The unrolled loops leave all of it out.
+/// What only some decoders need.
+#[derive(Default)]
 pub struct Extras<'a, T> {
     /// For each edge, the lanes in which it does not exist.
     pub absent_edges: Option<&'a [u64]>,
     pub weight: Option<T>,
-    pub damping: Option<[T; 2]>,
     /// For each column, whether the messages to it are to be written.
     pub receivers: Option<&'a [bool]>,
 }
 
-impl<T> Extras<'_, T> {
-    pub const NONE: Self =
-        Self { absent_edges: None, weight: None, damping: None, receivers: None };
-}
-
-/// How one copy of the loop differs from the others. Which options are set is known at compile time.
-#[derive(Clone, Copy, Default)]
-pub struct Tuning {
-    /// See [`Check::cheap_scratch`].
-    pub cheap_scratch: bool,
-    /// Whether a vector may be read while the one before it is written.
-    pub looks_ahead: bool,
-    /// Whether the next vector's messages are worked out before the rule starts on this one. For ratios
-    /// that is a division each, which then runs while the divider would be idle.
-    pub reads_early: bool,
-    /// Whether a variable node's message is worked out again from its posterior. Where holding it would take
-    /// a store, that saves 8 bits 2 to 5%.
-    pub recomputes: bool,
-    /// The distance from an edge's posteriors to those of the next vector, if they are prefetched.
-    pub stride: Option<usize>,
-}
+// The copies of the loop. What a copy lacks is left out before it is optimised, which halves the build time.
+/// For one small degree, with its values in registers.
+pub const UNROLLED: u8 = 0;
+/// For any degree.
+pub const PLAIN: u8 = 1;
+pub const DAMPED: u8 = 2;
+/// With damping and [`Extras`].
+pub const FULL: u8 = 3;
 
 /// A `LAYERED` row puts its messages into the posteriors at once. The others store them for a sum,
 /// but for their `exchanges`.
-pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
+pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool, const LOOP: u8> {
     pub simd: S,
     pub arithmetic: A,
-    pub tuning: Tuning,
+    /// The distance from an edge's posteriors to those of the next vector.
+    pub stride: usize,
     pub rows: Rows<'a, S, Vector<A, S>, LAYERED>,
     /// The number of the vector being read, among all the vectors of rows.
     pub number: usize,
@@ -56,27 +44,39 @@ pub struct Row<'a, S: Simd, A: Arithmetic, const LAYERED: bool> {
     /// For each edge, the message from its variable node, and either the posterior that it came from or
     /// the message that was read early.
     pub held: &'a mut [[Line; 2]],
+    pub damping: Option<[A::Element; 2]>,
     pub extras: Extras<'a, A::Element>,
     /// The edges whose posteriors exchange their message at once, though the row is not layered.
     pub exchanges: u64,
 }
 
-/// Whether there are 32 vector registers, and not 16.
-pub const fn has_many_registers<S: Simd>() -> bool {
-    S::u8s::LEN == 64 || cfg!(target_arch = "aarch64")
+/// Whether copies of the loop are worth their build time: only for the fastest number types, and not on
+/// the instruction sets that x86 keeps for old machines.
+pub const fn is_tuned<S: Simd, A: Arithmetic>() -> bool {
+    A::UNROLLS && (S::u8s::LEN > 16 || cfg!(target_arch = "aarch64"))
 }
 
-impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
+impl<S: Simd, A: Arithmetic, const LAYERED: bool, const LOOP: u8> Row<'_, S, A, LAYERED, LOOP> {
+    /// Whether there are 32 vector registers, and not 16.
+    const MANY_REGISTERS: bool = S::u8s::LEN == 64 || cfg!(target_arch = "aarch64");
     /// Integers need a posterior again when they write it. Where registers are short, reading it
     /// again is cheaper than keeping it.
-    const fn holds_posteriors() -> bool {
-        LAYERED && size_of::<A::Element>() <= 2 && has_many_registers::<S>()
-    }
+    const HOLDS_POSTERIORS: bool = LAYERED && A::STEPPED && Self::MANY_REGISTERS;
+    /// Whether the next vector's messages are worked out before the rule starts on this one. For ratios
+    /// that is a division each, which then runs while the divider would be idle.
+    pub const READS_EARLY: bool = LOOP == UNROLLED && !A::STEPPED;
+    /// Whether a variable node's message is worked out again from its posterior. Where holding it would take
+    /// a store, that saves 8 bits 2 to 5%.
+    const RECOMPUTES: bool =
+        Self::LOOKS_AHEAD && A::STEPPED && (LOOP == PLAIN || !Self::MANY_REGISTERS);
+    /// The CPU sees where each load of an unrolled loop is going, but not where the plain loop's
+    /// one load is. That costs long codes a tenth where a vector of bytes is a whole cache line.
+    const PREFETCHES: bool = Self::RECOMPUTES && S::u8s::LEN == 64;
 
     /// The posterior that the vector being written started from.
     #[inline(always)]
     fn old_posterior(&self, edge: usize) -> Vector<A, S> {
-        if const { Self::holds_posteriors() } {
+        if Self::HOLDS_POSTERIORS {
             return self.held[edge][1].get(self.simd);
         }
         self.rows.posterior(Turn::Writing, edge)
@@ -96,6 +96,9 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
 
     #[inline(always)]
     fn absent_edges(&self, edge: usize) -> Option<Mask<A, S>> {
+        if const { LOOP != FULL } {
+            return None;
+        }
         match self.extras.absent_edges {
             Some(absent_edges) if absent_edges[edge] != 0 => {
                 Some(Mask::<A, S>::from_bitmask(self.simd, absent_edges[edge]))
@@ -117,7 +120,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     #[inline(always)]
     pub fn start(&mut self) {
         self.load_sign();
-        if self.tuning.reads_early {
+        if Self::READS_EARLY {
             self.hold_early();
         }
     }
@@ -173,7 +176,16 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Row<'_, S, A, LAYERED> {
     }
 }
 
-impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_, S, A, LAYERED> {
+impl<S: Simd, A: Arithmetic, const LAYERED: bool, const LOOP: u8> Check<Vector<A, S>>
+    for Row<'_, S, A, LAYERED, LOOP>
+{
+    /// It doubles the code of a loop, which 16 bits and other schedules do not repay.
+    const LOOKS_AHEAD: bool = LAYERED
+        && is_tuned::<S, A>()
+        && LOOP <= PLAIN
+        && size_of::<A::Element>() != 2
+        && !Self::READS_EARLY;
+
     #[inline(always)]
     fn degree(&self) -> usize {
         self.held.len()
@@ -181,7 +193,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn cheap_scratch(&self) -> bool {
-        self.tuning.cheap_scratch
+        LOOP == UNROLLED && (Self::RECOMPUTES || self.degree() <= 7)
     }
 
     #[inline(always)]
@@ -196,23 +208,23 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn read(&mut self, edge: usize) -> Vector<A, S> {
-        if self.tuning.reads_early {
+        if Self::READS_EARLY {
             return self.reread(edge);
         }
         let posterior = self.rows.posterior(Turn::Reading, edge);
-        if let Some(stride) = self.tuning.stride {
+        if Self::PREFETCHES {
             self.rows.prefetch_posteriors(
-                self.rows.offsets(Turn::Reading, edge).read as usize + 2 * stride,
+                self.rows.offsets(Turn::Reading, edge).read as usize + 2 * self.stride,
             );
         }
         let mut value = self.without_old(posterior, Turn::Reading, edge);
         if let Some(absent_edges) = self.absent_edges(edge) {
             value = absent_edges.select(self.splat(self.arithmetic.absent()), value);
         }
-        if !self.tuning.recomputes {
+        if !Self::RECOMPUTES {
             self.held[edge][0].set(value);
         }
-        if const { Self::holds_posteriors() } {
+        if Self::HOLDS_POSTERIORS {
             self.held[edge][1].set(posterior);
         }
         value
@@ -220,7 +232,7 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
 
     #[inline(always)]
     fn reread(&self, edge: usize) -> Vector<A, S> {
-        if self.tuning.recomputes {
+        if Self::RECOMPUTES {
             return self.without_old(self.old_posterior(edge), Turn::Writing, edge);
         }
         self.held[edge][0].get(self.simd)
@@ -230,13 +242,17 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
     fn write(&mut self, edge: usize, mut message: Vector<A, S>) {
         let offsets = self.rows.offsets(Turn::Writing, edge);
         let neutral = self.splat(self.arithmetic.neutral());
-        if let Some([new, old]) = self.extras.damping {
+        if const { A::DAMPS && LOOP >= DAMPED }
+            && let Some([new, old]) = self.damping
+        {
             message = message * new + self.rows.old_message(Turn::Writing, edge) * old;
         }
         if LAYERED {
             let old = self.old_posterior(edge);
             let mut posterior;
-            if let Some(weight) = self.extras.weight {
+            if const { !A::STEPPED && LOOP == FULL }
+                && let Some(weight) = self.extras.weight
+            {
                 posterior = old + (message - self.rows.old_message(Turn::Writing, edge)) * weight;
             } else {
                 (posterior, message) = self.arithmetic.add::<S>(old, self.reread(edge), message);
@@ -245,8 +261,8 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
                 posterior = absent_edges.select(old, posterior);
             }
             self.rows.set_posterior(edge, posterior);
-            if let Some(stride) = self.tuning.stride {
-                self.rows.prefetch_posteriors(offsets.write as usize + stride);
+            if Self::PREFETCHES {
+                self.rows.prefetch_posteriors(offsets.write as usize + self.stride);
             }
         } else if let Some(absent_edges) = self.absent_edges(edge) {
             message = absent_edges.select(neutral, message);
@@ -262,16 +278,15 @@ impl<S: Simd, A: Arithmetic, const LAYERED: bool> Check<Vector<A, S>> for Row<'_
         }
         // Where there are receivers, each column is one vector, after the vector of zeros.
         let column = (offsets.read as usize / Vector::<A, S>::LEN).wrapping_sub(1);
-        if self.extras.receivers.is_none_or(|receivers| receivers[column]) {
+        if const { LAYERED || LOOP != FULL }
+            || self.extras.receivers.is_none_or(|receivers| receivers[column])
+        {
             self.rows.set_message(edge, message);
         }
     }
 
     #[inline(always)]
     fn look_ahead(&mut self) -> bool {
-        if !self.tuning.looks_ahead {
-            return false;
-        }
         self.rows.catch_up();
         self.advance()
     }
