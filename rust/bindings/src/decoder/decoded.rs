@@ -113,7 +113,7 @@ impl Decoded {
             Some(columns) => columns,
             None => detached(py, || self.code.message_columns())?,
         };
-        self.unpack(py, &Selection::of(columns)).map(Some)
+        self.unpack(py, &Selection::ascending(columns)).map(Some)
     }
 
     fn bits<'py>(&self, py: Python<'py>) -> PyResult<Bits<'py>> {

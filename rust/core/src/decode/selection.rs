@@ -19,6 +19,16 @@ impl Selection {
         Self { runs: std::iter::once(0..code.graph().bits()).collect() }
     }
 
+    /// As [`of`](Self::of), for strictly ascending columns, whose ends show whether they are one run.
+    pub fn ascending(columns: &[u32]) -> Self {
+        match *columns {
+            [first, .., last] if (last - first) as usize == columns.len() - 1 => {
+                Self { runs: std::iter::once(first as usize..last as usize + 1).collect() }
+            }
+            _ => Self::of(columns),
+        }
+    }
+
     pub fn of(columns: &[u32]) -> Self {
         let run = |run: &[u32]| run[0] as usize..run[0] as usize + run.len();
         // Most lists are one run, and a test without an early exit finds that with SIMD.

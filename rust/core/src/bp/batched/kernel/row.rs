@@ -17,7 +17,7 @@ pub struct Extras<'a, T> {
     pub receivers: Option<&'a [bool]>,
 }
 
-// The copies of the loop. What a copy lacks is left out before it is optimised, which halves the build time.
+// The copies of the loop. What a copy lacks is left out before it is optimised, which keeps the build short.
 /// For one small degree, with its values in registers.
 pub const UNROLLED: u8 = 0;
 /// For any degree.
