@@ -66,7 +66,9 @@ def test_entries_that_some_iteration_reads_are_not_doubted():
 def test_the_command_says_it_once_and_plainly(run):
     warnings.simplefilter("always")
     result = run("simulate", "ccsds_tc:n=128", "--schedule=hybrid:overlap=0.4", "--ebn0=1,2", "--frames=1")
-    assert result.err.startswith("tannery: warning: overlap=0.4 has no effect on 'hybrid', only on")
+    assert result.err.startswith(
+        "tannery: warning: overlap=0.4 has no effect without groups of 'non-disjoint'"
+    )
     assert result.err.count("overlap=0.4 has") == 1
 
 

@@ -99,6 +99,9 @@ def decoders():
     vary("reweight", ["urw", "vfap", 0.9, np.linspace(0.7, 1, 288).round(3).tolist()])
     vary("fallback", "two-stage two-stage-thesis two-stage:order=posteriors backtracking erasure")
     vary("fallback", "osd osd:order=4,method=sweep vcrbp flooding:precision=i16")
+    vary("schedule", "hybrid-non-disjoint hybrid:bit_groups=5 fast-rbp fast-vcrbp fc-vcrbp:threshold=2;1;0")
+    vary("damping", [0.25])
+    vary("fallback", "perturbed:legs=2 osd:method=collision,posteriors=mean relay-bp:legs=3", precision="i8")
     made |= {method: partial(tn.BitFlipDecoder, method=method) for method in ("wbf", "mwbf", "ppbf")}
     made |= {method: partial(tn.ErasureDecoder, method=method) for method in ("peeling", "gpc", "ml")}
     made["clustered"] = partial(tn.ClusteredDecoder, clusters=[[0, 26, 300]], iterations=6)
