@@ -37,7 +37,9 @@ def interface():
                 if not member.startswith("_"):
                     value = getattr(item, member)
                     is_method = inspect.isfunction(value) or inspect.ismethod(value)
-                    names[f"{path}.{member}"] = parameters(value) if is_method else []
+                    # What a class inherits from sinter is not ours to promise.
+                    if not (is_method and value.__module__.startswith("sinter")):
+                        names[f"{path}.{member}"] = parameters(value) if is_method else []
     return dict(sorted(names.items()))
 
 

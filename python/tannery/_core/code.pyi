@@ -4,7 +4,7 @@ from typing import Self, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Code"]
+__all__ = ["Code", "expand"]
 
 @final
 class Code:
