@@ -68,21 +68,21 @@ class Variants:
         return best(call, 5) / work * 1e9
 
 
+SCHEDULES = {
+    **{name: {"schedule": name} for name in ("column-layered", "vertical", "horizontal", "hybrid")},
+    **{name: {"schedule": name} for name in ("non-disjoint", "flooding")},
+    "flooding f64": {"schedule": "flooding", "precision": "f64"},
+    **{f"flooding {given}": {"schedule": "flooding", "reweight": given} for given in (0.9, "vfap", "urw")},
+}
+
+
 class Schedules:
-    params = (
-        ("column-layered", "vertical", "horizontal", "hybrid", "non-disjoint", "flooding"),
-        ("f32", "f64", "reweighted"),
-    )
-    param_names = ("schedule", "variant")
+    params = tuple(SCHEDULES)
+    param_names = ("decoder",)
     unit = "us a frame"
 
-    def setup(self, schedule, variant):
-        if variant != "f32" and schedule != "flooding":
-            raise NotImplementedError("only flooding is tracked in every variant")
-
-    def track_stop(self, schedule, variant):
-        options = {"reweight": 0.9} if variant == "reweighted" else {"precision": variant}
-        return best(batch(WIMAX, 64, schedule=schedule, **STOP, **options)[0], 5) / 64 * 1e6
+    def track_stop(self, name):
+        return best(batch(WIMAX, 64, **STOP, **SCHEDULES[name])[0], 5) / 64 * 1e6
 
 
 class WithoutCirculants:
