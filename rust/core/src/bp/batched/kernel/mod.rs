@@ -190,18 +190,21 @@ fn sum<A: Summing>(
             (&plan.tables.sums, space.buffers.view::<S, Vector<A, S>>(simd, false));
         let (scattered, closes_rings) = (plan.scattered(), plan.wraps && span.end == sums.len());
         // With its logarithm and its exponential, a weighted sum is too long a chain for one loop.
-        for index in span.clone().take_while(|_| !A::STEPPED && !weights.is_empty()) {
-            let column = &sums[step.map_or(index, |step| step.bits[index] as usize)];
-            let llr = A::weighted(
-                simd,
-                column.terms.clone(),
-                #[inline(always)]
-                |number| {
-                    let (message, check) = view.term(number as usize);
-                    (message, weights[check])
-                },
-            );
-            store(llr, view.posteriors(), column.target as usize);
+        let weighted = !A::STEPPED && !weights.is_empty();
+        if weighted {
+            for index in span.clone() {
+                let column = &sums[step.map_or(index, |step| step.bits[index] as usize)];
+                let llr = A::weighted(
+                    simd,
+                    column.terms.clone(),
+                    #[inline(always)]
+                    |number| {
+                        let (message, check) = view.term(number as usize);
+                        (message, weights[check])
+                    },
+                );
+                store(llr, view.posteriors(), column.target as usize);
+            }
         }
         for index in span {
             let number = step.map_or(index, |step| step.bits[index] as usize);
@@ -226,20 +229,22 @@ fn sum<A: Summing>(
                     prefetch(view.messages(), at as usize, Cache::First);
                 }
             }
-            let mut posterior = if A::STEPPED || weights.is_empty() {
-                summed(arithmetic, &view, input, column.terms.clone())
-            } else {
+            let mut posterior = if weighted {
                 let llr = load(simd, view.posteriors(), column.target as usize);
                 arithmetic.finish::<S>(input, A::with_llr::<S>(input, llr))
+            } else {
+                summed(arithmetic, &view, input, column.terms.clone())
             };
             if let Some((spoiled, kept)) = kept {
                 posterior = spoiled.select(posterior, kept);
             }
             store(posterior, view.posteriors(), column.target as usize);
         }
-        for home in plan.tables.homes.iter().take_while(|_| closes_rings) {
-            let first: Vector<A, S> = load(simd, view.posteriors(), home.start);
-            store(first, view.posteriors(), home.start + plan.ring);
+        if closes_rings {
+            for home in &plan.tables.homes {
+                let first: Vector<A, S> = load(simd, view.posteriors(), home.start);
+                store(first, view.posteriors(), home.start + plan.ring);
+            }
         }
     }
     dispatch!(level, simd => run(simd, arithmetic, weights, space, step, span, doubled));

@@ -115,12 +115,14 @@ impl Pass {
                 pass.visits.extend(group.iter().map(|&bit| (bit, number as u32)));
             }
             // The order within a step changes nothing, and in that of H the CPU foresees degrees and reads.
-            let mut checks = if vertical { touched.clone() } else { group.to_vec() };
-            checks.sort_unstable();
             touched.sort_unstable();
-            pass.nodes.extend(&checks);
-            let checks_end = pass.nodes.len();
-            if !vertical {
+            let checks_end = pass.nodes.len() + if vertical { touched.len() } else { group.len() };
+            if vertical {
+                pass.nodes.extend(&touched);
+            } else {
+                let mut checks = group.to_vec();
+                checks.sort_unstable();
+                pass.nodes.extend(&checks);
                 pass.push_exchanges(graph, &checks, &mut hits);
             }
             let exchanged_end = pass.nodes.len();
